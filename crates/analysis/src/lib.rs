@@ -1,0 +1,1 @@
+//! The commands of microgal, each from a survey to result tables.

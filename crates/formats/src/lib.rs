@@ -1,0 +1,1 @@
+//! Readers for gravimeter files and for tables as people save them.

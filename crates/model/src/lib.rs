@@ -1,0 +1,1 @@
+//! The observation model of a relative-gravity network.

@@ -1,0 +1,1 @@
+//! Calibration, tide, loading, pressure and height reductions of gravity readings.

@@ -1,0 +1,1 @@
+//! Presents the results of microgal as JSON, CSV, GeoJSON, text and HTML.

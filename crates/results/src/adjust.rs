@@ -1,0 +1,473 @@
+//! The tables of `adjust`.
+
+use microgal_survey::{Maybe, Name, Time};
+
+tables! {
+    /// The result of `adjust`.
+    Adjustment {
+        /// The adjustment in figures.
+        summary: Summary,
+        /// The adjusted values.
+        stations: Vec<Station>,
+        /// The campaigns, in order of time.
+        campaigns: Vec<Campaign>,
+        /// Each meter in each campaign.
+        meters: Vec<Meter>,
+        /// The estimated properties of meters, each with a t-test against its given value.
+        parameters: Vec<Parameter>,
+        /// The runs.
+        runs: Vec<Run>,
+        /// Each occupation or tie, with its test.
+        observations: Vec<Observation>,
+        /// Steps in a meter's zero point, declared or found.
+        tares: Vec<Tare>,
+        /// Blunders and tares that the tests point to.
+        suspects: Vec<Suspect>,
+        /// The control values and how they fit.
+        control: Vec<Control>,
+        /// Each measured leg.
+        ties: Vec<Tie>,
+        /// Changes between campaigns.
+        changes: Vec<Change>,
+        /// Whether anything changed between two campaigns.
+        change_tests: Vec<ChangeTest>,
+        /// Steady rates of change.
+        rates: Vec<Rate>,
+        /// The stations declared stable, tested; or a proposed set.
+        stable_stations: Vec<StableStation>,
+        /// Whether a meter's estimated properties moved between campaigns.
+        meter_changes: Vec<MeterChange>,
+        /// The size of each meter's pressure correction.
+        pressure_corrections: Vec<PressureCorrection>,
+        /// The readings and ties that were left out before adjusting.
+        exclusions: Vec<Exclusion>,
+    }
+}
+
+rows! {
+    /// The `summary`.
+    Summary {
+        /// The readings used.
+        readings: usize,
+        /// Occupations or ties, control values and priors that were used.
+        observations: usize,
+        /// `observations` less `dof`; random drift counts as none.
+        unknowns: usize,
+        /// The degrees of freedom.
+        dof: usize,
+        /// The residuals' size against the a priori weights; 1 if those are right.
+        sigma0: Maybe,
+        /// The chance of a `sigma0` as large, if the a priori weights are right.
+        global_test_p_value: Maybe,
+        /// The steps that the variances took.
+        reml_iterations: usize,
+        /// Whether they settled.
+        converged: bool,
+        /// The number of stations.
+        stations: usize,
+        /// The number of meters.
+        meters: usize,
+        /// The number of campaigns.
+        campaigns: usize,
+        /// The number of runs.
+        runs: usize,
+        /// The drift model that was used.
+        drift: Name,
+        /// `control`, `free` or `stable`.
+        datum: Name,
+        /// What the values and their changes rest on, in words.
+        datum_description: Name,
+        /// The median sd of the stations that are not held.
+        median_sd_ugal: Maybe,
+        /// The largest.
+        max_sd_ugal: Maybe,
+        /// The `w` beyond which an observation is suspect.
+        critical_w: Maybe,
+        /// The blunders that were taken out.
+        outliers: usize,
+        /// The observations that fail their test and are still in.
+        suspects: usize,
+        /// The chance of changes as large over the whole network, if nothing changed.
+        change_test_p_value: Maybe,
+    }
+
+    /// A row of `stations`.
+    Station {
+        /// The station.
+        station: Name,
+        /// The campaign.
+        campaign: Option<Name>,
+        /// Gravity at the mark.
+        g_mgal: Maybe,
+        /// Its standard deviation.
+        sd_ugal: Maybe,
+        /// Its descriptive name.
+        name: Option<Name>,
+        /// North positive.
+        lat_deg: Maybe,
+        /// East positive.
+        lon_deg: Maybe,
+        /// Height above sea level.
+        elevation_m: Maybe,
+        /// The occupations and ties that touch it.
+        observations: usize,
+        /// Whether it has a control value.
+        control: bool,
+        /// Whether it is declared stable.
+        stable: bool,
+    }
+
+    /// A row of `campaigns`.
+    Campaign {
+        /// The campaign.
+        campaign: Option<Name>,
+        /// Its mean time.
+        time: Option<Time>,
+        /// The number of stations.
+        stations: usize,
+        /// The number of meters.
+        meters: usize,
+        /// The median sd of its stations.
+        median_sd_ugal: Maybe,
+    }
+
+    /// A row of `meters`.
+    Meter {
+        /// The meter.
+        meter: Name,
+        /// The campaign.
+        campaign: Option<Name>,
+        /// The noise of one occupation or tie.
+        sd_ugal: Maybe,
+        /// The whole scale factor.
+        scale: Maybe,
+        /// Its standard deviation, where it was estimated.
+        scale_sd: Maybe,
+        /// The whole pressure coefficient.
+        pressure_ugal_per_hpa: Maybe,
+        /// Its standard deviation, where it was estimated.
+        pressure_sd_ugal_per_hpa: Maybe,
+        /// The mean drift; positive where readings grow.
+        drift_ugal_per_h: Maybe,
+        /// The jolts of smooth drift.
+        jolts_ugal_per_sqrt_h: Maybe,
+        /// The wander of its rate.
+        wander_ugal_per_h_per_sqrt_h: Maybe,
+        /// The noise of a row of a ties table.
+        tie_sd_ugal: Maybe,
+        /// Its occupations and ties.
+        observations: usize,
+        /// Its share of the degrees of freedom.
+        redundancy: Maybe,
+        /// `estimated`, `shared` with other meters or campaigns, or `given`.
+        variance: Name,
+        /// Where scale was held: the correction that the data suggest, relative to the other meters.
+        scale_test_ppm: Maybe,
+        /// Its standard deviation.
+        scale_test_sd_ppm: Maybe,
+        /// How readings became mGal: `none`, `table`, `sections` or `mean`.
+        calibration: Name,
+        /// The tide that was removed.
+        tide: Name,
+    }
+
+    /// A row of `parameters`.
+    Parameter {
+        /// The meter.
+        meter: Name,
+        /// The campaign.
+        campaign: Option<Name>,
+        /// `scale`, `pressure_ugal_per_hpa`, `scale_per_c`, `periodic_cos_ugal` or `periodic_sin_ugal`.
+        parameter: Name,
+        /// The period of a periodic term, in units of reading.
+        period: Maybe,
+        /// The whole value.
+        value: Maybe,
+        /// Its standard deviation.
+        sd: Maybe,
+        /// Its departure from the given value, in sds.
+        t: Maybe,
+        /// The chance of one as large.
+        p_value: Maybe,
+        /// Whether the departure is significant.
+        significant: Option<bool>,
+    }
+
+    /// A row of `runs`.
+    Run {
+        /// The run.
+        run: Name,
+        /// The meter.
+        meter: Name,
+        /// The campaign.
+        campaign: Option<Name>,
+        /// The reduced reading less gravity, at the run's start.
+        offset_mgal: Maybe,
+        /// The mean drift; positive where readings grow.
+        drift_ugal_per_h: Maybe,
+        /// Its standard deviation.
+        drift_sd_ugal_per_h: Maybe,
+        /// The first occupation.
+        start: Time,
+        /// The last.
+        end: Time,
+        /// Their number.
+        occupations: usize,
+    }
+
+    /// A row of `observations`.
+    Observation {
+        /// The input file.
+        file: Name,
+        /// Its physical line, from 1.
+        line: u32,
+        /// The meter.
+        meter: Name,
+        /// The run.
+        run: Option<Name>,
+        /// The station; for a tie, where it ends.
+        station: Name,
+        /// When.
+        time: Option<Time>,
+        /// Observed minus adjusted.
+        residual_ugal: Maybe,
+        /// The share of an error that shows in the residual.
+        redundancy: Maybe,
+        /// The standardised residual.
+        w: Maybe,
+        /// The smallest blunder that the test finds with 80% power.
+        mdb_ugal: Maybe,
+        /// Whether it was taken out as a blunder.
+        outlier: bool,
+        /// Whether it, or the gap before it, fails its test and is still in.
+        suspect: bool,
+        /// The campaign.
+        campaign: Option<Name>,
+        /// Where a tie starts.
+        from: Option<Name>,
+        /// The meter's drift since the run's start, tares included.
+        drift_ugal: Maybe,
+        /// The half-width of the drift curve's one-sd band.
+        drift_sd_ugal: Maybe,
+    }
+
+    /// A row of `tares`.
+    Tare {
+        /// The meter.
+        meter: Name,
+        /// The run.
+        run: Name,
+        /// The input file.
+        file: Name,
+        /// The line of the first reading after it.
+        line: u32,
+        /// What the readings gained.
+        step_ugal: Maybe,
+        /// Its standard deviation.
+        sd_ugal: Maybe,
+        /// The campaign.
+        campaign: Option<Name>,
+        /// The time of that reading.
+        time: Time,
+        /// Whether the project file declares it.
+        declared: bool,
+        /// The reason that it gives.
+        reason: Option<Name>,
+    }
+
+    /// A row of `suspects`.
+    Suspect {
+        /// `blunder` or `tare`.
+        kind: Name,
+        /// The input file.
+        file: Name,
+        /// Its physical line, from 1.
+        line: u32,
+        /// The meter.
+        meter: Name,
+        /// The station.
+        station: Name,
+        /// When.
+        time: Option<Time>,
+        /// Its estimated size.
+        size_ugal: Maybe,
+        /// Its standard deviation.
+        sd_ugal: Maybe,
+        /// Its test statistic.
+        w: Maybe,
+        /// Whether the adjustment allows for it.
+        removed: bool,
+    }
+
+    /// A row of `control`.
+    Control {
+        /// The station.
+        station: Name,
+        /// The campaign.
+        campaign: Option<Name>,
+        /// The given value, at the mark.
+        g_mgal: Maybe,
+        /// Its standard deviation; 0 if it is held.
+        sd_ugal: Maybe,
+        /// Given minus adjusted.
+        residual_ugal: Maybe,
+        /// The share of an error that shows in the residual.
+        redundancy: Maybe,
+        /// Given minus what the rest of the network says.
+        misclosure_ugal: Maybe,
+        /// The misclosure in sds.
+        w: Maybe,
+        /// Whether it fails its test.
+        suspect: bool,
+    }
+
+    /// A row of `ties`.
+    Tie {
+        /// Where it starts.
+        from: Name,
+        /// Where it ends.
+        to: Name,
+        /// The campaign.
+        campaign: Option<Name>,
+        /// How often it was measured.
+        count: usize,
+        /// The mean measured difference, after steady drift and the meters' terms.
+        observed_mgal: Maybe,
+        /// The adjusted difference.
+        dg_mgal: Maybe,
+        /// Its standard deviation.
+        sd_ugal: Maybe,
+        /// Observed minus adjusted.
+        residual_ugal: Maybe,
+    }
+
+    /// A row of `changes`.
+    Change {
+        /// The station.
+        station: Name,
+        /// The earlier campaign.
+        from: Name,
+        /// The later one.
+        to: Name,
+        /// Later minus earlier.
+        change_ugal: Maybe,
+        /// Its standard deviation.
+        sd_ugal: Maybe,
+        /// Whether it is significant on its own.
+        significant: bool,
+        /// Whether it is, with the false discovery rate controlled.
+        significant_fdr: bool,
+        /// The chance of a change as large, if there was none.
+        p_value: Maybe,
+        /// The smallest change that would be seen with 80% power.
+        mdc_ugal: Maybe,
+    }
+
+    /// A row of `change_tests`.
+    ChangeTest {
+        /// The earlier campaign.
+        from: Name,
+        /// The later one.
+        to: Name,
+        /// The stations that both have.
+        stations: usize,
+        /// How many changed significantly.
+        significant: usize,
+        /// How many, with the false discovery rate controlled.
+        significant_fdr: usize,
+        /// The RMS change.
+        rms_ugal: Maybe,
+        /// The chance of changes as large, if nothing changed.
+        p_value: Maybe,
+    }
+
+    /// A row of `rates`.
+    Rate {
+        /// The station.
+        station: Name,
+        /// The rate.
+        rate_ugal_per_year: Maybe,
+        /// Its standard deviation.
+        sd_ugal_per_year: Maybe,
+        /// Whether it is significant on its own.
+        significant: bool,
+        /// Whether it is, with the false discovery rate controlled.
+        significant_fdr: bool,
+        /// The chance of a rate as large, if there was none.
+        p_value: Maybe,
+        /// The smallest rate that would be seen with 80% power.
+        mdc_ugal_per_year: Maybe,
+    }
+
+    /// A row of `stable_stations`.
+    StableStation {
+        /// The station.
+        station: Name,
+        /// Whether the station list declares it stable.
+        declared: bool,
+        /// Its most significant change relative to the set; under rates, in a year.
+        max_change_ugal: Maybe,
+        /// Its standard deviation.
+        sd_ugal: Maybe,
+        /// Whether it passes.
+        stable: bool,
+    }
+
+    /// A row of `meter_changes`.
+    MeterChange {
+        /// The meter.
+        meter: Name,
+        /// As in `parameters`.
+        parameter: Name,
+        /// The earlier campaign.
+        from: Name,
+        /// The later one.
+        to: Name,
+        /// Later minus earlier.
+        change: Maybe,
+        /// Its standard deviation.
+        sd: Maybe,
+        /// The chance of a change as large, if there was none.
+        p_value: Maybe,
+        /// Whether it moved.
+        significant: bool,
+    }
+
+    /// A row of `pressure_corrections`.
+    PressureCorrection {
+        /// The meter.
+        meter: Name,
+        /// The campaign.
+        campaign: Option<Name>,
+        /// `ties`, or `stations` (relative to the meter's first station).
+        over: Name,
+        /// Their number.
+        count: usize,
+        /// The largest correction, unsigned.
+        largest_ugal: Maybe,
+        /// How many are under 10 µGal.
+        under_10_ugal: usize,
+        /// How many are from 10 to 50.
+        from_10_to_50_ugal: usize,
+        /// How many are from 50 to 100.
+        from_50_to_100_ugal: usize,
+        /// How many are 100 or more.
+        over_100_ugal: usize,
+    }
+
+    /// A row of `exclusions`.
+    Exclusion {
+        /// The input file.
+        file: Name,
+        /// Its physical line, from 1.
+        line: u32,
+        /// The meter.
+        meter: Name,
+        /// The station.
+        station: Name,
+        /// What left it out.
+        rule: Name,
+        /// Why.
+        reason: Name,
+    }
+}

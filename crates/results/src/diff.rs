@@ -1,0 +1,65 @@
+//! The tables of `diff`.
+
+use microgal_survey::{Maybe, Name};
+
+tables! {
+    /// The result of `diff`.
+    Differences {
+        /// The comparison in figures.
+        summary: DiffSummary,
+        /// New minus old.
+        differences: Vec<Difference>,
+        /// The version, settings and inputs that differ.
+        causes: Vec<Cause>,
+    }
+}
+
+rows! {
+    /// The `summary`.
+    DiffSummary {
+        /// The station values that both results have.
+        compared: usize,
+        /// The differences that exceed a tolerance, or came or went.
+        exceeded: usize,
+        /// The largest difference, unsigned.
+        max_difference_ugal: Maybe,
+        /// The tolerance on values.
+        tolerance_ugal: Maybe,
+        /// The tolerance on sds.
+        sd_tolerance_ugal: Maybe,
+    }
+
+    /// A row of `differences`.
+    Difference {
+        /// The station.
+        station: Name,
+        /// The campaign.
+        campaign: Option<Name>,
+        /// New minus old.
+        difference_ugal: Maybe,
+        /// Whether it breaches a tolerance.
+        exceeds: bool,
+        /// The new sd minus the old.
+        sd_difference_ugal: Maybe,
+        /// `both`, `added` or `removed`.
+        status: Name,
+    }
+
+    /// A row of `causes`.
+    Cause {
+        /// `version`, `setting` or `input`.
+        kind: Name,
+        /// The key or the file.
+        name: Name,
+        /// What it was.
+        old: Option<Name>,
+        /// What it is.
+        new: Option<Name>,
+    }
+}
+
+impl Differences {
+    pub(crate) fn limit_exceeded(&self) -> bool {
+        self.summary.exceeded > 0
+    }
+}

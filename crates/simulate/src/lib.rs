@@ -1,0 +1,1 @@
+//! Simulated gravity networks with known truth.

@@ -1,0 +1,1 @@
+//! Sparse weighted least squares with a selected inverse and variance components.

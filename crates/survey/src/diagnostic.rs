@@ -1,0 +1,191 @@
+//! Errors and warnings, as plain data that every output can present.
+
+use std::fmt;
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use crate::FileId;
+
+/// The result of anything that a user's input can make fail.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// Where a record came from.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Origin {
+    /// The file.
+    pub file: FileId,
+    /// The physical line (in a workbook, the row), from 1.
+    pub line: u32,
+}
+
+/// One thing that is wrong with the input or the call.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Diagnostic {
+    /// The file, as the user named it.
+    pub file: Option<String>,
+    /// The physical line, from 1.
+    pub line: Option<u32>,
+    /// The cause and, where there is one, the remedy.
+    pub message: String,
+    /// The start of the offending line.
+    pub excerpt: Option<String>,
+}
+
+impl Diagnostic {
+    const EXCERPT_CHARS: usize = 100;
+
+    /// A fault that belongs to no file.
+    pub fn new(message: impl Into<String>) -> Self {
+        Self { message: message.into(), ..Self::default() }
+    }
+
+    /// Names the file.
+    #[must_use]
+    pub fn in_file(self, file: &str) -> Self {
+        Self { file: Some(file.to_owned()), ..self }
+    }
+
+    /// Names the line.
+    #[must_use]
+    pub fn on_line(self, line: u32) -> Self {
+        Self { line: Some(line), ..self }
+    }
+
+    /// Quotes the start of the offending line, with control characters blanked.
+    #[must_use]
+    pub fn quoting(self, line: &str) -> Self {
+        let mut chars = line.trim().chars().map(|c| if c.is_control() { ' ' } else { c });
+        let mut excerpt: String = chars.by_ref().take(Self::EXCERPT_CHARS).collect();
+        excerpt.extend(chars.next().map(|_| '…'));
+        Self { excerpt: Some(excerpt), ..self }
+    }
+}
+
+impl fmt::Display for Diagnostic {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match (&self.file, self.line) {
+            (Some(file), Some(line)) => write!(f, "{file}:{line}: ")?,
+            (Some(file), None) => write!(f, "{file}: ")?,
+            (None, _) => {}
+        }
+        f.write_str(&self.message)?;
+        self.excerpt.iter().try_for_each(|excerpt| write!(f, "\n    | {excerpt}"))
+    }
+}
+
+/// Everything found wrong in one pass. The first twenty faults are kept and the rest counted.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Error {
+    diagnostics: Vec<Diagnostic>,
+    omitted: usize,
+}
+
+impl Error {
+    const KEPT: usize = 20;
+
+    /// One fault that belongs to no file.
+    pub fn new(message: impl Into<String>) -> Self {
+        Diagnostic::new(message).into()
+    }
+
+    /// Adds a fault.
+    pub fn push(&mut self, diagnostic: Diagnostic) {
+        if self.is_full() {
+            self.omitted += 1;
+        } else {
+            self.diagnostics.push(diagnostic);
+        }
+    }
+
+    /// Adds the faults of another pass.
+    pub fn merge(&mut self, other: Error) {
+        self.omitted += other.omitted;
+        other.diagnostics.into_iter().for_each(|diagnostic| self.push(diagnostic));
+    }
+
+    /// Whether further faults would only be counted.
+    pub fn is_full(&self) -> bool {
+        self.diagnostics.len() >= Self::KEPT
+    }
+
+    /// `Ok` if no fault was added.
+    pub fn into_result(self) -> Result<()> {
+        if self.diagnostics.is_empty() { Ok(()) } else { Err(self) }
+    }
+
+    /// The faults that were kept.
+    pub fn diagnostics(&self) -> &[Diagnostic] {
+        &self.diagnostics
+    }
+}
+
+impl From<Diagnostic> for Error {
+    fn from(diagnostic: Diagnostic) -> Self {
+        Self { diagnostics: vec![diagnostic], omitted: 0 }
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let lines: Vec<String> = self.diagnostics.iter().map(ToString::to_string).collect();
+        f.write_str(&lines.join("\n"))?;
+        if self.omitted > 0 {
+            write!(f, "\nand {} more", self.omitted)?;
+        }
+        Ok(())
+    }
+}
+
+impl std::error::Error for Error {}
+
+/// Something that the user should know about a result.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[non_exhaustive]
+pub struct Warning {
+    /// A stable name for the kind of warning, such as `meter-scale`.
+    pub code: String,
+    /// What was found, in plain words, and what to do about it.
+    pub message: String,
+}
+
+impl Warning {
+    /// A warning of the kind `code`.
+    pub fn new(code: &str, message: impl Into<String>) -> Self {
+        Self { code: code.to_owned(), message: message.into() }
+    }
+}
+
+/// Joins items for a message: "A", "A and B", "A, B, … L and 30 more".
+pub fn listed<T: fmt::Display>(items: impl IntoIterator<Item = T>) -> String {
+    const SHOWN: usize = 12;
+    let mut items = items.into_iter();
+    let mut words: Vec<String> = items.by_ref().take(SHOWN).map(|item| item.to_string()).collect();
+    match items.count() {
+        0 => {}
+        more => words.push(format!("{more} more")),
+    }
+    match words.split_last() {
+        Some((last, rest)) if !rest.is_empty() => format!("{} and {last}", rest.join(", ")),
+        _ => words.concat(),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_diagnostic_reads_like_a_compilers() {
+        let fault = Diagnostic::new("no number").in_file("a.csv").on_line(4).quoting("A\t4O1\n");
+        assert_eq!(fault.to_string(), "a.csv:4: no number\n    | A 4O1");
+    }
+
+    #[test]
+    fn long_lists_are_cut_and_counted() {
+        assert_eq!(listed(["A"]), "A");
+        assert_eq!(listed(["A", "B", "C"]), "A, B and C");
+        assert!(listed(1..=20).ends_with("11, 12 and 8 more"));
+    }
+}

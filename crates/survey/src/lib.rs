@@ -1,0 +1,29 @@
+//! The vocabulary of microgal, shared by every other crate.
+//!
+//! A [`Survey`] is what the input files say, [`Settings`] are what the user chose, and a
+//! [`Network`] is a survey after its reductions, ready to be adjusted.
+
+mod diagnostic;
+mod maybe;
+mod names;
+mod network;
+mod records;
+pub mod settings;
+mod survey;
+mod time;
+pub mod units;
+
+pub use diagnostic::{Diagnostic, Error, Origin, Result, Warning, listed};
+pub use maybe::Maybe;
+pub use names::{CampaignId, FileId, Id, InstrumentId, Label, MeterId, Name, Names, StationId};
+pub use network::{
+    Campaign, ControlValue, Corrections, Exclusion, Instrument, Network, Occupation,
+    PressureSource, ReducedTie, Run, Station,
+};
+pub use records::{
+    CalibrationRow, CalibrationTable, Control, Logged, OceanLoading, Position, Reading,
+    ScaleCorrection, Site, Stamp, TidePoint, TideSeries, Tie,
+};
+pub use settings::Settings;
+pub use survey::{SourceFile, Survey};
+pub use time::{Clock, Time, Zone};

@@ -1,0 +1,100 @@
+//! What the user chose: the project file's keys, apart from the lists of input files.
+
+mod meter;
+mod model;
+mod reduce;
+mod repairs;
+
+use std::collections::BTreeMap;
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+pub use meter::{CalibrationLine, MeterSettings, Section, SectionRule};
+pub use model::{Change, Datum, Drift, DriftPer, Errors, ModelSettings, Parameter, Variances};
+pub use reduce::{
+    PressureFit, PressureFromElevation, ReduceSettings, StandardAtmosphere, TideModel,
+};
+pub use repairs::{DeclaredTare, Exclude, Span};
+
+use crate::Zone;
+
+/// The order of day and month in a date such as 03/04/2021.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum DateOrder {
+    /// Day, month, year.
+    Dmy,
+    /// Month, day, year.
+    Mdy,
+}
+
+/// The decimal mark in a number such as 1,234.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Decimal {
+    /// A point; a comma groups thousands.
+    #[serde(alias = ".")]
+    Point,
+    /// A comma; a point groups thousands.
+    #[serde(alias = ",")]
+    Comma,
+}
+
+/// Every setting, with the defaults filled in.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Settings {
+    /// The zone of times that carry no offset.
+    pub time_zone: Option<Zone>,
+    /// Needed only where a file's dates leave it open.
+    pub date_order: Option<DateOrder>,
+    /// Needed only where a file's numbers leave it open.
+    pub decimal: Option<Decimal>,
+    /// The encoding of text files that are not Unicode, such as `gbk`; otherwise it is guessed.
+    pub encoding: Option<String>,
+    /// A pause longer than this starts a new run, where a file marks no runs.
+    pub run_gap_h: f64,
+    /// The level of statistical tests.
+    pub significance: f64,
+    /// Our column names, each with the header that a file has for it.
+    pub columns: BTreeMap<String, String>,
+    /// Station names in any input, each with the name to use.
+    pub rename: BTreeMap<String, String>,
+    /// Readings and ties to leave out.
+    pub exclude: Vec<Exclude>,
+    /// Known steps in a meter's zero point.
+    pub tares: Vec<DeclaredTare>,
+    /// Campaigns by date, for readings that name none.
+    pub campaigns: BTreeMap<String, Span>,
+    /// The reductions.
+    pub reduce: ReduceSettings,
+    /// The adjustment.
+    pub model: ModelSettings,
+    /// The meters, by name.
+    pub meter: BTreeMap<String, MeterSettings>,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            time_zone: None,
+            date_order: None,
+            decimal: None,
+            encoding: None,
+            run_gap_h: 8.0,
+            significance: 0.05,
+            columns: BTreeMap::new(),
+            rename: BTreeMap::new(),
+            exclude: Vec::new(),
+            tares: Vec::new(),
+            campaigns: BTreeMap::new(),
+            reduce: ReduceSettings::default(),
+            model: ModelSettings::default(),
+            meter: BTreeMap::new(),
+        }
+    }
+}

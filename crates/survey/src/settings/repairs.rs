@@ -1,0 +1,52 @@
+//! Repairs that the project records, so that field files are never edited.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use crate::Time;
+
+/// A stretch of time, both ends included. A time without an offset is in the project's zone.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Span {
+    /// Its start.
+    pub from: Time,
+    /// Its end.
+    pub to: Time,
+}
+
+/// Leaves out the readings and ties that match every key given.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Exclude {
+    /// The file.
+    pub file: Option<String>,
+    /// Its lines.
+    pub lines: Vec<u32>,
+    /// The station.
+    pub station: Option<String>,
+    /// The meter.
+    pub meter: Option<String>,
+    /// The run.
+    pub run: Option<String>,
+    /// The campaign.
+    pub campaign: Option<String>,
+    /// The stretch of time.
+    pub span: Option<Span>,
+    /// Why; it is repeated in the result.
+    pub reason: Option<String>,
+}
+
+/// A known step in a meter's zero point.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct DeclaredTare {
+    /// The meter; needed where there are several.
+    pub meter: Option<String>,
+    /// When it happened.
+    pub time: Time,
+    /// Why; it is repeated in the result.
+    pub reason: Option<String>,
+}

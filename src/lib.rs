@@ -1,0 +1,1 @@
+//! Adjusts relative-gravimeter readings into gravity values with honest errors.
