@@ -1,0 +1,3 @@
+//! The `microgal` command.
+
+fn main() {}
