@@ -1,0 +1,119 @@
+//! An input file, and what it is wanted for.
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::Path;
+
+use microgal_survey::{Diagnostic, Result};
+
+use crate::limits;
+
+/// What a file is expected to hold.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub enum Role {
+    /// Whatever its content shows.
+    #[default]
+    Any,
+    /// Readings of relative meters.
+    Readings,
+    /// Measured differences.
+    Ties,
+    /// Known values of gravity.
+    Control,
+    /// A station list.
+    Stations,
+    /// A maker's calibration table.
+    CalibrationTable,
+    /// Scale corrections by reading.
+    ScaleCorrections,
+    /// Ocean-loading coefficients.
+    OceanLoading,
+    /// A series of the tide.
+    TideSeries,
+    /// Times and places at which the tide is wanted.
+    TidePoints,
+    /// Readings in a pressure chamber, which need no station.
+    Chamber,
+}
+
+impl Role {
+    /// What the role asks for, in a message.
+    pub(crate) fn noun(self) -> &'static str {
+        match self {
+            Self::Any => "data",
+            Self::Readings => "readings",
+            Self::Ties => "ties",
+            Self::Control => "control values",
+            Self::Stations => "stations",
+            Self::CalibrationTable => "a calibration table",
+            Self::ScaleCorrections => "scale corrections",
+            Self::OceanLoading => "ocean-loading coefficients",
+            Self::TideSeries => "a tide series",
+            Self::TidePoints => "times and places for the tide",
+            Self::Chamber => "chamber readings",
+        }
+    }
+}
+
+/// An input file.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Source {
+    /// Its name in results and errors.
+    pub name: String,
+    /// Its content.
+    pub bytes: Vec<u8>,
+    /// What it is expected to hold.
+    pub role: Role,
+    /// The meter of all its rows, whatever the file says.
+    pub meter: Option<String>,
+    /// The campaign of all its rows, whatever the file says.
+    pub campaign: Option<String>,
+    /// Whether to skip it with a warning if it is in no known format, as a folder's notes are.
+    pub optional: bool,
+}
+
+impl Source {
+    /// A file that is already in memory.
+    pub fn new(name: &str, bytes: impl Into<Vec<u8>>, role: Role) -> Self {
+        Self { name: name.to_owned(), bytes: bytes.into(), role, ..Self::default() }
+    }
+
+    /// Loads the file at `path`, unless it is over the size limit.
+    pub fn open(path: &Path, name: &str, role: Role) -> Result<Self> {
+        match load(path) {
+            Ok(bytes) => Ok(Self::new(name, bytes, role)),
+            Err(cause) => Err(Diagnostic::new(describe(&cause)).in_file(name).into()),
+        }
+    }
+}
+
+fn load(path: &Path) -> io::Result<Vec<u8>> {
+    let file = File::open(path)?;
+    let size = file.metadata()?.len();
+    if size > limits::FILE_BYTES as u64 {
+        return Err(io::ErrorKind::FileTooLarge.into());
+    }
+    // A pipe has no size, and one that never ends a line is refused without reading on.
+    let mut bytes = Vec::new();
+    (&file).take(2 * limits::LINE_BYTES as u64).read_to_end(&mut bytes)?;
+    if !bytes.contains(&b'\n') && !bytes.contains(&b'\r') {
+        return Ok(bytes);
+    }
+    bytes.reserve_exact((size as usize).saturating_sub(bytes.len()));
+    file.take((limits::FILE_BYTES + 1 - bytes.len()) as u64).read_to_end(&mut bytes)?;
+    if bytes.len() > limits::FILE_BYTES {
+        return Err(io::ErrorKind::FileTooLarge.into());
+    }
+    Ok(bytes)
+}
+
+fn describe(cause: &io::Error) -> String {
+    match cause.kind() {
+        io::ErrorKind::NotFound => "there is no such file".to_owned(),
+        io::ErrorKind::IsADirectory => "this is a folder, where a file is expected".to_owned(),
+        io::ErrorKind::FileTooLarge => limits::file_too_large(),
+        _ => format!("cannot read the file: {cause}"),
+    }
+}
