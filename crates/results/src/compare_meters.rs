@@ -9,6 +9,8 @@ tables! {
         pairs: Vec<Pair>,
         /// The station differences behind each pair.
         differences: Vec<StationDifference>,
+        /// Each meter adjusted alone.
+        meters: Vec<MeterAlone>,
     }
 }
 
@@ -33,6 +35,22 @@ rows! {
         mean_ugal: Maybe,
         /// Their RMS about the mean.
         rms_ugal: Maybe,
+        /// The stations compared.
+        stations: usize,
+        /// The station at which the two are made to agree.
+        start_station: Name,
+        /// The station whose difference is farthest from the mean.
+        worst_station: Name,
+        /// How much larger the ties of a are than those of b, before they are scaled alike.
+        scale_ppm: Maybe,
+        /// The ties behind that scale.
+        ties: usize,
+        /// The most that the two differ by on one of them, once scaled alike.
+        max_tie_ugal: Maybe,
+        /// On how many they differ by more than 75 µGal.
+        ties_over_limit: usize,
+        /// The groups of stations that both meters connect; each has a level of its own.
+        islands: usize,
     }
 
     /// A row of `differences`.
@@ -53,5 +71,23 @@ rows! {
         g_mgal: Maybe,
         /// Height above sea level.
         elevation_m: Maybe,
+    }
+
+    /// A row of `meters`.
+    MeterAlone {
+        /// The campaign.
+        campaign: Option<Name>,
+        /// The meter.
+        meter: Name,
+        /// Its stations.
+        stations: usize,
+        /// The groups of them that its own ties connect.
+        islands: usize,
+        /// The median sd of its stations, relative to their island's first.
+        median_sd_ugal: Maybe,
+        /// The pressure coefficient that was applied.
+        pressure_ugal_per_hpa: Maybe,
+        /// The most that the pressure correction moves a station.
+        max_correction_ugal: Maybe,
     }
 }

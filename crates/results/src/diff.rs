@@ -27,6 +27,14 @@ rows! {
         tolerance_ugal: Maybe,
         /// The tolerance on sds.
         sd_tolerance_ugal: Maybe,
+        /// The values that only the new result has.
+        added: usize,
+        /// The values that only the old result has.
+        removed: usize,
+        /// The mean difference; a change of datum moves every station by it.
+        mean_difference_ugal: Maybe,
+        /// The largest difference in an sd, unsigned.
+        max_sd_difference_ugal: Maybe,
     }
 
     /// A row of `differences`.
@@ -43,6 +51,8 @@ rows! {
         sd_difference_ugal: Maybe,
         /// `both`, `added` or `removed`.
         status: Name,
+        /// What is compared: `gravity`, `rate` (per year), a gradient's method, a run or a time.
+        quantity: Name,
     }
 
     /// A row of `causes`.

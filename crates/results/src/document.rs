@@ -32,6 +32,14 @@ macro_rules! commands {
             pub fn all(&self) -> Vec<NamedTable<'_>> {
                 match self {$(Self::$variant(tables) => tables.all(),)*}
             }
+
+            /// Reads the tables of `command` from a whole result, if there is such a command.
+            pub(crate) fn from_json(command: &str, json: &[u8]) -> Option<serde_json::Result<Self>> {
+                match command {
+                    $($command => Some(serde_json::from_slice(json).map(Self::$variant)),)*
+                    _ => None,
+                }
+            }
         }
 
         $(impl From<$tables> for Tables {

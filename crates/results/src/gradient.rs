@@ -15,6 +15,8 @@ tables! {
         series: Vec<SeriesPoint>,
         /// Gravity against height.
         profile: Vec<ProfilePoint>,
+        /// Gravity differences between heights, by the joint method.
+        transfers: Vec<Transfer>,
     }
 }
 
@@ -39,6 +41,26 @@ rows! {
         drift_difference_ugal_per_h: Maybe,
         /// The sd of unit weight.
         m0_ugal: Maybe,
+        /// The campaign.
+        campaign: Option<Name>,
+        /// The lowest level.
+        bottom_m: Maybe,
+        /// The highest.
+        top_m: Maybe,
+        /// The increments, pairs or occupations that were used.
+        count: usize,
+        /// Whether `sd_ugal` keeps to the tolerance.
+        within_tolerance: Option<bool>,
+        /// The noise that readings taken at once share.
+        common_noise_ugal: Maybe,
+        /// The `a` of `g(z) = a·z + b·z²`, with z above the mark.
+        a_ugal_per_m: Maybe,
+        /// Its standard deviation.
+        a_sd_ugal_per_m: Maybe,
+        /// The `b`, from three levels or more.
+        b_ugal_per_m2: Maybe,
+        /// Its standard deviation.
+        b_sd_ugal_per_m2: Maybe,
     }
 
     /// A row of `agreement`.
@@ -51,6 +73,8 @@ rows! {
         tolerance_ugal: Maybe,
         /// Whether the difference keeps to it.
         within_tolerance: bool,
+        /// The campaign.
+        campaign: Option<Name>,
     }
 
     /// A row of `linearity`.
@@ -65,6 +89,8 @@ rows! {
         p_value: Maybe,
         /// Whether the term is insignificant.
         linear: Option<bool>,
+        /// The campaign.
+        campaign: Option<Name>,
     }
 
     /// A row of `series`.
@@ -81,6 +107,8 @@ rows! {
         linear_ugal: Maybe,
         /// The quadratic fit.
         quadratic_ugal: Maybe,
+        /// The campaign.
+        campaign: Option<Name>,
     }
 
     /// A row of `profile`.
@@ -95,5 +123,25 @@ rows! {
         sd_ugal: Maybe,
         /// True for a measured level, false for a point of the fitted curve.
         measured: bool,
+        /// The campaign.
+        campaign: Option<Name>,
+    }
+
+    /// A row of `transfers`.
+    Transfer {
+        /// The station.
+        station: Name,
+        /// The campaign.
+        campaign: Option<Name>,
+        /// The height above the mark at which gravity is known.
+        from_m: Maybe,
+        /// The height at which it is wanted.
+        to_m: Maybe,
+        /// What to add: gravity at `to_m` minus gravity at `from_m`.
+        dg_ugal: Maybe,
+        /// Its standard deviation.
+        sd_ugal: Maybe,
+        /// Whether either height lies outside the measured levels.
+        extrapolated: bool,
     }
 }

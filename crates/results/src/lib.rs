@@ -12,6 +12,7 @@ pub mod compare_meters;
 pub mod diff;
 mod document;
 pub mod gradient;
+mod load;
 pub mod pressure_test;
 pub mod read;
 pub mod runs;

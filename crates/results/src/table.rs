@@ -1,6 +1,7 @@
 //! The view of a typed table as named columns, and the macros that declare both at once.
 
 use microgal_survey::{Maybe, Name, Time};
+use serde::{Deserialize, Deserializer};
 
 /// One value of a table.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -122,6 +123,15 @@ pub(crate) const fn column_name(field: &'static str) -> &'static str {
     }
 }
 
+/// Lets a stored result have `null` for any table or value.
+pub(crate) fn null_as_default<'de, T, D>(deserializer: D) -> Result<T, D::Error>
+where
+    T: Deserialize<'de> + Default,
+    D: Deserializer<'de>,
+{
+    Option::deserialize(deserializer).map(Option::unwrap_or_default)
+}
+
 /// Declares row types. Columns may be added in any release, so a row is built by setters:
 /// `Station::default().station("A").g_mgal(1.0)`.
 macro_rules! rows {
@@ -132,7 +142,11 @@ macro_rules! rows {
         #[serde(default)]
         #[non_exhaustive]
         pub struct $name {
-            $($(#[$field_doc])* pub $field: $type,)*
+            $(
+                $(#[$field_doc])*
+                #[serde(deserialize_with = "crate::table::null_as_default")]
+                pub $field: $type,
+            )*
         }
 
         impl $name {$(
@@ -174,7 +188,11 @@ macro_rules! tables {
         #[serde(default)]
         #[non_exhaustive]
         pub struct $name {
-            $($(#[$field_doc])* pub $field: $type,)*
+            $(
+                $(#[$field_doc])*
+                #[serde(deserialize_with = "crate::table::null_as_default")]
+                pub $field: $type,
+            )*
         }
 
         impl $name {

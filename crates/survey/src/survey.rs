@@ -11,6 +11,7 @@ use crate::{
 
 /// An input file.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(default)]
 #[non_exhaustive]
 pub struct SourceFile {
     /// Its path relative to the project file, or to the folder that the inputs share.

@@ -1,0 +1,101 @@
+//! The values of a result that can be compared in µGal.
+
+use microgal_results::diff::Difference;
+use microgal_results::{Document, Tables, adjust, gradient, runs, tide};
+use microgal_survey::units::UGAL_PER_MGAL;
+use microgal_survey::{Error, Maybe, Name, Result};
+
+/// What a value is the value of.
+#[derive(PartialEq, Eq, Hash)]
+pub(super) struct Key {
+    station: Name,
+    campaign: Option<Name>,
+    quantity: Name,
+}
+
+impl Key {
+    pub(super) fn row(&self) -> Difference {
+        let row = Difference::default().station(&self.station);
+        row.campaign(self.campaign.clone()).quantity(&self.quantity)
+    }
+}
+
+pub(super) struct Value {
+    pub(super) key: Key,
+    pub(super) value_ugal: Maybe,
+    pub(super) sd_ugal: Maybe,
+}
+
+impl Value {
+    fn new(station: &Name, campaign: &Option<Name>, quantity: &Name, ugal: [Maybe; 2]) -> Self {
+        let (station, campaign, quantity) = (station.clone(), campaign.clone(), quantity.clone());
+        Self { key: Key { station, campaign, quantity }, value_ugal: ugal[0], sd_ugal: ugal[1] }
+    }
+}
+
+pub(super) fn of(document: &Document) -> Result<Vec<Value>> {
+    match &document.tables {
+        Tables::Adjust(tables) => Ok(of_adjustment(tables)),
+        Tables::Runs(tables) => Ok(of_ledgers(tables)),
+        Tables::Gradient(tables) => Ok(of_gradients(tables)),
+        Tables::Tide(tables) => Ok(of_tides(tables)),
+        other => Err(Error::new(format!(
+            "results of `{}` hold no gravity values to compare; diff takes those of adjust, runs, \
+             gradient and tide",
+            other.command()
+        ))),
+    }
+}
+
+/// Lets a result of one campaign be compared with another of one, whatever they call it.
+pub(super) fn match_sole_campaigns(old: &mut [Value], new: &[Value]) {
+    let sole = |values: &[Value]| {
+        let first = &values.first()?.key.campaign;
+        values.iter().all(|value| value.key.campaign == *first).then(|| first.clone())
+    };
+    if let (Some(_), Some(campaign)) = (sole(old), sole(new)) {
+        old.iter_mut().for_each(|value| value.key.campaign.clone_from(&campaign));
+    }
+}
+
+fn in_ugal(mgal: Maybe) -> Maybe {
+    mgal.get().map(|mgal| mgal * UGAL_PER_MGAL).into()
+}
+
+fn of_adjustment(tables: &adjust::Adjustment) -> Vec<Value> {
+    let (gravity, rate) = (Name::from("gravity"), Name::from("rate"));
+    let stations = tables.stations.iter().map(|row| {
+        Value::new(&row.station, &row.campaign, &gravity, [in_ugal(row.g_mgal), row.sd_ugal])
+    });
+    let rates = tables.rates.iter().map(|row| {
+        Value::new(&row.station, &None, &rate, [row.rate_ugal_per_year, row.sd_ugal_per_year])
+    });
+    stations.chain(rates).collect()
+}
+
+fn of_ledgers(tables: &runs::Ledgers) -> Vec<Value> {
+    let runs = tables.ledger.chunk_by(|a, b| (&a.run, &a.meter) == (&b.run, &b.meter));
+    runs.flat_map(|entries| {
+        let run = Name::from(format!("run {} of {}", entries[0].run, entries[0].meter));
+        entries.iter().map(move |row| {
+            let mgal = if row.g_mgal.is_some() { row.g_mgal } else { row.dg_mgal };
+            Value::new(&row.station, &row.campaign, &run, [in_ugal(mgal), row.sd_ugal])
+        })
+    })
+    .collect()
+}
+
+fn of_gradients(tables: &gradient::Gradients) -> Vec<Value> {
+    let rows = tables.gradients.iter();
+    rows.map(|row| Value::new(&row.station, &row.campaign, &row.method, [row.dg_ugal, row.sd_ugal]))
+        .collect()
+}
+
+fn of_tides(tables: &tide::Tides) -> Vec<Value> {
+    let value = |row: &tide::Tide| {
+        let place = row.lat_deg.get().zip(row.lon_deg.get());
+        let place = place.map(|(lat, lon)| format!("{lat} {lon}")).unwrap_or_default();
+        Value::new(&place.into(), &None, &row.time.to_string().into(), [row.tide_ugal, Maybe::NONE])
+    };
+    tables.tides.iter().map(value).collect()
+}
