@@ -1,0 +1,101 @@
+//! Output files: written whole or not at all, and never over a file that is not ours.
+
+mod manifest;
+mod replace;
+
+use std::fs;
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+use microgal_results::{Document, Tables};
+use microgal_survey::{Diagnostic, Error, Result};
+
+use crate::data::geojson;
+use crate::view::places::Places;
+use crate::{html, write_csv, write_json};
+use replace::{Output, replace};
+
+/// Without it, Excel reads a CSV file in the machine's legacy code page.
+const BYTE_ORDER_MARK: &str = "\u{feff}";
+
+/// Writes a result into `dir`: `result.json`, a CSV file per table, `report.html`, its plots as
+/// SVG and, where stations have coordinates, GeoJSON.
+///
+/// What an earlier call wrote there is replaced, whole or not at all. Other files stay. If one of
+/// them is in the way, or one of ours was edited or is among `inputs`, nothing is changed.
+pub fn write_folder(document: &Document, dir: &Path, inputs: &[PathBuf]) -> Result<()> {
+    let page = html(document);
+    let (places, layers) = match &document.tables {
+        Tables::Adjust(adjustment) => {
+            let places = Places::new(&adjustment.stations);
+            let layers = geojson::layers(adjustment, &places);
+            (places, layers)
+        }
+        _ => Default::default(),
+    };
+
+    let mut outputs = vec![Output::new("result.json", |out| write_json(document, out))];
+    outputs.extend(document.tables.all().into_iter().map(|named| {
+        Output::new(format!("{}.csv", named.name), move |out| {
+            out.write_all(BYTE_ORDER_MARK.as_bytes())?;
+            write_csv(named.table, out)
+        })
+    }));
+    outputs.extend(layers.iter().map(|layer| {
+        Output::new(format!("{}.geojson", layer.name), |out| layer.write(&places, out))
+    }));
+    outputs.push(Output::of_bytes("report.html", page.as_bytes()));
+    replace(dir, &outputs, inputs)
+}
+
+/// Writes named files into `dir`, under the rules of [`write_folder`]. Names have no folder part.
+pub fn write_files(dir: &Path, files: &[(&str, &[u8])]) -> Result<()> {
+    let outputs: Vec<_> = files.iter().map(|(name, bytes)| Output::of_bytes(name, bytes)).collect();
+    replace(dir, &outputs, &[])
+}
+
+/// Writes one file whole or not at all, replacing any that is there unless it is among `inputs`.
+pub fn write_file(path: &Path, bytes: &[u8], inputs: &[PathBuf]) -> Result<()> {
+    let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
+    if canonical(inputs).contains(&target) {
+        return Err(fault(path, "this is an input, and inputs are never overwritten"));
+    }
+    if fs::symlink_metadata(&target).is_ok_and(|found| !found.is_file()) {
+        return Err(fault(path, "this is not a plain file; choose another name"));
+    }
+    let write = || {
+        let parent = target.parent().filter(|parent| !parent.as_os_str().is_empty());
+        // A file in a temporary folder gets the usual permissions; a temporary file is private.
+        let staging = tempfile::Builder::new()
+            .prefix(".microgal-")
+            .tempdir_in(parent.unwrap_or(Path::new(".")))?;
+        let staged = staging.path().join("file");
+        let mut file = fs::File::create_new(&staged)?;
+        file.write_all(bytes)?;
+        file.sync_data()?;
+        drop(file);
+        fs::rename(staged, &target)
+    };
+    write().map_err(|cause| cannot_write(path, &cause))
+}
+
+fn canonical(paths: &[PathBuf]) -> Vec<PathBuf> {
+    paths.iter().filter_map(|path| fs::canonicalize(path).ok()).collect()
+}
+
+fn fault(path: &Path, message: impl Into<String>) -> Error {
+    Diagnostic::new(message).in_file(&path.display().to_string()).into()
+}
+
+fn cannot_write(path: &Path, cause: &io::Error) -> Error {
+    let cause = match cause.kind() {
+        io::ErrorKind::StorageFull => "the disk is full".to_owned(),
+        io::ErrorKind::QuotaExceeded => "the disk quota is used up".to_owned(),
+        io::ErrorKind::NotFound => "its folder does not exist".to_owned(),
+        io::ErrorKind::PermissionDenied => {
+            "permission denied (is it open in another program?)".to_owned()
+        }
+        _ => cause.to_string(),
+    };
+    fault(path, format!("cannot write: {cause}; nothing was changed"))
+}

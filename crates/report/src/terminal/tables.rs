@@ -1,0 +1,138 @@
+//! Which tables each command shows in the terminal.
+
+use microgal_results::Tables;
+use microgal_results::adjust::Adjustment;
+use microgal_results::diff::Differences;
+use microgal_results::gradient::Gradients;
+use microgal_results::pressure_test::PressureTest;
+use microgal_results::runs::Ledgers;
+
+use super::screen::{Screen, Style};
+use crate::view::paste::project_lines;
+use crate::view::words::run_title;
+use crate::view::{grouped, largest_first};
+
+/// The rows shown of a table that supports the answer, and of one that is the answer.
+const FEW: usize = 10;
+const MANY: usize = 40;
+
+pub(super) fn show(tables: &Tables, screen: &mut Screen) {
+    match tables {
+        Tables::Adjust(tables) => adjust(tables, screen),
+        Tables::Runs(tables) => runs(tables, screen),
+        Tables::Gradient(tables) => gradient(tables, screen),
+        Tables::PressureTest(tables) => pressure_test(tables, screen),
+        Tables::Diff(tables) => diff(tables, screen),
+        Tables::Read(tables) => {
+            let names = "line meter run station time reading sd_ugal height_m use";
+            screen.table("Readings", &tables.readings, names, 2 * FEW);
+        }
+        Tables::CompareMeters(tables) => {
+            let names =
+                "campaign meter_a meter_b stage min_ugal max_ugal range_ugal mean_ugal rms_ugal";
+            screen.table("Station differences, a minus b", &tables.pairs, names, MANY);
+        }
+        Tables::Check(tables) => findings(&tables.findings, screen),
+        Tables::Tide(tables) if tables.tides.len() > 1 => {
+            screen.table("Tide", &tables.tides, "time tide_ugal loading_ugal", MANY);
+        }
+        _ => {}
+    }
+}
+
+fn adjust(tables: &Adjustment, screen: &mut Screen) {
+    let campaign = if tables.campaigns.len() > 1 { "campaign" } else { "" };
+    let meters = &tables.meters;
+    let has_pressure = meters.iter().any(|meter| meter.pressure_ugal_per_hpa.or(0.0) != 0.0);
+    let pressure = if has_pressure { "pressure_ugal_per_hpa pressure_sd_ugal_per_hpa" } else { "" };
+    let names = format!(
+        "meter {campaign} sd_ugal tie_sd_ugal jolts_ugal_per_sqrt_h drift_ugal_per_h scale \
+         scale_sd {pressure}"
+    );
+    screen.table("Meters", meters, &names, FEW);
+
+    let names = format!("station {campaign} g_mgal sd_ugal name");
+    let limit = if tables.stations.len() <= MANY { MANY } else { FEW };
+    screen.table("Stations", &tables.stations, &names, limit);
+
+    let names = "kind file line meter station size_ugal sd_ugal w removed";
+    let worst = largest_first(&tables.suspects, |row| Some(row.w.or(0.0)));
+    screen.rows("Blunders and tares that the tests point to", &tables.suspects, names, worst, FEW);
+    screen.table("Tares", &tables.tares, "meter run file line step_ugal sd_ugal declared", FEW);
+
+    if tables.change_tests.len() > 1 {
+        let names = "from to stations significant significant_fdr rms_ugal p_value";
+        screen.table("Change between campaigns", &tables.change_tests, names, FEW);
+    }
+    let largest =
+        largest_first(&tables.changes, |row| row.change_ugal.get().filter(|_| row.significant));
+    let names = "station from to change_ugal sd_ugal significant_fdr";
+    screen.rows("Largest significant changes", &tables.changes, names, largest, FEW);
+    let largest = largest_first(&tables.rates, |row| {
+        row.rate_ugal_per_year.get().filter(|_| row.significant)
+    });
+    let names = "station rate_ugal_per_year sd_ugal_per_year significant_fdr";
+    screen.rows("Largest significant rates", &tables.rates, names, largest, FEW);
+}
+
+fn runs(tables: &Ledgers, screen: &mut Screen) {
+    const LEDGER_ROWS: usize = 200;
+    let ledger = &tables.ledger;
+    let names = "station time reading calibrated_mgal tide_ugal drift_ugal dg_mgal g_mgal sd_ugal";
+    let mut shown = 0;
+    for ((meter, run), rows) in grouped(0..ledger.len(), |&at| (&ledger[at].meter, &ledger[at].run))
+    {
+        let count = rows.len().min(LEDGER_ROWS - shown);
+        screen.rows(&run_title(run, meter), ledger, names, rows.into_iter().take(count), count);
+        shown += count;
+    }
+    screen.omitted(ledger.len() - shown);
+    let names = "run meter scheme drift_ugal_per_h misclosure_ugal precision_ugal";
+    screen.table("Runs", &tables.runs, names, MANY);
+    let names = "meter from to first_ugal second_ugal dg_ugal";
+    screen.table("Increments", &tables.increments, names, MANY);
+}
+
+fn gradient(tables: &Gradients, screen: &mut Screen) {
+    let names =
+        "station method dg_ugal sd_ugal gradient_ugal_per_cm gradient_sd_ugal_per_cm m0_ugal";
+    screen.table("Gradients", &tables.gradients, names, MANY);
+    let names = "station meter t p_value linear";
+    screen.table("Linearity of drift (no meter: the difference)", &tables.linearity, names, MANY);
+}
+
+fn pressure_test(tables: &PressureTest, screen: &mut Screen) {
+    let names = "meter run falling_ugal_per_hpa rising_ugal_per_hpa both_ugal_per_hpa";
+    screen.table("Runs", &tables.runs, names, MANY);
+    let names = "meter pressure_ugal_per_hpa pressure_sd_ugal_per_hpa pressure_ugal_per_mmhg";
+    screen.table("Meters", &tables.meters, names, MANY);
+    let lines = project_lines(tables);
+    if !lines.is_empty() {
+        screen.heading("For the project file");
+        lines.iter().for_each(|line| screen.line(Style::Plain, line));
+    }
+}
+
+fn findings(findings: &[microgal_results::check::Finding], screen: &mut Screen) {
+    for (code, found) in grouped(findings, |finding| &finding.code) {
+        screen.heading(code);
+        for finding in found.iter().take(FEW) {
+            let place = match (&finding.file, finding.line) {
+                (Some(file), Some(line)) => format!("{file}:{line}: "),
+                (Some(file), None) => format!("{file}: "),
+                (None, _) => String::new(),
+            };
+            screen.paragraph(Style::Plain, "  - ", &(place + &finding.message));
+        }
+        screen.omitted(found.len().saturating_sub(FEW));
+    }
+}
+
+fn diff(tables: &Differences, screen: &mut Screen) {
+    let differences = &tables.differences;
+    let largest =
+        largest_first(differences, |row| row.difference_ugal.get().filter(|_| row.exceeds));
+    let names = "station campaign difference_ugal sd_difference_ugal";
+    screen.rows("Beyond the tolerance, new minus old", differences, names, largest, 2 * FEW);
+    screen.table("What else differs", &tables.causes, "kind name old new", 2 * FEW);
+}

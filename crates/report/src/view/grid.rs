@@ -1,0 +1,76 @@
+//! Chosen rows and columns of a table, as text.
+
+use microgal_results::{Cell, Table};
+
+use super::column::Column;
+use super::words::zone;
+
+/// The value of a column that makes its row worth a look.
+const FLAGS: &[(&str, bool)] = &[
+    ("outlier", true),
+    ("suspect", true),
+    ("significant", true),
+    ("exceeds", true),
+    ("within_tolerance", false),
+    ("linear", false),
+    ("use", false),
+];
+
+/// A table for people.
+pub(crate) struct Grid {
+    pub(crate) columns: Vec<Column>,
+    pub(crate) rows: Vec<GridRow>,
+}
+
+pub(crate) struct GridRow {
+    pub(crate) cells: Vec<String>,
+    pub(crate) flagged: bool,
+}
+
+impl Grid {
+    /// The given rows under the columns named in `names`, less those that are empty throughout.
+    pub(crate) fn new<'n>(
+        table: &dyn Table,
+        names: impl IntoIterator<Item = &'n str>,
+        rows: impl IntoIterator<Item = usize>,
+    ) -> Self {
+        let read = |row| {
+            let mut cells = Vec::new();
+            table.read_row(row, &mut cells);
+            cells
+        };
+        let rows: Vec<Vec<Cell<'_>>> = rows.into_iter().map(read).collect();
+        let describe = |name: &str| {
+            let at = table.columns().iter().position(|column| *column == name)?;
+            let is_filled = |cell: &Cell<'_>| !matches!(cell, Cell::Null | Cell::Text(""));
+            let mut column = Column::named(name);
+            match rows.iter().map(|cells| cells[at]).find(is_filled)? {
+                Cell::Count(_) | Cell::Number(_) => column.numeric = true,
+                Cell::Time(time) => column.unit = zone(time.clock()),
+                _ => {}
+            }
+            Some((at, column))
+        };
+        let (positions, columns): (Vec<_>, Vec<_>) = names.into_iter().filter_map(describe).unzip();
+        let flags = Flags::of(table);
+        let show = |cells: &Vec<Cell<'_>>| GridRow {
+            cells: positions.iter().zip(&columns).map(|(&at, c)| c.show(cells[at])).collect(),
+            flagged: flags.raised(cells),
+        };
+        Self { rows: rows.iter().map(show).collect(), columns }
+    }
+}
+
+/// The columns of one table that can flag a row.
+pub(crate) struct Flags(Vec<(usize, bool)>);
+
+impl Flags {
+    pub(crate) fn of(table: &dyn Table) -> Self {
+        let find = |&(name, value)| Some((table.columns().iter().position(|c| *c == name)?, value));
+        Self(FLAGS.iter().filter_map(find).collect())
+    }
+
+    pub(crate) fn raised(&self, cells: &[Cell<'_>]) -> bool {
+        self.0.iter().any(|&(at, value)| cells[at] == Cell::Bool(value))
+    }
+}

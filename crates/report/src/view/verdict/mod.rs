@@ -1,0 +1,68 @@
+//! What a result comes to, in a few sentences.
+
+mod adjust;
+mod others;
+
+use microgal_results::{Document, Tables};
+
+/// How a test came out.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Tone {
+    Passed,
+    Note,
+    Failed,
+}
+
+impl Tone {
+    fn of(passed: bool) -> Self {
+        if passed { Self::Passed } else { Self::Failed }
+    }
+
+    /// The word that marks it, so that colour is never the only sign.
+    pub(crate) fn word(self) -> &'static str {
+        match self {
+            Self::Passed => "ok",
+            Self::Note => "note",
+            Self::Failed => "check",
+        }
+    }
+}
+
+/// The first thing to read of a result. Its text may hold users' names as they are.
+#[derive(Default)]
+pub(crate) struct Verdict {
+    /// What kind of result it is.
+    pub(crate) title: &'static str,
+    /// The answer in one sentence.
+    pub(crate) headline: String,
+    /// What it rests on.
+    pub(crate) basis: Vec<String>,
+    /// How each test came out.
+    pub(crate) tests: Vec<(Tone, String)>,
+}
+
+impl Verdict {
+    pub(crate) fn of(document: &Document) -> Self {
+        match &document.tables {
+            Tables::Adjust(tables) => adjust::verdict(tables, significance(document)),
+            Tables::Read(tables) => others::read(tables),
+            Tables::Runs(tables) => others::runs(tables),
+            Tables::Gradient(tables) => others::gradient(tables),
+            Tables::PressureTest(tables) => others::pressure_test(tables),
+            Tables::CompareMeters(tables) => others::compare_meters(tables),
+            Tables::Check(tables) => others::check(tables),
+            Tables::Tide(tables) => others::tide(tables),
+            Tables::Diff(tables) => others::diff(tables),
+            other => Self::new(other.command(), String::new()),
+        }
+    }
+
+    fn new(title: &'static str, headline: String) -> Self {
+        Self { title, headline, ..Self::default() }
+    }
+}
+
+fn significance(document: &Document) -> f64 {
+    let given = document.settings.get("significance").and_then(serde_json::Value::as_f64);
+    given.unwrap_or_else(|| microgal_survey::Settings::default().significance)
+}

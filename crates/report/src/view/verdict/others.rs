@@ -1,0 +1,182 @@
+//! The verdicts of the commands other than `adjust`.
+
+use foldhash::HashSet;
+use microgal_results::check::Findings;
+use microgal_results::compare_meters::Comparison;
+use microgal_results::diff::Differences;
+use microgal_results::gradient::Gradients;
+use microgal_results::pressure_test::PressureTest;
+use microgal_results::read::Readings;
+use microgal_results::runs::Ledgers;
+use microgal_results::tide::Tides;
+use microgal_survey::{Name, Time, listed};
+
+use super::{Tone, Verdict};
+use crate::view::grouped;
+use crate::view::words::{counted, fixed, moment, rounded, thousands, with_sd, zone};
+
+/// "3 stations", counting each name once.
+fn distinct<'a>(names: impl Iterator<Item = &'a Name>, noun: &str) -> String {
+    counted(names.collect::<HashSet<_>>().len(), noun)
+}
+
+fn span(times: impl Iterator<Item = Time> + Clone) -> Option<String> {
+    let (first, last) = (times.clone().min()?, times.max()?);
+    let zone = zone(first.clock());
+    (first < last).then(|| format!("From {} to {} ({zone}).", moment(first), moment(last)))
+}
+
+pub(super) fn read(tables: &Readings) -> Verdict {
+    let rows = &tables.readings;
+    let headline = format!(
+        "Read {} of {} at {} from {}.",
+        counted(rows.len(), "reading"),
+        distinct(rows.iter().map(|row| &row.meter), "meter"),
+        distinct(rows.iter().map(|row| &row.station), "station"),
+        distinct(rows.iter().map(|row| &row.file), "file"),
+    );
+    let mut verdict = Verdict::new("Readings", headline);
+    verdict.basis.extend(span(rows.iter().map(|row| row.time)));
+    let unused = rows.iter().filter(|row| !row.r#use).count();
+    if unused > 0 {
+        let text = format!("Repeated, disabled or excluded: {}.", counted(unused, "reading"));
+        verdict.tests.push((Tone::Note, text));
+    }
+    verdict
+}
+
+pub(super) fn runs(tables: &Ledgers) -> Verdict {
+    let headline = format!(
+        "Reduced {} of {}: {} at {}.",
+        counted(tables.runs.len(), "run"),
+        distinct(tables.runs.iter().map(|run| &run.meter), "meter"),
+        counted(tables.ledger.len(), "reading"),
+        distinct(tables.ledger.iter().map(|entry| &entry.station), "station"),
+    );
+    Verdict::new("Run ledger", headline)
+}
+
+pub(super) fn gradient(tables: &Gradients) -> Verdict {
+    let headline = match &grouped(&tables.gradients, |row| &row.station)[..] {
+        [(station, methods)] => {
+            let best = methods.iter().find(|row| &*row.method == "joint").unwrap_or(&methods[0]);
+            let value = with_sd(best.gradient_ugal_per_cm, best.gradient_sd_ugal_per_cm, 3);
+            format!("The gradient at {station} is {value} µGal/cm ({} method).", best.method)
+        }
+        stations => format!("Vertical gradients at {}.", counted(stations.len(), "station")),
+    };
+    let mut verdict = Verdict::new("Vertical gradient", headline);
+    if !tables.agreement.is_empty() {
+        let apart = tables.agreement.iter().filter(|row| !row.within_tolerance);
+        let apart = listed(apart.map(|row| &row.station));
+        let finding = match apart.as_str() {
+            "" => "agree within the tolerance".to_owned(),
+            _ => format!("differ by more than the tolerance at {apart}"),
+        };
+        let text = format!("The conventional and simultaneous methods {finding}.");
+        verdict.tests.push((Tone::of(apart.is_empty()), text));
+    }
+    if tables.linearity.iter().any(|row| row.linear.is_some()) {
+        let bent = tables.linearity.iter().filter(|row| row.linear == Some(false));
+        let bent = listed(bent.map(|row| {
+            format!("{} at {}", row.meter.as_deref().unwrap_or("the difference"), row.station)
+        }));
+        let text = match bent.as_str() {
+            "" => "Drift is linear wherever it can be tested.".to_owned(),
+            _ => format!("Drift is not linear for {bent}."),
+        };
+        verdict.tests.push((Tone::of(bent.is_empty()), text));
+    }
+    verdict
+}
+
+pub(super) fn pressure_test(tables: &PressureTest) -> Verdict {
+    let runs = counted(tables.runs.len(), "run");
+    let headline = match &tables.meters[..] {
+        [only] => format!(
+            "The pressure coefficient of {} is {} µGal/hPa, from {runs}.",
+            only.meter,
+            with_sd(only.pressure_ugal_per_hpa, only.pressure_sd_ugal_per_hpa, 3),
+        ),
+        all => format!("Pressure coefficients of {}, from {runs}.", counted(all.len(), "meter")),
+    };
+    Verdict::new("Pressure test", headline)
+}
+
+pub(super) fn compare_meters(tables: &Comparison) -> Verdict {
+    let worst = |stage: &str| {
+        let pairs = tables.pairs.iter().filter(|pair| &*pair.stage == stage);
+        pairs.filter_map(|pair| pair.rms_ugal.get()).reduce(f64::max).map(|rms| fixed(rms, 1))
+    };
+    let pairs = grouped(&tables.pairs, |pair| (&pair.campaign, &pair.meter_a, &pair.meter_b)).len();
+    let up_to = if pairs > 1 { "up to " } else { "" };
+    let finding = match (worst("before"), worst("after")) {
+        (Some(before), Some(after)) if before != after => format!(
+            ": they differ by {up_to}{before} µGal RMS before the pressure correction, and \
+             {up_to}{after} after"
+        ),
+        (Some(rms), _) | (_, Some(rms)) => format!(": they differ by {up_to}{rms} µGal RMS"),
+        (None, None) => String::new(),
+    };
+    let headline = format!("Compared {} of meters{finding}.", counted(pairs, "pair"));
+    Verdict::new("Meter comparison", headline)
+}
+
+pub(super) fn check(tables: &Findings) -> Verdict {
+    let headline = match tables.findings.len() {
+        0 => "Nothing exceeds its limit.".to_owned(),
+        count => format!(
+            "{}; {} to measure again.",
+            counted(count, "finding"),
+            counted(tables.remeasure.len(), "tie"),
+        ),
+    };
+    let mut verdict = Verdict::new("Field check", headline);
+    let kinds = grouped(&tables.findings, |finding| &finding.code);
+    let tally = kinds.iter().map(|(code, found)| format!("{} {code}", thousands(found.len())));
+    if kinds.len() > 1 {
+        verdict.basis.push(format!("By kind: {}.", listed(tally)));
+    }
+    verdict
+}
+
+pub(super) fn tide(tables: &Tides) -> Verdict {
+    let values = || tables.tides.iter().filter_map(|row| row.tide_ugal.get());
+    let range = [f64::min, f64::max].map(|pick| rounded(values().reduce(pick).into(), 2));
+    let headline = match (&tables.tides[..], range) {
+        ([only], [value, _]) => format!("The tide at {} is {value} µGal.", only.time),
+        (all, [low, high]) => {
+            format!("The tide at {} ranges from {low} to {high} µGal.", counted(all.len(), "time"))
+        }
+    };
+    let mut verdict = Verdict::new("Tide", headline);
+    verdict.basis.extend(span(tables.tides.iter().map(|row| row.time)));
+    verdict.basis.push("This is the effect on gravity: subtract it from a reading.".to_owned());
+    verdict
+}
+
+pub(super) fn diff(tables: &Differences) -> Verdict {
+    let summary = &tables.summary;
+    let tolerance = summary.tolerance_ugal.or(0.0);
+    let headline = match summary.exceeded {
+        0 => format!("The results agree within {tolerance} µGal."),
+        count => format!(
+            "The results differ in {} (tolerance {tolerance} µGal).",
+            counted(count, "station value"),
+        ),
+    };
+    let mut verdict = Verdict::new("Comparison of two results", headline);
+    verdict.basis.push(format!(
+        "Compared {}; the largest difference is {} µGal.",
+        counted(summary.compared, "value"),
+        rounded(summary.max_difference_ugal, 3),
+    ));
+    for (status, place) in [("added", "new"), ("removed", "old")] {
+        let rows = tables.differences.iter().filter(|row| &*row.status == status);
+        let names = listed(rows.map(|row| &row.station));
+        if !names.is_empty() {
+            verdict.tests.push((Tone::Failed, format!("Only in the {place} result: {names}.")));
+        }
+    }
+    verdict
+}
