@@ -1,1 +1,58 @@
 //! Sparse weighted least squares with a selected inverse and variance components.
+//!
+//! The solver knows rows, columns and variances, and nothing of what they stand for. A
+//! [`Problem`] is analysed once into a [`Pattern`] and then solved for as many sets of variance
+//! components as needed. Nothing is dense in the size of the problem.
+//!
+//! ```
+//! use microgal_solver::{Pattern, Problem, Role, Variance};
+//!
+//! // Three differences around a triangle whose first corner is held at zero.
+//! let mut problem = Problem::default();
+//! let [b, c] = [(); 2].map(|()| problem.add_column(Role::Shared));
+//! problem.add_row(&[(b, 1.0)], 10_000.0, Variance::fixed(100.0));
+//! problem.add_row(&[(c, 1.0), (b, -1.0)], 5_000.0, Variance::fixed(100.0));
+//! problem.add_row(&[(c, -1.0)], -15_030.0, Variance::fixed(100.0));
+//!
+//! let solution = Pattern::analyse(problem)?.solve(&[])?;
+//! assert!((solution.value(b) - 10_010.0).abs() < 1e-9);
+//! let variance = solution.covariance().variance_of(&[(c, 1.0), (b, -1.0)]);
+//! assert!(variance.is_some_and(|variance| (variance - 200.0 / 3.0).abs() < 1e-9));
+//! # Ok::<(), microgal_solver::Error>(())
+//! ```
+
+mod block;
+mod covariance;
+pub mod distribution;
+mod factor;
+mod information;
+mod layout;
+mod normal;
+mod ordering;
+mod pattern;
+mod problem;
+mod reml;
+mod selected_inverse;
+mod solution;
+mod supernodal;
+
+pub use covariance::Covariance;
+pub use pattern::Pattern;
+pub use problem::{Column, Problem, Role, Variance};
+pub use reml::{Component, Estimation, estimate_variances};
+pub use solution::{Probes, Solution};
+
+/// Why a problem has no solution.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// These columns can move together without changing any row.
+    #[error("the observations leave {} unknowns undetermined", .0.len())]
+    Singular(Vec<Column>),
+    /// The weights or coefficients span more than double precision can hold.
+    #[error("the normal equations cannot be solved in double precision")]
+    IllConditioned,
+    /// The Cholesky factor would have about this many entries.
+    #[error("the normal equations are too densely linked: their factor would have {0:.1e} entries")]
+    TooLarge(f64),
+}

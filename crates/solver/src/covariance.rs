@@ -1,0 +1,131 @@
+//! The covariance of the unknowns, wherever two of them share a block, and what follows from it.
+
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+use crate::block::packed;
+use crate::pattern::Structure;
+use crate::selected_inverse::selected_inverse;
+use crate::{Column, Solution};
+
+/// The inverse normal matrix on the pattern of the problem, at the weights as they were given.
+#[derive(Debug)]
+pub struct Covariance {
+    structure: Arc<Structure>,
+    shared: Vec<f64>,
+    bands: Vec<f64>,
+    row_variances: Vec<f64>,
+}
+
+impl Covariance {
+    pub(crate) fn new(solution: &Solution) -> Self {
+        let total = solution.structure.layout.total;
+        let mut covariance = Self {
+            structure: Arc::clone(&solution.structure),
+            shared: Vec::new(),
+            bands: vec![0.0; total.band],
+            row_variances: vec![0.0; total.row],
+        };
+        covariance.refresh(solution);
+        covariance
+    }
+
+    /// Brings this up to date after [`Solution::resolve`].
+    pub fn refresh(&mut self, solution: &Solution) {
+        if !Arc::ptr_eq(&self.structure, &solution.structure) {
+            *self = Self::new(solution);
+            return;
+        }
+        let Structure { problem, layout, normal, supernodes, .. } = &*self.structure;
+        self.shared = selected_inverse(supernodes, &solution.factor.shared, &normal.lower);
+        let shared = &self.shared;
+        let bands = layout.split(&mut self.bands, |at| at.band);
+        let rows = layout.split(&mut self.row_variances, |at| at.row);
+        (layout.batches(), bands, rows).into_par_iter().for_each(|(blocks, bands, variances)| {
+            let mut square = Vec::new();
+            for block in blocks {
+                let (width, positions) = (block.size().1, &normal.positions[block.at.schur..]);
+                square.resize(width * width, 0.0);
+                for i in 0..width {
+                    for (j, &position) in positions[packed(i, 0)..][..=i].iter().enumerate() {
+                        let value = shared[position as usize];
+                        (square[i * width + j], square[j * width + i]) = (value, value);
+                    }
+                }
+                let inverse = &mut bands[block.span(&blocks[0].at, |at| at.band)];
+                block.invert(solution.factor.band(block), &square, inverse);
+                for row in block.rows() {
+                    variances[row - blocks[0].at.row] =
+                        block.row_variance(layout.row(problem, row), inverse, &square);
+                }
+            }
+        });
+    }
+
+    /// The variance of an unknown.
+    #[inline]
+    pub fn variance(&self, column: Column) -> f64 {
+        self.between(column, column).unwrap_or(f64::NAN)
+    }
+
+    /// The covariance of two unknowns. It is always there if they share a row or were coupled.
+    #[inline]
+    pub fn between(&self, a: Column, b: Column) -> Option<f64> {
+        let Structure { layout, normal, places, .. } = &*self.structure;
+        let (a, b) = (places[a.index()] as usize, places[b.index()] as usize);
+        let (first, second, locals) = (a.min(b), a.max(b), layout.total.local);
+        if first >= locals {
+            return normal.entry(first - locals, second - locals).map(|entry| self.shared[entry]);
+        }
+        let block = &layout.blocks[layout.block_of_local[first] as usize];
+        let slot = if second >= locals {
+            let mut columns = layout.shared_of(block).iter();
+            block.size().0 + columns.position(|&column| column as usize == second - locals)?
+        } else if second < block.end().local && second - first <= block.bandwidth.into() {
+            second - block.at.local
+        } else {
+            return None;
+        };
+        Some(self.bands[block.at.band + block.band_index(slot, first - block.at.local)])
+    }
+
+    /// The variance of a linear combination, if the covariance of each pair in it is there.
+    #[inline]
+    pub fn variance_of(&self, terms: &[(Column, f64)]) -> Option<f64> {
+        let mut variance = 0.0;
+        for (k, &(a, factor)) in terms.iter().enumerate() {
+            variance += factor * factor * self.variance(a);
+            for &(b, other) in &terms[..k] {
+                variance += 2.0 * factor * other * self.between(a, b)?;
+            }
+        }
+        Some(variance.max(0.0))
+    }
+
+    /// The variance of a row's adjusted value.
+    #[inline]
+    pub fn row_variance(&self, row: usize) -> f64 {
+        self.row_variances[row].max(0.0)
+    }
+
+    /// The share of a row's error that shows in its residual; zero for an omitted row.
+    #[inline]
+    pub fn redundancy(&self, solution: &Solution, row: usize) -> f64 {
+        match solution.weights()[row] {
+            0.0 => 0.0,
+            weight => (1.0 - weight * self.row_variances[row]).clamp(0.0, 1.0),
+        }
+    }
+
+    /// Each variance component's share of the degrees of freedom.
+    pub fn component_redundancy(&self, solution: &Solution) -> Vec<f64> {
+        let mut sums = vec![0.0; solution.components().len()];
+        for (row, variance) in solution.problem().variances.iter().enumerate() {
+            for (component, share) in variance.shares(solution.components()) {
+                sums[component] += share * self.redundancy(solution, row);
+            }
+        }
+        sums
+    }
+}

@@ -1,0 +1,151 @@
+//! The score and the average information of variance components (Gilmour, Thompson and Cullis 1995).
+//!
+//! With `sₖ` the share of each row's variance that group k makes up, residuals `e`, weights `w`
+//! and redundancy numbers `r`, the score of a relative change is `(Σ sₖ w e² − Σ sₖ r) / 2` and the
+//! information is `(sₖ e)ᵀ P (sₗ e) / 2`, where `P` projects out the unknowns.
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use crate::layout::Block;
+use crate::{Covariance, Solution};
+
+/// In a large problem, the information is kept only within families of about this many groups.
+/// Groups that share no block are linked weakly, and the score stays exact, so this costs a little
+/// speed of convergence and no accuracy.
+const FAMILY_SIZE: usize = 12;
+/// Up to this many groups times shared columns, all groups are one family.
+const ONE_FAMILY_VALUES: usize = 100_000;
+
+/// Groups of components whose steps are found together.
+pub(crate) struct Family {
+    pub groups: Range<usize>,
+    /// Its blocks, each with the groups that it has.
+    blocks: Vec<(usize, Range<usize>)>,
+}
+
+/// A quadratic model of twice the restricted log-likelihood of one family.
+pub(crate) struct Information {
+    /// `Σ s w e²`.
+    pub observed: Vec<f64>,
+    /// `Σ s r`.
+    pub expected: Vec<f64>,
+    /// Twice the average information, row-major.
+    pub matrix: Vec<f64>,
+}
+
+/// Splits the groups into families, never between two that share a block.
+pub(crate) fn families(solution: &Solution, group_of: &[Option<usize>]) -> Vec<Family> {
+    let (problem, layout) = (solution.problem(), &solution.structure.layout);
+    let count = group_of.iter().flatten().max().map_or(0, |last| last + 1);
+    let spans = layout.blocks.iter().enumerate().filter_map(|(index, block)| {
+        let shares = problem.variances[block.rows()].iter();
+        let groups = shares
+            .flat_map(|variance| variance.shares(solution.components()))
+            .filter_map(|(component, _)| group_of[component]);
+        let span = groups.map(|group| group..group + 1);
+        Some((index, span.reduce(|a, b| a.start.min(b.start)..a.end.max(b.end))?))
+    });
+    let spans: Vec<_> = spans.collect();
+    let mut tied_to_previous = vec![false; count];
+    spans.iter().for_each(|(_, span)| tied_to_previous[span.start + 1..span.end].fill(true));
+
+    let small =
+        count <= 4 * FAMILY_SIZE && count * layout.shared_columns.len() <= ONE_FAMILY_VALUES;
+    let size = if small { count } else { FAMILY_SIZE };
+    let mut families: Vec<Family> = Vec::new();
+    for (group, tied) in tied_to_previous.into_iter().enumerate() {
+        match families.last_mut() {
+            Some(family) if tied || family.groups.len() < size => family.groups.end += 1,
+            _ => families.push(Family { groups: group..group + 1, blocks: Vec::new() }),
+        }
+    }
+    for (block, span) in spans {
+        let family = families.partition_point(|family| family.groups.end <= span.start);
+        families[family].blocks.push((block, span));
+    }
+    families
+}
+
+/// The information of every family.
+pub(crate) fn information(
+    families: &[Family],
+    solution: &Solution,
+    covariance: &Covariance,
+    group_of: &[Option<usize>],
+) -> Vec<Information> {
+    families.par_iter().map(|family| family.information(solution, covariance, group_of)).collect()
+}
+
+impl Family {
+    fn information(
+        &self,
+        solution: &Solution,
+        covariance: &Covariance,
+        group_of: &[Option<usize>],
+    ) -> Information {
+        let (problem, layout) = (solution.problem(), &solution.structure.layout);
+        let (width, first) = (self.groups.len(), self.groups.start);
+        let (mut observed, mut expected) = (vec![0.0; width], vec![0.0; width]);
+        let mut matrix = vec![0.0; width * width];
+        let mut shared = vec![0.0; layout.shared_columns.len() * width];
+        let mut sides = Vec::new();
+
+        for (block, groups) in &self.blocks {
+            let block = &layout.blocks[*block];
+            let (locals, length) = (block.size().0, block.size().0 + block.size().1);
+            sides.clear();
+            sides.resize(groups.len() * length, 0.0);
+            for row in block.rows() {
+                let (weight, e) = (solution.weights()[row], solution.residuals()[row]);
+                let mut shares = [(0, 0.0); 2];
+                let mut count = 0;
+                for (component, share) in problem.variances[row].shares(solution.components()) {
+                    if let Some(group) = group_of[component] {
+                        shares[count] = (group, share);
+                        count += 1;
+                    }
+                }
+                for &(group, share) in &shares[..count] {
+                    let squared = share * weight * e * e;
+                    observed[group - first] += squared;
+                    expected[group - first] += share * covariance.redundancy(solution, row);
+                    for &(other, other_share) in &shares[..count] {
+                        matrix[(group - first) * width + other - first] += squared * other_share;
+                    }
+                    let side = &mut sides[(group - groups.start) * length..][..length];
+                    let (local, carried) = side.split_at_mut(locals);
+                    Block::spread(layout.row(problem, row), share * weight * e, local, carried);
+                }
+            }
+
+            let (band, offset) = (solution.factor.band(block), groups.start - first);
+            for k in 0..groups.len() {
+                let (local, carried) = sides[k * length..][..length].split_at_mut(locals);
+                block.forward(band, local, carried);
+                for (&column, value) in layout.shared_of(block).iter().zip(carried) {
+                    shared[column as usize * width + offset + k] += *value;
+                }
+                for l in 0..=k {
+                    let pairs = sides[k * length..].iter().zip(&sides[l * length..]);
+                    let reciprocals = band.iter().step_by(block.stride());
+                    let explained: f64 = reciprocals.zip(pairs).map(|(d, (a, b))| d * a * b).sum();
+                    matrix[(offset + k) * width + offset + l] -= explained;
+                }
+            }
+        }
+
+        solution.structure.supernodes.forward_many(&solution.factor.shared, &mut shared, width);
+        for values in shared.chunks_exact(width) {
+            for (k, &value) in values.iter().enumerate().filter(|(_, value)| **value != 0.0) {
+                let row = &mut matrix[k * width..][..=k];
+                row.iter_mut().zip(values).for_each(|(entry, other)| *entry -= value * other);
+            }
+        }
+        for k in 0..width {
+            (0..k).for_each(|l| matrix[l * width + k] = matrix[k * width + l]);
+        }
+        Information { observed, expected, matrix }
+    }
+}

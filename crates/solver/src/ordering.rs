@@ -1,0 +1,51 @@
+//! The fill-reducing order of the shared columns.
+
+use faer::dyn_stack::{MemBuffer, MemStack};
+use faer::sparse::linalg::amd;
+
+use crate::normal::Lists;
+use crate::{Error, Role};
+
+#[derive(Debug)]
+pub(crate) struct Ordering {
+    /// The columns, in their order of elimination.
+    pub order: Vec<u32>,
+    /// The factor's entries among the ordinary columns, as the ordering counts them.
+    pub entries: f64,
+    /// The multiplications that factoring those takes.
+    pub multiplications: f64,
+}
+
+impl Ordering {
+    /// Approximate minimum degree, then the dense columns, then the probes.
+    ///
+    /// Minimum degree is slow on columns that touch a large part of the matrix and would put them
+    /// last anyway, so it is not shown them.
+    pub(crate) fn new(lower: &Lists, roles: &[Role]) -> Result<Self, Error> {
+        let ordinary = |column: u32| matches!(roles[column as usize], Role::Shared | Role::Local);
+        let all = || 0..roles.len() as u32;
+        let kept: Vec<u32> = all().filter(|&column| ordinary(column)).collect();
+        let mut number = vec![0; roles.len()];
+        kept.iter().zip(0..).for_each(|(&column, new)| number[column as usize] = new);
+
+        // Transposing sorts the rows, as the ordering needs.
+        let graph = Lists::group(kept.len(), || {
+            let links = lower.pairs().filter(|&(a, b)| a != b && ordinary(a) && ordinary(b));
+            links.map(|(column, row)| (number[row as usize], number[column as usize]))
+        });
+        let (mut order, mut inverse) = (vec![0u32; kept.len()], vec![0u32; kept.len()]);
+        let too_large = || Error::TooLarge(graph.items.len() as f64);
+        let scratch = amd::order_scratch::<u32>(kept.len(), graph.items.len());
+        let mut scratch = MemBuffer::try_new(scratch).map_err(|_| too_large())?;
+        let stack = MemStack::new(&mut scratch);
+        let count =
+            amd::order(&mut order, &mut inverse, graph.as_matrix(), amd::Control::default(), stack)
+                .map_err(|_| too_large())?;
+
+        order.iter_mut().for_each(|column| *column = kept[*column as usize]);
+        for role in [Role::Dense, Role::Probe] {
+            order.extend(all().filter(|&column| roles[column as usize] == role));
+        }
+        Ok(Self { order, entries: count.n_div, multiplications: count.n_mult_subs_ldl })
+    }
+}

@@ -1,0 +1,84 @@
+//! What depends only on where a problem's coefficients are, and is therefore done once.
+
+use std::sync::Arc;
+
+use crate::layout::Layout;
+use crate::normal::Normal;
+use crate::ordering::Ordering;
+use crate::supernodal::Supernodes;
+use crate::{Error, Problem, Role, Solution};
+
+/// The factor and its inverse take 16 bytes an entry, so this is 8 GB.
+const MAX_FACTOR_ENTRIES: f64 = 5e8;
+
+/// A problem with its order of elimination, whose cost is known before it is paid.
+#[derive(Debug)]
+pub struct Pattern {
+    problem: Problem,
+    layout: Layout,
+    normal: Normal,
+    ordering: Ordering,
+}
+
+/// Everything that the solutions and covariances of one problem share.
+#[derive(Debug)]
+pub(crate) struct Structure {
+    pub problem: Problem,
+    pub layout: Layout,
+    pub normal: Normal,
+    pub supernodes: Supernodes,
+    /// Per column, its place among the local and then the shared columns.
+    pub places: Vec<u32>,
+    /// The number of probes, which are the last of the shared columns.
+    pub probes: usize,
+}
+
+impl Pattern {
+    /// Finds the blocks and a fill-reducing order.
+    pub fn analyse(problem: Problem) -> Result<Self, Error> {
+        let layout = Layout::new(&problem);
+        let (places, locals) = (layout.places(), layout.total.local as u32);
+        let shared = |column: u32| places[column as usize] - locals;
+        let couples: Vec<_> = problem.couples.iter().map(|couple| couple.map(shared)).collect();
+        let normal = Normal::new(&layout, &couples);
+        let roles: Vec<Role> =
+            layout.shared_columns.iter().map(|&column| problem.roles[column as usize]).collect();
+        let ordering = Ordering::new(&normal.lower, &roles)?;
+        Ok(Self { problem, layout, normal, ordering })
+    }
+
+    /// About how many entries the Cholesky factor will have.
+    pub fn factor_entries(&self) -> f64 {
+        self.ordering.entries
+    }
+
+    /// About how many multiplications one factorisation will take.
+    pub fn factor_multiplications(&self) -> f64 {
+        self.ordering.multiplications
+    }
+
+    /// The problem.
+    pub fn problem(&self) -> &Problem {
+        &self.problem
+    }
+
+    /// Solves for these variance components, which must give every row a positive variance.
+    ///
+    /// This first solution also decides whether the problem is singular, so its weights should
+    /// span no more than some eight orders of magnitude. [`Solution::resolve`] takes any.
+    pub fn solve(self, components: &[f64]) -> Result<Solution, Error> {
+        let Self { problem, mut layout, mut normal, ordering } = self;
+        if ordering.entries > MAX_FACTOR_ENTRIES {
+            return Err(Error::TooLarge(ordering.entries));
+        }
+        let mut position = vec![0; ordering.order.len()];
+        ordering.order.iter().zip(0..).for_each(|(&old, new)| position[old as usize] = new);
+        layout.permute(&ordering.order, &position);
+        let supernodes = Supernodes::analyse(&normal.permute(&position))
+            .ok_or(Error::TooLarge(ordering.entries))?;
+        let places = layout.places();
+        let probes = problem.roles.iter().filter(|&&role| role == Role::Probe).count();
+        let structure = Structure { problem, layout, normal, supernodes, places, probes };
+        Solution::new(Arc::new(structure), components)
+    }
+}

@@ -1,0 +1,200 @@
+//! The least-squares solution for one set of weights.
+
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+use crate::factor::{Factor, PROBE_PIVOT};
+use crate::layout::Block;
+use crate::pattern::Structure;
+use crate::{Column, Covariance, Error, Problem};
+
+/// The fewest rows that are worth a task of their own.
+const TASK_ROWS: usize = 1 << 14;
+
+/// The values of the unknowns and the residuals, with the factor that gave them.
+#[derive(Debug)]
+pub struct Solution {
+    pub(crate) structure: Arc<Structure>,
+    pub(crate) factor: Factor,
+    components: Vec<f64>,
+    omitted: Vec<bool>,
+    weights: Vec<f64>,
+    values: Vec<f64>,
+    residuals: Vec<f64>,
+    probe_scores: Vec<f64>,
+}
+
+/// What the data say about the [`Role::Probe`](crate::Role::Probe) columns.
+///
+/// Setting them free would give the values `x` that solve `information · x = scores`.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Probes {
+    /// The probes.
+    pub columns: Vec<Column>,
+    /// Each one's product with the weighted residuals.
+    pub scores: Vec<f64>,
+    /// The covariance of the scores, row-major.
+    pub information: Vec<f64>,
+}
+
+impl Solution {
+    pub(crate) fn new(structure: Arc<Structure>, components: &[f64]) -> Result<Self, Error> {
+        let problem = &structure.problem;
+        let variances = problem.variances.par_iter().with_min_len(TASK_ROWS);
+        let weights: Vec<f64> = variances.map(|variance| 1.0 / variance.at(components)).collect();
+        let mut factor = Factor::new(&structure, &weights);
+        if !(factor.compute(&structure, &weights, 0.0) && factor.has_full_rank(&structure)) {
+            let columns = factor.undetermined(&structure, &weights);
+            return Err(match columns.is_empty() {
+                true => Error::IllConditioned,
+                false => Error::Singular(columns),
+            });
+        }
+        let mut solution = Self {
+            factor,
+            components: components.to_vec(),
+            omitted: vec![false; problem.rows()],
+            weights,
+            values: vec![0.0; problem.roles.len()],
+            residuals: problem.observed.clone(),
+            probe_scores: Vec::new(),
+            structure,
+        };
+        solution.refine()?;
+        Ok(solution)
+    }
+
+    /// Solves again for other components, with the same order and storage.
+    ///
+    /// After an error the solution is unusable until a later call succeeds.
+    pub fn resolve(&mut self, components: &[f64]) -> Result<(), Error> {
+        self.components = components.to_vec();
+        let rows = (&mut self.weights, &self.structure.problem.variances, &self.omitted);
+        rows.into_par_iter().with_min_len(TASK_ROWS).for_each(|(weight, variance, &omitted)| {
+            *weight = if omitted { 0.0 } else { 1.0 / variance.at(components) };
+        });
+        if !self.factor.compute(&self.structure, &self.weights, 0.0) {
+            return Err(Error::IllConditioned);
+        }
+        self.refine()
+    }
+
+    /// Gives a row no weight, or its weight back, from the next [`resolve`](Self::resolve) on.
+    ///
+    /// An omitted row keeps a residual: its departure from what the other rows predict.
+    pub fn omit(&mut self, row: usize, omitted: bool) {
+        self.omitted[row] = omitted;
+    }
+
+    /// Solves for the residuals and adds the result, which also removes earlier rounding.
+    pub fn refine(&mut self) -> Result<(), Error> {
+        let Structure { problem, layout, places, probes, .. } = &*self.structure;
+        let mut step = vec![0.0; places.len()];
+        self.factor.solve(&self.structure, &mut step, |block, local, shared| {
+            for row in block.rows() {
+                let weighted = self.weights[row] * self.residuals[row];
+                Block::spread(layout.row(problem, row), weighted, local, shared);
+            }
+        });
+        if !step.iter().all(|value| value.is_finite()) {
+            return Err(Error::IllConditioned);
+        }
+        let held = step[places.len() - probes..].iter_mut();
+        self.probe_scores = held.map(|step| std::mem::take(step) * PROBE_PIVOT.powi(2)).collect();
+        self.values.iter_mut().zip(places).for_each(|(value, &at)| *value += step[at as usize]);
+        let values = &self.values;
+        let residuals = self.residuals.par_iter_mut().with_min_len(TASK_ROWS).enumerate();
+        residuals.for_each(|(row, residual)| {
+            let terms = problem.terms(row).map(|(column, factor)| factor * values[column.index()]);
+            *residual = problem.observed[row] - terms.sum::<f64>();
+        });
+        Ok(())
+    }
+
+    /// The problem.
+    pub fn problem(&self) -> &Problem {
+        &self.structure.problem
+    }
+
+    /// The variance components behind the weights.
+    pub fn components(&self) -> &[f64] {
+        &self.components
+    }
+
+    /// The value of an unknown.
+    #[inline]
+    pub fn value(&self, column: Column) -> f64 {
+        self.values[column.index()]
+    }
+
+    /// The value of a linear combination of unknowns.
+    #[inline]
+    pub fn value_of(&self, terms: &[(Column, f64)]) -> f64 {
+        terms.iter().map(|&(column, factor)| factor * self.value(column)).sum()
+    }
+
+    /// Observed minus adjusted, per row.
+    pub fn residuals(&self) -> &[f64] {
+        &self.residuals
+    }
+
+    /// The reciprocal variance of each row; zero where it is omitted.
+    pub fn weights(&self) -> &[f64] {
+        &self.weights
+    }
+
+    /// The weighted sum of squared residuals.
+    pub fn chi_squared(&self) -> f64 {
+        self.weights.iter().zip(&self.residuals).map(|(weight, e)| weight * e * e).sum()
+    }
+
+    /// The rows that have weight, less the unknowns.
+    pub fn dof(&self) -> usize {
+        let rows = self.weights.iter().filter(|&&weight| weight > 0.0).count();
+        rows.saturating_sub(self.values.len() - self.structure.probes)
+    }
+
+    /// Minus twice the restricted log-likelihood, up to a constant.
+    pub fn deviance(&self) -> f64 {
+        let weights = self.weights.iter().copied().filter(|&weight| weight > 0.0);
+        self.chi_squared() + log_product(self.factor.pivots(&self.structure)) - log_product(weights)
+    }
+
+    /// The covariance of every unknown, by [`Column::index`], with a linear combination of them.
+    ///
+    /// This takes one solve, and serves any combination, which [`Covariance`] does not.
+    pub fn covariances_with(&self, terms: &[(Column, f64)]) -> Vec<f64> {
+        let places = &self.structure.places;
+        let mut x = vec![0.0; places.len()];
+        terms.iter().for_each(|&(column, factor)| x[places[column.index()] as usize] += factor);
+        self.factor.solve(&self.structure, &mut x, |_, _, _| {});
+        places.iter().map(|&place| x[place as usize]).collect()
+    }
+
+    /// The selected inverse and the redundancy numbers; about the cost of one factorisation.
+    pub fn covariance(&self) -> Covariance {
+        Covariance::new(self)
+    }
+
+    /// The score test of the probes.
+    pub fn probes(&self) -> Probes {
+        let shared = &self.structure.layout.shared_columns;
+        let columns = &shared[shared.len() - self.structure.probes..];
+        Probes {
+            columns: columns.iter().map(|&column| Column(column)).collect(),
+            scores: self.probe_scores.clone(),
+            information: self.factor.probe_information.clone(),
+        }
+    }
+}
+
+/// The sum of the logarithms, taking one only when the running product nears its range.
+fn log_product(values: impl Iterator<Item = f64>) -> f64 {
+    let (sum, product) = values.fold((0.0, 1.0), |(sum, product): (f64, f64), value| {
+        let product = product * value;
+        if (1e-150..1e150).contains(&product) { (sum, product) } else { (sum + product.ln(), 1.0) }
+    });
+    sum + product.ln()
+}
