@@ -61,5 +61,15 @@ rows! {
         lon_deg: Maybe,
         /// Height above sea level.
         elevation_m: Maybe,
+        /// The latitude that the meter's receiver fixed.
+        gps_lat_deg: Maybe,
+        /// The longitude that it fixed.
+        gps_lon_deg: Maybe,
+        /// The tide correction that the meter computed, whether or not it applied it.
+        meter_tide_correction_ugal: Maybe,
+        /// The height of the top of the case above the mark.
+        top_height_m: Maybe,
+        /// The dial setting of a feedback meter.
+        dial: Maybe,
     }
 }
