@@ -1,13 +1,19 @@
 //! The commands of microgal, each from a survey to result tables.
 
+mod check;
 mod compare_meters;
 mod diff;
 mod gradient;
 mod pressure_test;
+mod read;
 mod runs;
+mod tide;
 
+pub use check::{CheckOptions, check};
 pub use compare_meters::compare_meters;
 pub use diff::{DiffOptions, diff};
 pub use gradient::{GradientOptions, gradient};
 pub use pressure_test::pressure_test;
+pub use read::read;
 pub use runs::{RunsOptions, Scheme, runs};
+pub use tide::{TideOptions, tide};
