@@ -1,3 +1,7 @@
 //! The `microgal` command.
 
-fn main() {}
+use std::process::ExitCode;
+
+fn main() -> ExitCode {
+    ExitCode::from(microgal::cli::main(std::env::args_os()))
+}

@@ -2,9 +2,12 @@
 
 use microgal_results::Document;
 use microgal_survey::{Error, Result, Settings, Survey, Time};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
 
 /// A span at one place, for [`tide`] without a table of points.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct TideOptions {
     /// North positive.

@@ -196,8 +196,8 @@ macro_rules! stored_as_text {
                 stringify!($name).into()
             }
 
-            fn json_schema(generator: &mut SchemaGenerator) -> Schema {
-                String::json_schema(generator)
+            fn json_schema(_: &mut SchemaGenerator) -> Schema {
+                schemars::json_schema!({ "type": "string", "title": stringify!($name) })
             }
         }
     )*};

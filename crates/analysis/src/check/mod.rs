@@ -2,9 +2,12 @@
 
 use microgal_results::Document;
 use microgal_survey::{Error, Result, Settings, Survey};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
 
 /// The limits of [`check`].
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct CheckOptions {
     /// How far meters may be apart on a tie, after the pressure correction.

@@ -1,0 +1,69 @@
+//! Standard output, standard error and the progress line.
+
+use std::io::{self, BufWriter, IsTerminal, Write};
+use std::time::{Duration, Instant};
+use std::{env, fmt};
+
+use indicatif::{ProgressBar, ProgressStyle};
+use microgal_survey::{Error, Result};
+
+/// Whether `stream` is a terminal whose user wants colour.
+pub(super) fn wants_colour(stream: &impl IsTerminal) -> bool {
+    stream.is_terminal()
+        && env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
+        && env::var_os("TERM").is_none_or(|name| name != "dumb")
+}
+
+/// Writes to standard output, and puts a closed pipe or a full disk into words.
+pub(super) fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
+    let mut out = BufWriter::with_capacity(1 << 16, io::stdout().lock());
+    write(&mut out).and_then(|()| out.flush()).map_err(|cause| match cause.kind() {
+        io::ErrorKind::BrokenPipe => Error::new("standard output was closed before its end"),
+        _ => Error::new(format!("cannot write to standard output: {cause}")),
+    })
+}
+
+/// Writes `label: message` to standard error.
+pub(super) fn tell(label: &str, message: &dyn fmt::Display) {
+    let (on, off) = if wants_colour(&io::stderr()) { ("\x1b[1;31m", "\x1b[0m") } else { ("", "") };
+    // If standard error is closed too, there is no one left to tell.
+    let _ = writeln!(io::stderr(), "{on}{label}:{off} {message}");
+}
+
+/// A line on a terminal's standard error that shows the stage of long work, until it is dropped.
+pub(super) struct Progress(Option<ProgressBar>);
+
+impl Progress {
+    /// Work that ends sooner shows nothing.
+    const PATIENCE: Duration = Duration::from_millis(300);
+
+    pub(super) fn new() -> Self {
+        Self(io::stderr().is_terminal().then(ProgressBar::new_spinner))
+    }
+
+    /// Shows each stage that it is called with.
+    pub(super) fn reporter(&self) -> impl Fn(&str) + Send + Sync + use<> {
+        let (bar, start) = (self.0.as_ref().map(ProgressBar::downgrade), Instant::now());
+        move |stage| {
+            let Some(bar) = bar.as_ref().and_then(|bar| bar.upgrade()) else { return };
+            if start.elapsed() < Self::PATIENCE {
+                return;
+            }
+            if bar.message().is_empty() {
+                let style = ProgressStyle::with_template("{spinner} {elapsed} {wide_msg}");
+                bar.set_style(style.unwrap_or_else(|_| ProgressStyle::default_spinner()));
+                bar.enable_steady_tick(Duration::from_millis(100));
+            }
+            bar.set_message(stage.to_owned());
+        }
+    }
+}
+
+impl Drop for Progress {
+    fn drop(&mut self) {
+        self.0
+            .iter()
+            .filter(|bar| !bar.message().is_empty())
+            .for_each(ProgressBar::finish_and_clear);
+    }
+}

@@ -1,0 +1,49 @@
+//! `init`: a commented project file for a set of files, tried before it is written.
+
+mod sort;
+mod template;
+
+use std::path::Path;
+
+use microgal_survey::{Diagnostic, Error, Result, Warning, listed};
+
+use crate::inputs::{Given, PROJECT_FILE, absolute};
+use crate::{Command, Written};
+
+pub(crate) fn write(given: Given, out: &Path) -> Result<Written> {
+    let is_file = out.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("toml"));
+    let file = if is_file { out.to_owned() } else { out.join(PROJECT_FILE) };
+    // An empty file is what `init … > project.toml` leaves for us.
+    if file.symlink_metadata().is_ok_and(|found| found.len() > 0 || !found.is_file()) {
+        let message = "this file exists, and init overwrites nothing; name another with --out";
+        return Err(Diagnostic::new(message).in_file(&file.display().to_string()).into());
+    }
+    if !given.memory.is_empty() {
+        return Err(Error::new("a project file lists files, so init takes no tables in memory"));
+    }
+
+    let mut plan = given.plan(Command::Adjust, Some(absolute(&file.join(".."))))?;
+    let sorted = sort::into_project(&mut plan).map_err(|error| plan.places.locate(error))?;
+    let (body, inputs) = (template::body(&plan.project, &sorted), plan.places.paths());
+
+    let mut warnings = Vec::new();
+    if !sorted.unused.is_empty() {
+        let message = format!(
+            "left out, as no key of a project takes them: {}; `microgal read` on a file says what \
+             it lacks",
+            listed(&sorted.unused)
+        );
+        warnings.push(Warning::new("init-unused-file", message));
+    }
+    if let Err(error) = plan.run(Command::Adjust, &|_| {}) {
+        let message = format!("the project does not adjust yet:\n{error}");
+        warnings.push(Warning::new("init-incomplete", message));
+    }
+    let text = template::head(&warnings) + &body;
+    microgal_report::write_file(&file, text.as_bytes(), &inputs)?;
+
+    let name = file.file_name().unwrap_or_default().to_string_lossy().into_owned();
+    let mut written = Written::new("init", file, vec![name]);
+    written.warnings = warnings;
+    Ok(written)
+}

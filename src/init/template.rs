@@ -1,0 +1,95 @@
+//! The text of a new project file: chosen keys in force, and the others as comments.
+
+use microgal_survey::Warning;
+use serde_json::{Value, json};
+
+use super::sort::Sorted;
+use crate::keys::{Key, Shape, written, written_key};
+use crate::project::Project;
+
+/// What to show for a key that has no default. Keys without an example are left to the manual.
+const EXAMPLES: &[(&str, &str)] = &[
+    ("readings", r#"["2015/*.dat", { path = "b.csv", meter = "G-570", campaign = "2016a" }]"#),
+    ("stations", r#""stations.csv""#),
+    ("control", r#""control.csv""#),
+    ("time_zone", r#""+08:00""#),
+    ("date_order", r#""dmy""#),
+    ("columns", r#"{ station = "Punkt" }"#),
+    ("rename", r#"{ "110A3" = "13" }"#),
+    ("exclude", r#"[{ file = "b.csv", lines = [41, 42], reason = "lorry" }]"#),
+    ("tares", r#"[{ meter = "G-570", time = "2016-04-02T10:30", reason = "knocked" }]"#),
+    ("campaigns", r#"{ spring = { from = 2016-03-01, to = 2016-05-31 } }"#),
+    ("ocean_loading", r#""sites.blq""#),
+    ("pressure_from_elevation", r#""standard""#),
+    ("estimate", r#"["scale"]"#),
+    ("scale", "1.0"),
+    ("pressure_ugal_per_hpa", "0.0"),
+    ("sd_ugal", "10"),
+];
+
+/// The first lines, with what is left to do.
+pub(super) fn head(warnings: &[Warning]) -> String {
+    let mut text = "# A project of microgal: `microgal adjust` with this file's name runs it.\n\
+                    # Paths are relative to this file. A key behind a # shows its default or an example.\n"
+        .to_owned();
+    for warning in warnings {
+        text.push_str("#\n");
+        for line in format!("TO DO: {}", warning.message).lines() {
+            text.push_str(&format!("# {}\n", line.replace(char::is_control, " ")));
+        }
+    }
+    text
+}
+
+pub(super) fn body(project: &Project, sorted: &Sorted) -> String {
+    let (values, defaults) = (json!(project), json!(Project::default()));
+    let root = Project::shape();
+    let mut text = String::new();
+    for key in root.keys().iter().filter(|key| !Project::is_section(key)) {
+        text += &paragraph(key, &values[&key.name], &defaults[&key.name]);
+    }
+    for section in ["reduce", "model"] {
+        text += &format!("\n[{section}]\n");
+        for key in root.child(section).map_or(&[][..], Shape::keys) {
+            text += &paragraph(key, &values[section][&key.name], &defaults[section][&key.name]);
+        }
+    }
+    let mut meters = sorted.meters.clone();
+    meters.extend(project.settings.meter.keys().cloned());
+    for meter in meters {
+        text += &format!("\n[meter.{}]\n", written_key(&meter));
+        let keys = root.child("meter").and_then(|each| each.child(&meter));
+        for key in keys.map_or(&[][..], Shape::keys).iter().filter(|key| key.name != "estimate") {
+            text.extend(line(key, &values["meter"][&meter][&key.name], &Value::Null));
+        }
+    }
+    text
+}
+
+/// A key under its meaning.
+fn paragraph(key: &Key, value: &Value, default: &Value) -> String {
+    let Some(line) = line(key, value, default) else { return String::new() };
+    let choices = match &key.shape {
+        Shape::List(item) if matches!(**item, Shape::Choice(_)) => item.expectation(),
+        choice @ Shape::Choice(_) => choice.expectation(),
+        _ => return format!("\n# {}\n{line}", key.help),
+    };
+    format!("\n# {}\n# {choices}\n{line}", key.help)
+}
+
+fn line(key: &Key, value: &Value, default: &Value) -> Option<String> {
+    let name = &key.name;
+    Some(match value {
+        Value::Array(items) if value != default && written(value).len() > 80 => {
+            let items: String =
+                items.iter().map(|item| format!("    {},\n", written(item))).collect();
+            format!("{name} = [\n{items}]\n")
+        }
+        _ if value != default => format!("{name} = {}\n", written(value)),
+        Value::Null | Value::Array(_) | Value::Object(_) => {
+            let (_, example) = EXAMPLES.iter().find(|(known, _)| known == name)?;
+            format!("# {name} = {example}\n")
+        }
+        _ => format!("# {name} = {}\n", written(value)),
+    })
+}

@@ -1,0 +1,157 @@
+//! Options by key, as the command, Rust and Python all give them.
+
+use microgal_survey::{Error, Result};
+use serde_json::{Map, Value};
+
+use super::shape::{Key, Shape};
+use super::{rules, suggest, toml_file};
+
+/// The keys of one command.
+pub(crate) struct Keys<'a> {
+    pub(crate) root: &'a Shape,
+    /// The sections whose keys need no prefix, the first to have a key winning. "" is the top.
+    pub(crate) sections: Vec<&'a str>,
+}
+
+/// An option, with its place among the keys.
+pub(crate) struct Override {
+    /// The key as the caller wrote it.
+    pub(crate) spelling: String,
+    /// The value, within the tables that lead to it.
+    pub(crate) tree: Value,
+}
+
+impl<'a> Keys<'a> {
+    /// The keys of a table without sections.
+    pub(crate) fn flat(root: &'a Shape) -> Self {
+        Self { root, sections: vec![""] }
+    }
+
+    /// Every key that needs no prefix, with its section.
+    pub(crate) fn plain(&self) -> Vec<(&'a str, &'a Key)> {
+        let mut plain: Vec<(&str, &Key)> = Vec::new();
+        for section in &self.sections {
+            for key in self.root.child(section).unwrap_or(self.root).keys() {
+                if plain.iter().all(|(_, earlier)| earlier.name != key.name) {
+                    plain.push((section, key));
+                }
+            }
+        }
+        plain
+    }
+
+    /// Places an option such as `drift`, `--time-zone` or `meter.C098.scale`.
+    pub(crate) fn place(&self, spelling: &str, value: Value) -> Result<Override> {
+        let fault = |message: String| Error::new(format!("{spelling}: {message}"));
+        let mut path = steps(spelling.trim_start_matches('-'));
+        let plain = self.plain();
+        let first = path.first().map(|step| step.replace('-', "_")).unwrap_or_default();
+        match plain.iter().find(|(_, key)| key.name == first) {
+            Some((section, _)) if !section.is_empty() => path.insert(0, (*section).to_owned()),
+            Some(_) => {}
+            None => {
+                let near = suggest::nearest(&first, plain.iter().map(|(_, key)| &*key.name));
+                return Err(fault(format!("unknown option; the nearest known one is `{near}`")));
+            }
+        }
+        let mut shape = self.root;
+        for step in &mut path {
+            if !matches!(shape, Shape::Map(_)) {
+                *step = step.replace('-', "_");
+            }
+            shape = match shape.child(step) {
+                Some(inner) => inner,
+                None if shape.keys().is_empty() => {
+                    return Err(fault(format!("`{step}` is one step too many")));
+                }
+                None => return Err(fault(suggest::unknown_key(step, shape, self.root))),
+            };
+        }
+        let value = match (value, shape) {
+            (Value::String(text), _) => from_text(&text, shape).map_err(fault)?,
+            (single @ (Value::Object(_) | Value::Number(_)), Shape::List(_)) => vec![single].into(),
+            (value, _) => value,
+        };
+        let tree = path.into_iter().rfold(value, |inner, step| Value::from_iter([(step, inner)]));
+        Ok(Override { spelling: spelling.to_owned(), tree })
+    }
+}
+
+impl Override {
+    /// Whether this option gave the value at `path`.
+    pub(crate) fn covers(&self, path: &[String]) -> bool {
+        let reached = path.iter().try_fold(&self.tree, |value, step| match value {
+            Value::Object(table) => table.get(step),
+            whole => Some(whole),
+        });
+        reached.is_some()
+    }
+}
+
+/// How two lists under one key combine.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Lists {
+    Join,
+    Replace,
+}
+
+/// Lays `upper` over `lower`, table by table.
+pub(crate) fn overlay(lower: &mut Value, upper: Value, lists: Lists) {
+    match (lower, upper) {
+        (Value::Object(lower), Value::Object(upper)) => {
+            for twin in upper.keys().filter_map(|key| rules::twin(key)) {
+                lower.shift_remove(twin);
+            }
+            for (key, value) in upper {
+                overlay(lower.entry(key).or_insert(Value::Null), value, lists);
+            }
+        }
+        (Value::Array(lower), Value::Array(upper)) if lists == Lists::Join => lower.extend(upper),
+        (lower, upper) => *lower = upper,
+    }
+}
+
+/// Splits at the points that no quotes enclose.
+fn steps(key: &str) -> Vec<String> {
+    let mut quoted = false;
+    let steps = key.split(|c| {
+        quoted ^= c == '"';
+        c == '.' && !quoted
+    });
+    steps.map(|step| step.trim().trim_matches('"').to_owned()).collect()
+}
+
+/// Reads TOML's `[…]` and `{…}`, and the shorter `a,b` and `a=1,b=2`.
+fn from_text(text: &str, shape: &Shape) -> Result<Value, String> {
+    let bracketed = |open, close| text.starts_with(open) && text.ends_with(close);
+    let (inline_list, inline_table) = (bracketed('[', ']'), bracketed('{', '}'));
+    Ok(match shape {
+        Shape::List(_) if inline_list => toml_file::inline(text)?,
+        Shape::List(item) => match **item {
+            _ if text.is_empty() || text == "none" => Value::Array(Vec::new()),
+            Shape::Table(_) | Shape::Either(..) => vec![from_text(text, item)?].into(),
+            _ => text.split(',').collect(),
+        },
+        Shape::Map(_) | Shape::Table(_) | Shape::Either(..) if inline_table => {
+            toml_file::inline(text)?
+        }
+        Shape::Map(_) | Shape::Table(_) => pairs(text)?,
+        _ => text.into(),
+    })
+}
+
+/// In `file=a.csv,lines=4,5` a piece without `=` lengthens the value before it into a list.
+fn pairs(text: &str) -> Result<Value, String> {
+    let mut entries: Vec<(&str, Vec<&str>)> = Vec::new();
+    for piece in text.split(',') {
+        match (piece.split_once('='), entries.last_mut()) {
+            (Some((key, value)), _) => entries.push((key.trim(), vec![value])),
+            (None, Some((_, values))) => values.push(piece),
+            (None, None) => return Err(format!("expected NAME=VALUE, found {piece:?}")),
+        }
+    }
+    let entries = entries.into_iter().map(|(key, values)| {
+        (key.to_owned(), if let [one] = values[..] { one.into() } else { values.into() })
+    });
+    Ok(entries.collect::<Map<_, _>>().into())
+}

@@ -1,0 +1,102 @@
+//! What the keys' types cannot say: ranges, keys that exclude each other, and short forms.
+
+use microgal_survey::Time;
+use serde_json::{Map, Value, json};
+
+use super::shape::Shape;
+
+/// Pairs of keys that give one quantity in two units.
+const TWINS: [[&str; 2]; 3] = [
+    ["pressure_ugal_per_hpa", "pressure_ugal_per_mmhg"],
+    ["pressure_sd_ugal_per_hpa", "pressure_sd_ugal_per_mmhg"],
+    ["dp_hpa", "dp_mmhg"],
+];
+
+/// The key that gives the same quantity in another unit.
+pub(crate) fn twin(key: &str) -> Option<&'static str> {
+    TWINS.iter().find(|pair| pair.contains(&key))?.iter().copied().find(|other| *other != key)
+}
+
+/// Replaces a short form by the long one.
+pub(crate) fn spell_out(key: &str, shape: &Shape, value: Value) -> Value {
+    match (key, shape, value) {
+        ("decimal", _, Value::String(mark)) if mark == "." => "point".into(),
+        ("decimal", _, Value::String(mark)) if mark == "," => "comma".into(),
+        ("span" | "campaigns", Shape::Table(_), span) => whole_days(match span {
+            Value::Array(ends) if ends.len() == 2 => json!({ "from": ends[0], "to": ends[1] }),
+            Value::String(day) if is_date(&day) => json!({ "from": day, "to": day }),
+            span => span,
+        }),
+        (_, _, value) => value,
+    }
+}
+
+fn is_date(text: &str) -> bool {
+    matches!(text.as_bytes(), [_, _, _, _, b'-', _, _, b'-', _, _])
+}
+
+/// A span that ends on a date includes that day.
+fn whole_days(mut span: Value) -> Value {
+    if let Some(Value::String(end)) = span.get_mut("to")
+        && is_date(end)
+    {
+        end.push_str("T23:59:59.999");
+    }
+    span
+}
+
+/// The range of `key`, if `number` lies outside it.
+pub(crate) fn unmet_range(key: &str, number: f64) -> Option<&'static str> {
+    let has_word = |words: &[&str]| key.split('_').any(|word| words.contains(&word));
+    let (met, range) = match key {
+        "seed" => return None,
+        _ if number.abs() > 1e12 => (false, "a number of a size below 1e12"),
+        _ if number != 0.0 && number.abs() < 1e-20 => (false, "a number of a size above 1e-20"),
+        "significance" => {
+            (number > 0.0 && number < 1.0, "a fraction between 0 and 1, such as 0.05")
+        }
+        "scale" | "dg_mgal" => (number != 0.0, "a number other than zero"),
+        "lines" => ((1.0..4e9).contains(&number), "a line's number, from 1"),
+        "sensor_below_top_m" => (number.abs() <= 2.0, "a depth in metres, below 2"),
+        "sd_ugal" | "run_gap_h" | "periods" | "m_per_10_mmhg" | "max_tilt_arcsec"
+        | "max_scatter_ugal" => (number > 0.0, "a number above zero"),
+        _ if has_word(&["sd", "jolts", "wander", "settling", "tolerance"]) => {
+            (number >= 0.0, "zero or more")
+        }
+        _ => return None,
+    };
+    (!met).then_some(range)
+}
+
+/// Checks that the keys of the table under `key` agree with each other.
+pub(crate) fn check_table(key: &str, table: &Map<String, Value>) -> Result<(), String> {
+    let has = |key: &str| table.get(key).is_some_and(|value| *value != json!([]));
+    if let Some([one, other]) = TWINS.iter().find(|pair| pair.iter().all(|key| has(key))) {
+        return Err(format!("`{one}` and `{other}` are the same quantity; give one of them"));
+    }
+    let fault = match key {
+        "exclude" if !table.keys().any(|key| key != "reason" && has(key)) => {
+            "this would leave out everything; name a file, station, meter, run, campaign or span"
+        }
+        "calibration_line" if !has("dp_hpa") && !has("dp_mmhg") => {
+            "the pressure difference is missing; give `dp_hpa` or `dp_mmhg`"
+        }
+        "span" | "campaigns" if ends_before_it_starts(table) => "`to` lies before `from`",
+        _ if table.get("sections").is_some_and(|sections| !rise(sections)) => {
+            "`sections` needs at least one section, and each `up_to` above the one before"
+        }
+        _ => return Ok(()),
+    };
+    Err(fault.to_owned())
+}
+
+fn ends_before_it_starts(span: &Map<String, Value>) -> bool {
+    let end = |key: &str| span.get(key)?.as_str()?.parse::<Time>().ok();
+    end("from").zip(end("to")).is_some_and(|(from, to)| from.clock() == to.clock() && to < from)
+}
+
+fn rise(sections: &Value) -> bool {
+    let sections = sections.as_array().map_or(&[][..], Vec::as_slice);
+    let end = |section: &Value| section["up_to"].as_f64();
+    !sections.is_empty() && sections.is_sorted_by(|a, b| end(a) < end(b))
+}

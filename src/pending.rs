@@ -1,0 +1,14 @@
+use microgal_formats::{Role, Source};
+use microgal_survey::{Settings, Survey};
+
+pub(crate) fn recognise(_: &Source, _: &Settings) -> Option<Role> {
+    None
+}
+
+pub(crate) fn adjust(
+    _: Survey,
+    _: &Settings,
+    _: &(dyn Fn(&str) + Sync),
+) -> crate::Result<microgal_results::Document> {
+    Err(crate::Error::new("adjust is not available in this build"))
+}
