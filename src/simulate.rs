@@ -1,11 +1,95 @@
 //! `simulate`: a design from a preset and options, written as a project.
 
-use crate::keys::{Options, Shape};
+use std::path::Path;
 
-pub(crate) fn shape() -> Shape {
-    Shape::Table(Vec::new())
+use microgal_simulate::{CONTROL_FILE, Design, READINGS_FILE, STATIONS_FILE, Simulation};
+use microgal_survey::{Error, Result, Settings};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value, json};
+
+use crate::Written;
+use crate::inputs::PROJECT_FILE;
+use crate::keys::{self, Keys, Options, Shape, written, written_key};
+
+#[derive(Default, Deserialize, Serialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+enum Preset {
+    /// A monitoring network in hilly country, read by modern meters.
+    #[default]
+    Monitoring,
+    /// 136 stations over 370 mGal and 1,700 m, read by three meters that feel the air pressure.
+    Mountain,
 }
 
-pub(crate) fn write(_: Options, _: &std::path::Path) -> crate::Result<crate::Written> {
-    Err(crate::Error::new("simulate is not available in this build"))
+#[derive(Deserialize, JsonSchema)]
+struct Request {
+    /// The design that the other options change.
+    #[serde(default)]
+    preset: Preset,
+    #[serde(flatten)]
+    #[schemars(skip)]
+    changes: Map<String, Value>,
+}
+
+pub(crate) fn shape() -> Shape {
+    Shape::Table([Shape::of::<Request>().keys(), Shape::of::<Design>().keys()].concat())
+}
+
+pub(crate) fn write(options: Options, folder: &Path) -> Result<Written> {
+    let (request, _): (Request, _) = keys::resolve(&Keys::flat(&shape()), None, options)?;
+    let mut design = json!(match request.preset {
+        Preset::Monitoring => Design::default(),
+        Preset::Mountain => Design::mountain(),
+    });
+    for (key, value) in request.changes {
+        design[key] = value;
+    }
+    let design = Design::deserialize(design).map_err(|cause| Error::new(cause.to_string()))?;
+
+    let simulation = microgal_simulate::simulate(&design)?;
+    let mut tables = simulation.tables();
+    tables.insert(0, (PROJECT_FILE, project(&design, &simulation)));
+    let files: Vec<_> = tables.iter().map(|(name, text)| (*name, text.as_bytes())).collect();
+    microgal_report::write_files(folder, &files)?;
+    let names = tables.iter().map(|(name, _)| (*name).to_owned()).collect();
+    Ok(Written::new("simulate", folder.join(PROJECT_FILE), names))
+}
+
+fn project(design: &Design, simulation: &Simulation) -> String {
+    let mut text = "# Simulated data; truth.csv has the true values. They were made by\n\
+                    #   microgal simulate"
+        .to_owned();
+    let (design, usual) = (json!(design), json!(Design::default()));
+    for (key, value) in unusual(&design, &usual) {
+        let value = value.to_string().replace(['"', '[', ']'], "");
+        text += &format!(" --{}={value}", key.replace('_', "-"));
+    }
+    text += &format!("\n\nreadings = {READINGS_FILE:?}\nstations = {STATIONS_FILE:?}\n");
+    if !simulation.survey.control.is_empty() {
+        text += &format!("control = {CONTROL_FILE:?}\n");
+    }
+
+    let (settings, defaults) = (json!(simulation.settings), json!(Settings::default()));
+    let mut section = |header: &str, keys: &Value, defaults: &Value| {
+        text += &format!("\n[{header}]\n");
+        for (key, value) in unusual(keys, defaults) {
+            text += &format!("{key} = {}\n", written(value));
+        }
+    };
+    for (name, keys) in unusual(&settings, &defaults).filter(|(name, _)| *name != "meter") {
+        section(name, keys, &defaults[name]);
+    }
+    for (name, keys) in unusual(&settings["meter"], &Value::Null) {
+        section(&format!("meter.{}", written_key(name)), keys, &Value::Null);
+    }
+    text
+}
+
+/// The entries of a table that differ from those of `usual`.
+fn unusual<'a>(
+    table: &'a Value,
+    usual: &'a Value,
+) -> impl Iterator<Item = (&'a String, &'a Value)> {
+    table.as_object().into_iter().flatten().filter(|(key, value)| usual[key.as_str()] != **value)
 }

@@ -33,6 +33,9 @@ pub(super) fn of_key(key: &Key) -> Vec<Arg> {
             vec![switch(flag, "true"), switch(off, "false").num_args(0)]
         }
         Shape::Zone | Shape::Number(_) | Shape::Integer(_) => vec![flag.allow_hyphen_values(true)],
+        Shape::List(ref item) if matches!(**item, Shape::Number(_)) => {
+            vec![flag.allow_hyphen_values(true)]
+        }
         _ => vec![flag.allow_negative_numbers(true)],
     }
 }
@@ -47,6 +50,11 @@ fn help(key: &Key) -> String {
     match &key.default {
         Value::String(word) => format!("{text} [default: {word}]"),
         Value::Number(number) => format!("{text} [default: {}]", number.as_f64().unwrap_or(0.0)),
+        Value::Array(items) if items.first().is_some_and(Value::is_number) => {
+            let items: Vec<String> =
+                items.iter().filter_map(Value::as_f64).map(|item| item.to_string()).collect();
+            format!("{text} [default: {}]", items.join(","))
+        }
         Value::Bool(true) => format!("{text} [default: true]"),
         _ => text.to_owned(),
     }
