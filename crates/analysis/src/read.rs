@@ -1,9 +1,73 @@
 //! `read`: any field file as the readings table.
 
+use microgal_reduce::{readings_in_use, sensor_height_m};
 use microgal_results::Document;
-use microgal_survey::{Error, Result, Settings, Survey};
+use microgal_results::read::{Reading as Row, Readings};
+use microgal_survey::{Error, Id, Logged, Name, Reading, Result, Settings, Stamp, Survey, listed};
+use rayon::prelude::*;
 
-/// The readings as the files have them.
-pub fn read(_survey: &Survey, _settings: &Settings) -> Result<Document> {
-    Err(Error::new("read is not available in this build"))
+/// The readings as the files have them. Read back as CSV, they adjust to the same result.
+pub fn read(survey: &Survey, settings: &Settings) -> Result<Document> {
+    if survey.readings.is_empty() {
+        let files = survey.files.iter().map(|it| format!("{} ({})", it.file, it.format));
+        return Err(Error::new(format!("there are no readings in {}", listed(files))));
+    }
+    let in_use = readings_in_use(survey, settings)?;
+    let stamps = ["start", "middle", "end"].map(Name::from);
+    let row = |(reading, used): (&Reading, &bool)| {
+        let row = common_columns(reading, survey, settings).r#use(*used);
+        match &reading.logged {
+            Some(logged) => with_log(row, logged, &stamps),
+            None => row,
+        }
+    };
+    let mut tables = Readings::default();
+    tables.readings = survey.readings.par_iter().zip(&in_use.used).map(row).collect();
+    Ok(Document::new(tables, [survey.warnings.clone(), in_use.warnings].concat()))
+}
+
+fn common_columns(reading: &Reading, survey: &Survey, settings: &Settings) -> Row {
+    let meter = &survey.meters[reading.meter];
+    let campaign = reading.campaign.map(|id| survey.campaigns[id].clone());
+    let depth_m = settings.meter.get(&**meter).and_then(|section| {
+        let own = campaign.as_deref().and_then(|name| section.campaign.get(name));
+        own.and_then(|own| own.sensor_below_top_m).or(section.sensor_below_top_m)
+    });
+    Row::default()
+        .file(&survey.files[reading.origin.file.index()].file)
+        .line(reading.origin.line)
+        .station(&survey.stations[reading.station])
+        .time(reading.time)
+        .reading(reading.reading)
+        .meter(meter)
+        .run(reading.run.map(|label| survey.labels[label].clone()))
+        .campaign(campaign)
+        .occupation(reading.occupation.map(|label| survey.labels[label].clone()))
+        .sd_ugal(reading.sd_ugal)
+        .tide_ugal(reading.tide_ugal)
+        .applied_tide_ugal(reading.applied_tide_ugal)
+        .pressure_hpa(reading.pressure_hpa)
+        .temperature_c(reading.temperature_c)
+        .height_m(sensor_height_m(reading, depth_m))
+}
+
+fn with_log(row: Row, logged: &Logged, [start, middle, end]: &[Name; 3]) -> Row {
+    let stamp = match logged.stamp {
+        Stamp::Start => start,
+        Stamp::Middle => middle,
+        Stamp::End => end,
+    };
+    row.duration_s(logged.duration_s)
+        .stamp(logged.duration_s.is_some().then(|| stamp.clone()))
+        .scatter_ugal(logged.scatter_ugal)
+        .tilt_x_arcsec(logged.tilt_x_arcsec)
+        .tilt_y_arcsec(logged.tilt_y_arcsec)
+        .lat_deg(logged.position.map(|at| at.lat_deg))
+        .lon_deg(logged.position.map(|at| at.lon_deg))
+        .elevation_m(logged.elevation_m)
+        .gps_lat_deg(logged.gps_position.map(|at| at.lat_deg))
+        .gps_lon_deg(logged.gps_position.map(|at| at.lon_deg))
+        .meter_tide_correction_ugal(logged.meter_tide_correction_ugal)
+        .top_height_m(logged.top_height_m)
+        .dial(logged.dial)
 }

@@ -1,10 +1,31 @@
 //! From a [`Survey`] to a [`Network`]: calibration, tide, loading, pressure and height.
+//!
+//! `select` decides which rows count and groups them into runs, `layout` numbers the campaigns,
+//! instruments and stations, and `occupations`, `ties` and `control` do the arithmetic.
 
+mod calibration;
+mod control;
+mod layout;
+mod names;
+mod notes;
+mod occupations;
+mod pressure;
+mod select;
+mod stations;
+mod tares;
+#[cfg(test)]
+mod tests;
 mod tide;
+mod ties;
 
-use microgal_survey::{Error, Network, Result, Settings, Survey};
+use microgal_survey::{Network, Result, Settings, Survey};
 
-pub use tide::{loading_ugal, longman_tide_ugal, precise_tide_ugal};
+use layout::Layout;
+pub use occupations::{middle_time, sensor_height_m};
+pub use pressure::normal_pressure_hpa;
+use select::Selection;
+pub use select::{ReadingsInUse, readings_in_use};
+pub use tide::{LoadingSites, loading_ugal, longman_tide_ugal, precise_tide_ugal};
 
 /// The reductions that an analysis can do without.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -32,12 +53,44 @@ impl Steps {
     };
 }
 
-/// The pressure of the standard atmosphere.
-pub fn normal_pressure_hpa(elevation_m: f64) -> f64 {
-    1013.25 * (1.0 - 0.0065 * elevation_m / 288.15).powf(5.2559)
+/// Reduces a survey. The result does not depend on the order of its files or rows.
+///
+/// ```text
+/// calibrated = (scale + scale_per_c·T) · (table(reading) − applied tide) + f(reading)
+/// reduced    = calibrated − tide − K·p + 0.3 µGal/hPa·(p − p_normal) − gradient·height
+/// ```
+pub fn reduce(survey: &Survey, settings: &Settings, steps: Steps) -> Result<Network> {
+    let mut selection = Selection::of(survey, settings)?;
+    selection.filter(&settings.reduce);
+    selection.require_observations(survey)?;
+
+    let mut network = Network::default();
+    network.files.clone_from(&survey.files);
+    network.warnings.clone_from(&survey.warnings);
+    network.exclusions = selection.exclusions(survey);
+    network.warnings.extend(selection.warnings(survey));
+
+    let layout = Layout::new(survey, settings, &mut selection, &mut network);
+    let job = Job { survey, settings, steps, selection: &selection, layout: &layout };
+    occupations::reduce(job, &mut network)?;
+    ties::reduce(job, &mut network)?;
+    control::reduce(job, &mut network)?;
+    tares::place(settings, &mut network)?;
+    Ok(network)
 }
 
-/// Reduces a survey.
-pub fn reduce(_survey: &Survey, _settings: &Settings, _steps: Steps) -> Result<Network> {
-    Err(Error::new("the reductions are not available in this build"))
+/// What every stage of the arithmetic reads.
+#[derive(Clone, Copy)]
+struct Job<'a> {
+    survey: &'a Survey,
+    settings: &'a Settings,
+    steps: Steps,
+    selection: &'a Selection<'a>,
+    layout: &'a Layout,
+}
+
+impl Job<'_> {
+    fn corrects_air_pressure(&self) -> bool {
+        self.steps.air_pressure && self.settings.reduce.air_pressure
+    }
 }

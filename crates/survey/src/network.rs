@@ -16,7 +16,7 @@ use crate::{
 pub struct Network {
     /// The input files, by [`FileId`](crate::FileId).
     pub files: Vec<SourceFile>,
-    /// The stations of the occupations and ties, in the order of their names.
+    /// The stations of the occupations and ties, in the natural order of their names (P2, P10).
     pub stations: Vec<Station>,
     /// The campaigns in order of time; one without a name if the survey names none.
     pub campaigns: Vec<Campaign>,
@@ -28,7 +28,7 @@ pub struct Network {
     pub occupations: Vec<Occupation>,
     /// The corrections of each occupation; empty unless they were asked for.
     pub corrections: Vec<Corrections>,
-    /// The rows of ties tables.
+    /// The rows of ties tables, by instrument and station.
     pub ties: Vec<ReducedTie>,
     /// The control values of stations in the network.
     pub control: Vec<ControlValue>,
@@ -105,7 +105,7 @@ pub struct Station {
 pub struct Campaign {
     /// Its name.
     pub name: Option<Name>,
-    /// The mean time of its occupations or, without dated ones, the middle of its declared span.
+    /// The mean time of its readings or, without dated ones, the middle of its declared span.
     pub epoch: Option<Time>,
 }
 
@@ -160,7 +160,7 @@ pub struct Occupation {
     pub origin: Origin,
     /// The station.
     pub station: StationId,
-    /// The mean time.
+    /// The mean time of the middles of its readings.
     pub time: Time,
     /// The mean reading, in the meter's units.
     pub reading: f64,

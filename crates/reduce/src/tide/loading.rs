@@ -16,6 +16,7 @@ pub fn loading_ugal(time: Time, site: &OceanLoading) -> f64 {
 }
 
 /// The waves of one site as complex amplitudes.
+#[derive(Default)]
 pub(crate) struct LoadingSite([Complex64; 11]);
 
 impl LoadingSite {

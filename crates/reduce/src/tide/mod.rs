@@ -3,13 +3,18 @@
 mod loading;
 mod longman;
 mod precise;
+mod series;
+mod sites;
 mod sky;
+mod source;
 
 use microgal_survey::{Position, Time};
 
 pub use loading::loading_ugal;
-pub(crate) use longman::LongmanSite;
-pub(crate) use precise::PreciseSite;
+use longman::LongmanSite;
+use precise::PreciseSite;
+pub use sites::LoadingSites;
+pub(crate) use source::{RunTide, Tides};
 
 /// The effect of the body tide of an elastic, rotating, ellipsoidal Earth, at a time in UTC.
 ///

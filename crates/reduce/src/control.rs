@@ -1,0 +1,135 @@
+//! Control values: moved to the mark, each in its campaign.
+
+use std::collections::BTreeSet;
+
+use microgal_survey::units::{NORMAL_GRADIENT_UGAL_PER_CM, UGAL_PER_MGAL};
+use microgal_survey::{
+    CampaignId, Clock, Control, ControlValue, Id, Network, Result, StationId, Time, Warning, listed,
+};
+
+use crate::Job;
+use crate::names::natural_order;
+
+/// An absolute meter often comes some weeks before or after the relative ones.
+const NEAR_DAYS: f64 = 60.0;
+
+/// Where a control value belongs.
+#[derive(Clone, Copy, PartialEq)]
+enum Placement {
+    Everywhere,
+    In(CampaignId),
+    /// Its date is far from the only campaign.
+    Distant,
+    Nowhere,
+}
+
+/// Fills `network.control`, by station and campaign.
+pub(crate) fn reduce(job: Job, network: &mut Network) -> Result<()> {
+    let (mut placed, mut unvisited) = (Vec::new(), Vec::new());
+    let labels: BTreeSet<_> = job.selection.control.iter().filter_map(|it| it.campaign).collect();
+    for &control in &job.selection.control {
+        match job.layout.station(control.station) {
+            Some(station) => {
+                placed.push((control, station, place(job, control, labels.len(), network)))
+            }
+            None => unvisited.push(&job.survey.stations[control.station]),
+        }
+    }
+    let timely =
+        placed.iter().filter(|it| matches!(it.2, Placement::Everywhere | Placement::In(_)));
+    let timely: BTreeSet<StationId> = timely.map(|it| it.1).collect();
+    let (mut distant, mut unplaced) = (Vec::new(), Vec::new());
+    for (control, station, placement) in placed {
+        let name = format!(
+            "{} ({})",
+            network.station_name(station),
+            control.origin.describe(&network.files)
+        );
+        let campaign = match placement {
+            Placement::Everywhere => None,
+            Placement::In(campaign) => Some(campaign),
+            Placement::Distant if !timely.contains(&station) => {
+                distant.push(name);
+                None
+            }
+            Placement::Distant | Placement::Nowhere => {
+                unplaced.push(name);
+                continue;
+            }
+        };
+        let gradient = network.stations[station.index()].gradient_ugal_per_cm;
+        let gradient = gradient.or(control.gradient_ugal_per_cm.or(NORMAL_GRADIENT_UGAL_PER_CM));
+        let g_mgal = control.g_mgal - gradient * 100.0 * control.height_m.or(0.0) / UGAL_PER_MGAL;
+        let Control { origin, sd_ugal, .. } = *control;
+        network.control.push(ControlValue { origin, station, campaign, g_mgal, sd_ugal });
+    }
+
+    unvisited.sort_by(|a, b| natural_order(a, b));
+    unvisited.dedup();
+    let accounts = [
+        ("unused-control", "no reading or tie visits these control stations", listed(unvisited)),
+        (
+            "control-campaign",
+            "control values of no surveyed campaign are left out",
+            listed(unplaced),
+        ),
+        (
+            "control-date",
+            "control values from over 60 days outside the survey are used",
+            listed(distant),
+        ),
+    ];
+    for (code, what, which) in accounts.into_iter().filter(|account| !account.2.is_empty()) {
+        network.warnings.push(Warning::new(code, format!("{what}: {which}")));
+    }
+    drop_copies(network)
+}
+
+/// `labels` is the number of campaigns that the control values name.
+fn place(job: Job, control: &Control, labels: usize, network: &Network) -> Placement {
+    let only_campaign = network.campaigns.len() == 1;
+    if let Some(campaign) = control.campaign {
+        let has_no_choice = only_campaign && network.campaigns[0].name.is_none() && labels == 1;
+        let otherwise = if has_no_choice { Placement::Everywhere } else { Placement::Nowhere };
+        return job.layout.campaign(campaign).map_or(otherwise, Placement::In);
+    }
+    let dated = control.time.filter(|time| time.clock() != Clock::TimeOfDay);
+    match dated.and_then(|time| nearest_campaign(job, time)) {
+        None => Placement::Everywhere,
+        Some((days, _)) if only_campaign && days > NEAR_DAYS => Placement::Distant,
+        Some(_) if only_campaign => Placement::Everywhere,
+        Some((days, _)) if days > NEAR_DAYS => Placement::Nowhere,
+        Some((_, campaign)) => Placement::In(campaign),
+    }
+}
+
+/// The campaign nearest to `time`, after the days between them.
+fn nearest_campaign(job: Job, time: Time) -> Option<(f64, CampaignId)> {
+    let spans = job.layout.spans.iter().enumerate();
+    let distances = spans.filter_map(|(index, span)| {
+        let hours = span.map(|span| span.from.hours_since(time).max(time.hours_since(span.to)))?;
+        Some((hours / 24.0, CampaignId::new(index)))
+    });
+    distances.min_by(|a, b| a.0.total_cmp(&b.0))
+}
+
+/// A value that is given twice counts once, and a station cannot be held at two values.
+fn drop_copies(network: &mut Network) -> Result<()> {
+    let key =
+        |it: &ControlValue| (it.station, it.campaign, it.sd_ugal.to_bits(), it.g_mgal.to_bits());
+    network.control.sort_by_key(key);
+    network.control.dedup_by_key(|value| key(value));
+    let held: Vec<_> = network.control.iter().filter(|value| value.sd_ugal == 0.0).collect();
+    let clash = |[a, b]: &&[&ControlValue; 2]| {
+        (a.station, a.campaign) == (b.station, b.campaign) && (a.g_mgal - b.g_mgal).abs() > 1e-7
+    };
+    let Some([first, second]) = held.array_windows().find(clash) else { return Ok(()) };
+    let message = format!(
+        "{} is held at {:.4} mGal here and at {:.4} by {}; remove one, or give each an `sd_ugal`",
+        network.station_name(first.station),
+        second.g_mgal,
+        first.g_mgal,
+        first.origin.describe(&network.files)
+    );
+    Err(second.origin.fault(&network.files, message).into())
+}

@@ -1,0 +1,198 @@
+//! Runs of readings into reduced occupations.
+
+mod mean;
+mod reading;
+mod weather;
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use microgal_survey::settings::TideModel;
+use microgal_survey::{
+    Clock, Corrections, Diagnostic, Error, Id, InstrumentId, Network, Occupation, PressureSource,
+    Reading, Result, Run, Station,
+};
+use rayon::prelude::*;
+
+pub use reading::{middle_time, sensor_height_m};
+
+use crate::Job;
+use crate::calibration::{Calibration, Shelf};
+use crate::notes::{self, Note};
+use crate::pressure::better_source;
+use crate::tide::Tides;
+use reading::Meter;
+use weather::Weather;
+
+/// Whether two readings that follow each other belong to one set-up.
+#[inline]
+pub(crate) fn same_occupation(a: &Reading, b: &Reading) -> bool {
+    let top = |reading: &Reading| reading.logged.as_ref().and_then(|it| it.top_height_m.get());
+    a.occupation.is_some()
+        && (a.occupation, a.station, a.height_m) == (b.occupation, b.station, b.height_m)
+        && top(a) == top(b)
+}
+
+fn set_ups<'a, 'r>(
+    job: Job,
+    run: &'a [&'r Reading],
+) -> impl Iterator<Item = &'a [&'r Reading]> + use<'a, 'r> {
+    let merge = job.steps.merge_occupations;
+    run.chunk_by(move |a, b| merge && same_occupation(a, b))
+}
+
+/// Everything that the reduction of a run looks up.
+struct Reducer<'a> {
+    job: Job<'a>,
+    stations: &'a [Station],
+    tides: Tides<'a>,
+    weather: Weather<'a>,
+    /// By instrument; none for one that has only ties.
+    meters: Vec<Option<Meter<'a>>>,
+}
+
+/// What the reduction of a run did.
+struct Account {
+    tide: TideModel,
+    pressure: PressureSource,
+    notes: Vec<Note>,
+}
+
+/// Fills the runs, occupations and corrections of `network`.
+pub(crate) fn reduce(job: Job, network: &mut Network) -> Result<()> {
+    let sequences = &job.selection.runs;
+    let extents: Vec<Extent> =
+        sequences.par_iter().map(|run| Extent::of(job, &run.readings)).collect();
+    let mut count = 0;
+    for (sequence, extent) in sequences.iter().zip(&extents) {
+        let instrument = job.layout.instrument(sequence.meter, sequence.campaign);
+        let occupations = count..count + extent.occupations;
+        count = occupations.end;
+        network.runs.push(Run { name: sequence.name.clone(), instrument, occupations });
+        network.readings += sequence.readings.len();
+    }
+    require_one_clock(job, network)?;
+
+    let Network { stations, instruments, runs, warnings, occupations, corrections, .. } = network;
+    let mut ranges = vec![None; instruments.len()];
+    for (run, extent) in runs.iter().zip(&extents) {
+        let [low, high] = ranges[run.instrument.index()].get_or_insert(extent.range);
+        (*low, *high) = (extent.range[0].min(*low), extent.range[1].max(*high));
+    }
+    let (mut shelf, mut meters, mut said) = (Shelf::new(job.survey, job.settings), vec![], vec![]);
+    for (instrument, range) in instruments.iter().zip(ranges) {
+        let calibration = range.map(|it| Calibration::new(instrument, it, &mut shelf, &mut said));
+        meters.push(calibration.transpose()?.map(|it| Meter::new(job, &instrument.settings, it)));
+    }
+    // A meter says the same in each of its campaigns.
+    let mut heard = BTreeSet::new();
+    warnings.extend(said.into_iter().filter(|warning| heard.insert(warning.message.clone())));
+    warnings.extend(shelf.unused());
+    let tides = Tides::new(job, stations, warnings)?;
+    let reducer = Reducer { job, stations, tides, weather: Weather::new(job, stations), meters };
+
+    occupations.par_extend(rayon::iter::repeat_n(Occupation::default(), count));
+    corrections.resize(if job.steps.itemise { count } else { 0 }, Corrections::default());
+    let parts = parts(occupations, runs).into_par_iter().zip(parts(corrections, runs));
+    let accounts: Vec<Result<Account>> = (parts.zip(sequences).zip(&*runs))
+        .map(|((out, sequence), run)| reducer.run(sequence, run.instrument, out))
+        .collect();
+
+    let kinds = reducer.meters.iter().map(|it| it.as_ref().map(|meter| meter.calibration.kind));
+    let (kinds, ocean_loading): (Vec<_>, _) = (kinds.collect(), reducer.tides.has_loading());
+    let notes = reducer.weather.placeholder_notes().collect();
+    for (instrument, kind) in network.instruments.iter_mut().zip(kinds) {
+        if let Some(kind) = kind {
+            (instrument.calibration, instrument.ocean_loading) = (kind.into(), ocean_loading);
+        }
+    }
+    settle(accounts, notes, network)
+}
+
+/// What must be known of a run before it is reduced.
+struct Extent {
+    occupations: usize,
+    /// The least and the greatest reading.
+    range: [f64; 2],
+}
+
+impl Extent {
+    fn of(job: Job, run: &[&Reading]) -> Self {
+        let widen =
+            |[low, high]: [f64; 2], it: &&Reading| [low.min(it.reading), high.max(it.reading)];
+        Self {
+            occupations: set_ups(job, run).count(),
+            range: run.iter().fold([f64::MAX, f64::MIN], widen),
+        }
+    }
+}
+
+/// Each run's part of a list by occupation; an empty list gives empty parts.
+fn parts<'a, T>(mut list: &'a mut [T], runs: &[Run]) -> Vec<&'a mut [T]> {
+    runs.iter().map(|run| list.split_off_mut(..run.occupations.len()).unwrap_or_default()).collect()
+}
+
+/// Drift needs the time between any two readings of an instrument.
+fn require_one_clock(job: Job, network: &Network) -> Result<()> {
+    let mut first: BTreeMap<InstrumentId, &Reading> = BTreeMap::new();
+    for (sequence, run) in job.selection.runs.iter().zip(&network.runs) {
+        let first = *first.entry(run.instrument).or_insert(sequence.readings[0]);
+        let clock = first.time.clock();
+        let Some(&other) = sequence.readings.iter().find(|it| it.time.clock() != clock) else {
+            continue;
+        };
+        let mut pair = [first, other];
+        pair.sort_by_key(|reading| reading.time.clock() as u8);
+        let (lack, remedy) = match pair[1].time.clock() {
+            Clock::TimeOfDay => ("date", "give the date"),
+            _ => ("offset", "give `time_zone`"),
+        };
+        let full = pair[0].origin.describe(&network.files);
+        let message =
+            format!("this time has no {lack}, unlike that of the same meter at {full}; {remedy}");
+        return Err(pair[1].origin.fault(&network.files, message).into());
+    }
+    Ok(())
+}
+
+/// Records with each instrument what most of its runs did, and reports notes and faults.
+fn settle(
+    accounts: Vec<Result<Account>>,
+    mut notes: Vec<Note>,
+    network: &mut Network,
+) -> Result<()> {
+    let mut faults = Error::default();
+    let mut votes = vec![Vec::<(TideModel, usize)>::new(); network.instruments.len()];
+    for (account, run) in accounts.into_iter().zip(&network.runs) {
+        let account = match account {
+            Ok(account) => account,
+            Err(error) => {
+                // A missing zone is one fault, however many runs it spoils.
+                let known = |new: &Diagnostic| {
+                    faults
+                        .diagnostics()
+                        .iter()
+                        .any(|it| (&it.file, &it.message) == (&new.file, &new.message))
+                };
+                if !error.diagnostics().iter().all(known) {
+                    faults.merge(error);
+                }
+                continue;
+            }
+        };
+        let votes = &mut votes[run.instrument.index()];
+        match votes.iter_mut().find(|(model, _)| *model == account.tide) {
+            Some((_, count)) => *count += run.occupations.len(),
+            None => votes.push((account.tide, run.occupations.len())),
+        }
+        let source = &mut network.instruments[run.instrument.index()].pressure;
+        *source = better_source(*source, account.pressure);
+        notes.extend(account.notes);
+    }
+    faults.into_result()?;
+    for (instrument, votes) in network.instruments.iter_mut().zip(votes) {
+        let most = votes.into_iter().max_by_key(|(_, count)| *count);
+        instrument.tide = most.map_or(TideModel::None, |(model, _)| model);
+    }
+    notes::report(notes, network);
+    Ok(())
+}

@@ -1,0 +1,55 @@
+//! The project's declared tares.
+
+use microgal_survey::{Clock, Error, Id, Name, Network, Result, Settings, Warning, listed};
+
+use crate::names::alike;
+use crate::select::{in_zone, zone_warning};
+
+/// Fills `network.tares`. One between two runs needs no step, as each run has its own zero point.
+pub(crate) fn place(settings: &Settings, network: &mut Network) -> Result<()> {
+    let mut meters: Vec<Name> = network.instruments.iter().map(|it| it.meter.clone()).collect();
+    meters.sort();
+    meters.dedup();
+    let (mut idle, mut assumes_utc) = (Vec::new(), false);
+    for tare in &settings.tares {
+        let meter = match (tare.meter.as_deref(), &meters[..]) {
+            (None, [only]) => Some(only),
+            (None, _) => None,
+            (Some(name), _) => (meters.iter().find(|meter| &***meter == name))
+                .or_else(|| meters.iter().find(|meter| alike(meter, name))),
+        };
+        let Some(meter) = meter else {
+            let (time, meters) = (tare.time, listed(&meters));
+            return Err(Error::new(format!(
+                "the tare at {time} needs as its `meter` one of {meters}"
+            )));
+        };
+        let time = in_zone(tare.time, settings)?;
+        let reason = Name::from(tare.reason.as_deref().unwrap_or("listed under tares"));
+        let before = network.tares.len();
+        for run in &network.runs {
+            let occupations = &network.occupations[run.occupations.clone()];
+            if network.instruments[run.instrument.index()].meter != *meter {
+                continue;
+            }
+            let next = occupations.partition_point(|it| it.time.ms() < time.ms());
+            if 0 < next && next < occupations.len() {
+                network.tares.push((run.occupations.start + next, reason.clone()));
+            }
+            assumes_utc |=
+                (time.clock(), occupations[0].time.clock()) == (Clock::Local, Clock::Utc);
+        }
+        if network.tares.len() == before {
+            idle.push(format!("{meter} at {time}"));
+        }
+    }
+    network.tares.sort();
+    network.tares.dedup_by_key(|(occupation, _)| *occupation);
+    network.warnings.extend(assumes_utc.then(|| zone_warning("tares")));
+    if !idle.is_empty() {
+        let message =
+            format!("these tares fall within no run, and change nothing: {}", listed(idle));
+        network.warnings.push(Warning::new("unused-tare", message));
+    }
+    Ok(())
+}
