@@ -48,7 +48,7 @@ const COMMANDS: [[&str; 3]; 14] = [
     [
         "tide",
         "Compute the tide at a table of times and places, or over a span",
-        "tide points.csv --csv",
+        "tide --lat-deg 48.2 --lon-deg 16.4 --from 2024-04-08T00:00Z --to 2024-04-09T00:00Z",
     ],
     [
         "diff",

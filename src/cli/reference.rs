@@ -7,14 +7,25 @@ use clap_complete::Shell;
 use clap_mangen::Man;
 use microgal_results::Document;
 use microgal_survey::{Error, Result};
+use schemars::Schema;
+use schemars::generate::SchemaSettings;
+use schemars::transform::RecursiveTransform;
 
 use super::definition::definition;
 use super::output::print;
 use crate::project::Project;
 
 pub(super) fn schema(of_project: bool) -> Result<()> {
-    let schema =
-        if of_project { schemars::schema_for!(Project) } else { schemars::schema_for!(Document) };
+    let (mut schema, title) = if of_project {
+        (schemars::schema_for!(Project), "A project file of microgal")
+    } else {
+        // Every key is written, so the defaults that loading fills in are beside the point.
+        let without_default = |schema: &mut Schema| drop(schema.remove("default"));
+        let settings = SchemaSettings::default().for_serialize();
+        let settings = settings.with_transform(RecursiveTransform(without_default));
+        (settings.into_generator().into_root_schema_for::<Document>(), "A result of microgal")
+    };
+    schema.insert("title".to_owned(), title.into());
     print(|out| writeln!(out, "{:#}", schema.as_value()))
 }
 

@@ -90,7 +90,9 @@ impl Given {
                 continue;
             }
             let project = typed.join(PROJECT_FILE);
-            let typed = if self.inputs.len() == 1 && project.is_file() { &project } else { typed };
+            // An empty one is what `init . > project.toml` leaves.
+            let has_project = project.metadata().is_ok_and(|file| file.is_file() && file.len() > 0);
+            let typed = if self.inputs.len() == 1 && has_project { &project } else { typed };
             let found: Vec<Found> = paths::expand(Path::new(""), typed).unwrap_or_else(|cause| {
                 faults.push(Diagnostic::new(cause).in_file(&name));
                 Vec::new()

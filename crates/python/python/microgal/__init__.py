@@ -76,7 +76,7 @@ def compare_meters(*inputs: Input, **options: Any) -> Result:
 
 
 def check(*inputs: Input, **options: Any) -> Result:
-    """Find the ties to measure again. The result's ``limit_exceeded`` says whether there are any."""
+    """Find the ties to measure again. ``limit_exceeded`` says whether there are any."""
     return _run("check", inputs, options)
 
 

@@ -1,0 +1,107 @@
+//! Files of the repository that the command makes: fixtures, schemas and guards.
+//!
+//! `REGENERATE=1 cargo test --test cli stored` writes them anew, and the manual's generated parts.
+
+mod reference;
+mod tutorial;
+
+use std::{env, fs};
+
+use serde_json::Value;
+
+use crate::sandbox::{Sandbox, repository, rows};
+
+const ADVICE: &str = "if that is meant, run `REGENERATE=1 cargo test --test cli stored`";
+
+fn regenerating() -> bool {
+    env::var_os("REGENERATE").is_some()
+}
+
+/// Expects the repository's file to hold `text`.
+#[track_caller]
+fn expect_stored(path: &str, text: &str) {
+    let file = repository(path);
+    let stored = fs::read_to_string(&file).unwrap_or_default();
+    if stored != text && regenerating() {
+        fs::create_dir_all(file.parent().unwrap()).unwrap();
+        // Other tests read these files meanwhile, and must not meet half of one.
+        let staged = file.with_extension("new");
+        fs::write(&staged, text).unwrap();
+        fs::rename(staged, file).unwrap();
+    } else {
+        let first = stored.lines().zip(text.lines()).find(|(old, new)| old != new);
+        assert!(stored == text, "{path} has changed, first at {first:?}; {ADVICE}");
+    }
+}
+
+/// Expects `text` between a page's `<!-- generated -->` and `<!-- end -->`.
+#[track_caller]
+fn expect_generated(page: &str, text: &str) {
+    let stored = fs::read_to_string(repository(page)).unwrap();
+    let (head, rest) = stored.split_once("<!-- generated -->\n").unwrap();
+    let (_, tail) = rest.split_once("<!-- end -->").unwrap();
+    expect_stored(page, &format!("{head}<!-- generated -->\n{}\n<!-- end -->{tail}", text.trim()));
+}
+
+#[test]
+fn the_example_is_what_the_command_in_its_project_file_writes() {
+    let project = fs::read_to_string(repository("fixtures/example/project.toml")).unwrap();
+    let command = project.lines().find_map(|line| line.strip_prefix("#   microgal ")).unwrap();
+    let sandbox = Sandbox::new();
+    for file in rows(&sandbox.json(&format!("{command} --out .")), "files") {
+        let name = file["file"].as_str().unwrap();
+        expect_stored(&format!("fixtures/example/{name}"), &sandbox.read(name));
+    }
+}
+
+#[test]
+fn the_published_schemas_are_the_commands() {
+    for of in ["project", "result"] {
+        let schema = Sandbox::new().run(&format!("schema {of}")).success().stdout;
+        expect_stored(&format!("schemas/{of}.schema.json"), &schema);
+    }
+}
+
+#[test]
+fn the_readme_shows_what_the_main_job_prints() {
+    let summary = Sandbox::with_fixture("example").run("adjust project.toml").success().stdout;
+    let start: Vec<&str> = summary.lines().take(14).collect();
+    expect_generated("README.md", &format!("```text\n{}\n…\n```", start.join("\n").trim_end()));
+}
+
+/// Each guard's name, and the command that it guards, run in `fixtures/`.
+const GUARDS: [[&str; 2]; 3] = [
+    ["example", "adjust example"],
+    ["example-rates", "adjust example --change rate --datum stable"],
+    ["example-ties", "adjust example --drift linear --drift-per meter --errors ties"],
+];
+
+/// A result cut down to what `diff` reads, a row to a line.
+fn guard(result: &Value) -> String {
+    let kept = "schema version command settings inputs stations rates ledger gradients".split(' ');
+    let entries = kept.filter_map(|key| {
+        Some(match result.get(key)? {
+            Value::Array(rows) => {
+                let rows: Vec<String> = rows.iter().map(|row| format!("\n{row}")).collect();
+                format!("\"{key}\":[{}]", rows.join(","))
+            }
+            value => format!("\"{key}\":{value}"),
+        })
+    });
+    format!("{{{}}}\n", entries.collect::<Vec<_>>().join(",\n"))
+}
+
+#[test]
+fn no_value_or_sd_of_a_fixture_has_moved() {
+    let sandbox = Sandbox::with_fixture(".");
+    for [name, command] in GUARDS {
+        let result = sandbox.json(command);
+        sandbox.write("new.json", result.to_string());
+        let diff = sandbox.run(&format!("diff guards/{name}.json new.json --tolerance-ugal 0.01"));
+        if regenerating() {
+            expect_stored(&format!("fixtures/guards/{name}.json"), &guard(&result));
+        } else {
+            assert_eq!(diff.code, Some(0), "{command}:\n{}{}{ADVICE}", diff.stdout, diff.stderr);
+        }
+    }
+}
