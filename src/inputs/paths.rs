@@ -25,7 +25,11 @@ pub(crate) fn expand(folder: &Path, typed: &Path) -> Result<Vec<Found>, String> 
             found.push(Found { path, in_folder: false });
         }
     }
-    if found.is_empty() { Err("there is no file in this folder".to_owned()) } else { Ok(found) }
+    if found.is_empty() {
+        Err("there is no data file in this folder".to_owned())
+    } else {
+        Ok(found)
+    }
 }
 
 fn matches(folder: &Path, typed: &Path) -> Result<Vec<PathBuf>, String> {
@@ -63,13 +67,19 @@ fn walk(folder: &Path, found: &mut Vec<Found>) -> Result<(), String> {
         .and_then(|entries| entries.collect::<Result<Vec<_>, _>>())
         .map_err(|error| format!("cannot list {}: {error}", folder.display()))?;
     entries.sort_by_key(fs::DirEntry::file_name);
+    // A result's tables look like control, ties and readings.
+    let results = microgal_report::result_files(folder);
+    if results.is_empty() && ["result.json", "report.html"].iter().all(|f| folder.join(f).exists())
+    {
+        return Ok(());
+    }
     for entry in entries {
-        let path = entry.path();
-        if entry.file_name().to_string_lossy().starts_with(['.', '~']) {
+        let (path, name) = (entry.path(), entry.file_name().to_string_lossy().into_owned());
+        if name.starts_with(['.', '~']) || results.contains(&name) {
             continue;
         } else if path.is_file() {
             found.push(Found { path, in_folder: true });
-        } else if path.is_dir() && !path.is_symlink() && !path.join("result.json").exists() {
+        } else if path.is_dir() && !path.is_symlink() {
             walk(&path, found)?;
         }
         if found.len() > MOST_FILES {

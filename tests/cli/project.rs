@@ -141,7 +141,9 @@ fn a_folder_of_field_files_adjusts_again_with_its_result_inside() {
     let first = sandbox.json("adjust field --out field/result");
     expect_b(&first, 979_010.0);
     assert!(first["warnings"].to_string().contains("notes.txt"));
-    assert_eq!(sandbox.json("adjust field --out field/result"), first);
+    for out in ["field/result", "field/march", "field", "field"] {
+        assert_eq!(sandbox.json(&format!("adjust field --out {out}")), first);
+    }
 }
 
 #[test]

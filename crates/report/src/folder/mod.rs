@@ -48,6 +48,13 @@ pub fn write_folder(document: &Document, dir: &Path, inputs: &[PathBuf]) -> Resu
     replace(dir, &outputs, inputs)
 }
 
+/// The names of the files that [`write_folder`] wrote into `dir`.
+pub fn result_files(dir: &Path) -> Vec<String> {
+    let manifest = manifest::Manifest::read(dir).unwrap_or_default();
+    let names = manifest.names();
+    names.iter().filter(|_| names.contains("result.json")).map(|name| (*name).to_owned()).collect()
+}
+
 /// Writes named files into `dir`, under the rules of [`write_folder`]. Names have no folder part.
 pub fn write_files(dir: &Path, files: &[(&str, &[u8])]) -> Result<()> {
     let outputs: Vec<_> = files.iter().map(|(name, bytes)| Output::of_bytes(name, bytes)).collect();

@@ -71,7 +71,7 @@ macro_rules! meter_keys {
 }
 
 meter_keys! {
-    /// Multiplies the reading, after any table or sections.
+    /// Multiplies the reading, after any table or sections; 1 by default.
     scale: f64,
     /// Makes `scale` a weighted prior.
     scale_sd: f64,
@@ -83,7 +83,7 @@ meter_keys! {
     table: String,
     /// A scale factor per section of the range.
     sections: Vec<Section>,
-    /// Whether the sections are used, or their mean.
+    /// Whether the sections are used, or their mean; `standard` by default.
     section_rule: SectionRule,
     /// The file with the scale corrections.
     scale_corrections: String,
@@ -103,11 +103,11 @@ meter_keys! {
     calibration_line: CalibrationLine,
     /// Replaces `model.estimate` for this meter.
     estimate: Vec<Parameter>,
-    /// The standard deviation of one occupation or tie, where the file gives none.
+    /// The standard deviation of one occupation or tie, where the file gives none; 10 by default.
     sd_ugal: f64,
-    /// The size of the jolts of smooth drift.
+    /// The jolts of smooth drift: a start value, held by `variance = "given"`; 10 by default.
     jolts_ugal_per_sqrt_h: f64,
-    /// How fast the rate of smooth drift wanders.
+    /// How fast the rate of smooth drift wanders, used in the same way; 0.5 by default.
     wander_ugal_per_h_per_sqrt_h: f64,
     /// The depth of the sensor, where a format logs the height of the case.
     sensor_below_top_m: f64,
