@@ -1,6 +1,7 @@
 //! The commands of microgal, each from a survey to result tables.
 
 mod check;
+mod classical;
 mod compare_meters;
 mod diff;
 mod gradient;

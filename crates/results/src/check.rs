@@ -27,12 +27,14 @@ rows! {
         file: Option<Name>,
         /// Its physical line, from 1.
         line: Option<u32>,
-        /// What was found.
+        /// What was found; for drift, in one hour.
         value_ugal: Maybe,
         /// The limit.
         limit_ugal: Maybe,
         /// The finding in words.
         message: Name,
+        /// The campaign.
+        campaign: Option<Name>,
     }
 
     /// A row of `remeasure`.

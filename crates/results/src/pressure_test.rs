@@ -81,7 +81,7 @@ rows! {
         meter: Name,
         /// The run.
         run: Name,
-        /// `falling` or `rising`.
+        /// `falling`, `rising`, or `turning` where the two meet.
         leg: Name,
         /// The pressure.
         pressure_hpa: Maybe,

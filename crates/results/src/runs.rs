@@ -13,6 +13,8 @@ tables! {
         increments: Vec<Increment>,
         /// Each station's mean value in each run.
         stations: Vec<RunStation>,
+        /// The runs as a ties table for `adjust`, already calibrated and reduced.
+        ties: Vec<LedgerTie>,
     }
 }
 
@@ -133,5 +135,23 @@ rows! {
         g_mgal: Maybe,
         /// The most that two of its visits differ by.
         spread_ugal: Maybe,
+    }
+
+    /// A row of `ties`.
+    LedgerTie {
+        /// Where it starts.
+        from: Name,
+        /// Where it ends.
+        to: Name,
+        /// `to` minus `from`.
+        dg_mgal: Maybe,
+        /// The meter.
+        meter: Name,
+        /// The campaign.
+        campaign: Option<Name>,
+        /// The time that it took, only where its drift could not be removed.
+        dt_h: Maybe,
+        /// The run.
+        run: Name,
     }
 }

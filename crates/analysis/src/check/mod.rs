@@ -1,46 +1,45 @@
 //! `check`: quality control for the evening in the field.
 
+mod clock;
+mod drift;
+mod logged_tide;
+mod loops;
+mod options;
+mod report;
+mod rows;
+mod ties;
+
+use microgal_reduce::{Steps, reduce};
 use microgal_results::Document;
 use microgal_survey::{Error, Result, Settings, Survey};
-use schemars::JsonSchema;
-use serde::{Deserialize, Serialize};
 
-/// The limits of [`check`].
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
-#[serde(default, deny_unknown_fields)]
-#[non_exhaustive]
-pub struct CheckOptions {
-    /// How far meters may be apart on a tie, after the pressure correction.
-    pub meter_spread_ugal: f64,
-    /// How far one meter's measurements of a tie, out and back, may be apart.
-    pub out_back_ugal: f64,
-    /// How far a loop of up to four ties may fail to close; it grows with the root of their number.
-    pub misclosure_ugal: f64,
-    /// How fast a meter may drift within a run.
-    pub drift_ugal_per_h: f64,
-    /// How often each station must be occupied in a campaign, by all meters together.
-    pub min_occupations: u32,
-    /// How far the tide that a meter logged may be from the one recomputed for it.
-    pub meter_tide_ugal: f64,
-    /// How far a meter's readings at one station may be apart in a run before it counts as failed.
-    pub sensor_jump_mgal: f64,
-}
-
-impl Default for CheckOptions {
-    fn default() -> Self {
-        Self {
-            meter_spread_ugal: 75.0,
-            out_back_ugal: 60.0,
-            misclosure_ugal: 60.0,
-            drift_ugal_per_h: 100.0,
-            min_occupations: 2,
-            meter_tide_ugal: 10.0,
-            sensor_jump_mgal: 20.0,
-        }
-    }
-}
+use crate::classical::split_at_tares;
+pub use options::CheckOptions;
+use report::Report;
 
 /// Finds what should be looked at or measured again.
-pub fn check(_survey: &Survey, _settings: &Settings, _options: &CheckOptions) -> Result<Document> {
-    Err(Error::new("check is not available in this build"))
+///
+/// Nothing is adjusted, so a network that is still in pieces can be checked.
+pub fn check(survey: &Survey, settings: &Settings, options: &CheckOptions) -> Result<Document> {
+    let mut network = reduce(survey, settings, Steps::ALL)?;
+    if network.occupations.is_empty() && network.ties.is_empty() {
+        return Err(Error::new("check needs readings or ties, and none is in use"));
+    }
+    split_at_tares(&mut network);
+    let mut report = Report::new(&network, options);
+
+    // Faults that would cause others come first.
+    let sound = rows::sound_occupations(&mut report);
+    logged_tide::check(&mut report, survey);
+    clock::check(&mut report, &sound);
+    rows::check_repeats(&mut report);
+    let measurements = drift::measurements(&mut report, &sound);
+    let ties = ties::Ties::new(measurements);
+    let agreed = ties.check_agreement(&mut report);
+    loops::check(&mut report, &agreed);
+    ties.check_visits(&mut report);
+
+    let scales = ties.scale_warning(&report, settings.significance);
+    let findings = report.finish();
+    Ok(Document::new(findings, network.warnings.into_iter().chain(scales).collect()))
 }

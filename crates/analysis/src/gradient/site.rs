@@ -1,0 +1,200 @@
+//! The occupations of each site, with their levels and the moments at which they were read.
+
+use std::ops::Range;
+
+use microgal_survey::units::UGAL_PER_MGAL;
+use microgal_survey::{CampaignId, InstrumentId, Name, Network, Origin, Time};
+
+use super::GradientOptions;
+use crate::classical::mean;
+
+/// A height within this share of the span from an end counts as that end.
+const END_SHARE: f64 = 0.08;
+
+/// One occupation at a site.
+#[derive(Clone, Copy)]
+pub(super) struct Sample {
+    pub origin: Origin,
+    pub instrument: InstrumentId,
+    pub time: Time,
+    pub height_m: f64,
+    /// Its place among the site's levels.
+    pub level: usize,
+    /// The reduced reading, less the first of its series.
+    pub ugal: f64,
+    pub reduced_mgal: f64,
+    /// The sd that the file gives, or the meter's.
+    pub sd_ugal: f64,
+    /// Its place among the site's series.
+    pub series: usize,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum End {
+    Bottom,
+    Top,
+}
+
+/// A site in one campaign.
+pub(super) struct Site {
+    pub name: Name,
+    pub campaign: Option<Name>,
+    /// Series by series, each in order of time.
+    pub samples: Vec<Sample>,
+    /// The samples of each run. A meter's series are neighbours.
+    pub series: Vec<Range<usize>>,
+    /// The mean height of each level, from the lowest up.
+    pub levels_m: Vec<f64>,
+    /// The samples of different meters that were read at once; a lone one is an epoch too.
+    pub epochs: Vec<Vec<usize>>,
+}
+
+/// The sites by campaign and name, and the occupations that have no height.
+pub(super) fn sites(network: &Network, options: &GradientOptions) -> (Vec<Site>, Vec<Origin>) {
+    let one_site = options.site.as_deref().map(Name::from);
+    let mut placed: Vec<(CampaignId, &Name, Sample)> = Vec::new();
+    let mut heightless = Vec::new();
+    for (series, run) in network.runs.iter().enumerate() {
+        let instrument = network.instrument(run.instrument);
+        for index in run.occupations.clone() {
+            let at = &network.occupations[index];
+            let station = network.station_name(at.station);
+            let given = options.levels_m.get(&**station).copied();
+            let Some(height_m) = given.or(network.corrections[index].height_m.get()) else {
+                heightless.push(at.origin);
+                continue;
+            };
+            let sample = Sample {
+                origin: at.origin,
+                instrument: run.instrument,
+                time: at.time,
+                height_m,
+                level: 0,
+                ugal: 0.0,
+                reduced_mgal: at.reduced_mgal,
+                sd_ugal: at.sd_ugal.or(instrument.settings.sd_ugal()),
+                series,
+            };
+            placed.push((instrument.campaign, one_site.as_ref().unwrap_or(station), sample));
+        }
+    }
+    placed.sort_by_key(|&(campaign, name, _)| (campaign, name));
+    let sites = placed.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1)).map(|site| {
+        let samples = site.iter().map(|&(_, _, sample)| sample).collect();
+        Site::new(site[0].1.clone(), network.campaign_name(site[0].0), samples, options)
+    });
+    (sites.collect(), heightless)
+}
+
+impl Site {
+    fn new(
+        name: Name,
+        campaign: Option<Name>,
+        mut samples: Vec<Sample>,
+        options: &GradientOptions,
+    ) -> Self {
+        let mut series: Vec<Range<usize>> = Vec::new();
+        for run in samples.chunk_by_mut(|a, b| a.series == b.series) {
+            let (start, zero) = (series.last().map_or(0, |last| last.end), run[0].reduced_mgal);
+            for sample in run.iter_mut() {
+                sample.ugal = (sample.reduced_mgal - zero) * UGAL_PER_MGAL;
+                sample.series = series.len();
+            }
+            series.push(start..start + run.len());
+        }
+
+        let mut order: Vec<usize> = (0..samples.len()).collect();
+        order.sort_by(|&a, &b| samples[a].height_m.total_cmp(&samples[b].height_m));
+        let levels = groups(&order, |level, next| {
+            samples[next].height_m - samples[level[0]].height_m <= options.same_level_m + 1e-9
+        });
+        let mut levels_m = Vec::new();
+        for level in levels {
+            level.iter().for_each(|&index| samples[index].level = levels_m.len());
+            let lowest = samples[level[0]].height_m;
+            levels_m.push(lowest + mean(level.iter().map(|&at| samples[at].height_m - lowest)));
+        }
+
+        order.sort_by_key(|&index| (samples[index].time, index));
+        let apart_s =
+            |a: usize, b: usize| (samples[b].time.ms() - samples[a].time.ms()) as f64 / 1e3;
+        let epochs = groups(&order, |epoch, next| {
+            apart_s(epoch[0], next) <= options.simultaneous_s
+                && epoch.iter().all(|&at| samples[at].instrument != samples[next].instrument)
+        });
+        Self { name, campaign, samples, series, levels_m, epochs }
+    }
+
+    /// "A", or "A in 2016a".
+    pub(super) fn describe(&self) -> String {
+        match &self.campaign {
+            Some(campaign) => format!("{} in {campaign}", self.name),
+            None => self.name.to_string(),
+        }
+    }
+
+    pub(super) fn bottom_m(&self) -> f64 {
+        self.levels_m[0]
+    }
+
+    pub(super) fn top_m(&self) -> f64 {
+        self.levels_m[self.levels_m.len() - 1]
+    }
+
+    pub(super) fn span_m(&self) -> f64 {
+        self.top_m() - self.bottom_m()
+    }
+
+    /// A height as a share of the way from the bottom to the top.
+    pub(super) fn share(&self, height_m: f64) -> f64 {
+        (height_m - self.bottom_m()) / self.span_m()
+    }
+
+    /// The end that a sample is at. Meters whose sensors sit a little apart share their ends.
+    pub(super) fn end(&self, sample: &Sample) -> Option<End> {
+        match self.share(self.levels_m[sample.level]) {
+            share if share < END_SHARE => Some(End::Bottom),
+            share if share > 1.0 - END_SHARE => Some(End::Top),
+            _ => None,
+        }
+    }
+
+    /// Whether a level between the ends shows how the gradient changes with height.
+    pub(super) fn has_middle(&self) -> bool {
+        self.samples.iter().any(|sample| self.end(sample).is_none())
+    }
+
+    pub(super) fn samples_of(&self, series: usize) -> &[Sample] {
+        &self.samples[self.series[series].clone()]
+    }
+
+    /// Hours since the start of a sample's series.
+    pub(super) fn hours(&self, sample: &Sample) -> f64 {
+        sample.time.hours_since(self.samples_of(sample.series)[0].time)
+    }
+
+    /// Whether a series comes back to a level, which is what tells drift from gravity.
+    pub(super) fn controls_drift(&self, series: usize) -> bool {
+        let mut visits: Vec<_> =
+            self.samples_of(series).iter().map(|s| (s.level, s.time)).collect();
+        visits.sort_unstable();
+        visits.windows(2).any(|two| two[0].0 == two[1].0 && two[0].1 < two[1].1)
+    }
+
+    /// Each meter's samples.
+    pub(super) fn by_meter(&self) -> impl Iterator<Item = &[Sample]> {
+        self.samples.chunk_by(|a, b| a.instrument == b.instrument)
+    }
+}
+
+/// Cuts `order` into groups, each of which takes the next index for as long as `joins` allows.
+fn groups(order: &[usize], joins: impl Fn(&[usize], usize) -> bool) -> Vec<Vec<usize>> {
+    let mut groups: Vec<Vec<usize>> = Vec::new();
+    for &next in order {
+        match groups.last_mut() {
+            Some(group) if joins(group, next) => group.push(next),
+            _ => groups.push(vec![next]),
+        }
+    }
+    groups
+}
