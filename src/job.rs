@@ -82,7 +82,7 @@ impl Command {
             (Self::Tide, Role::Any) => Role::TidePoints,
             (_, role) => return role,
         };
-        match crate::pending::recognise(source, settings) {
+        match microgal_formats::recognise(source, settings) {
             None | Some(Role::Readings) => own,
             Some(_) => Role::Any,
         }

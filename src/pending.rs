@@ -1,9 +1,4 @@
-use microgal_formats::{Role, Source};
 use microgal_survey::{Settings, Survey};
-
-pub(crate) fn recognise(_: &Source, _: &Settings) -> Option<Role> {
-    None
-}
 
 pub(crate) fn adjust(
     _: Survey,

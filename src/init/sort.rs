@@ -26,7 +26,7 @@ pub(super) fn into_project(plan: &mut Plan) -> Result<Sorted> {
     for source in mem::take(&mut plan.sources) {
         let settings = &plan.project.settings;
         let role = match source.role {
-            Role::Any => crate::pending::recognise(&source, settings),
+            Role::Any => microgal_formats::recognise(&source, settings),
             named => Some(named),
         };
         // A file that cannot be read yet is still listed: the trial says what it needs.

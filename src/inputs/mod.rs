@@ -112,5 +112,5 @@ impl Given {
 fn is_project_file(source: &Source) -> bool {
     is_project(&source.bytes)
         || source.name.to_lowercase().ends_with(".toml")
-            && crate::pending::recognise(source, &Default::default()).is_none()
+            && microgal_formats::recognise(source, &Default::default()).is_none()
 }

@@ -1,19 +1,19 @@
 //! Readers for gravimeter files and for tables as people save them.
+//!
+//! A file's bytes become text (a workbook's, one text per sheet), the text's content tells its
+//! format, and the format's reader adds records to a [`Survey`](microgal_survey::Survey).
 
+mod format;
+mod gather;
+mod intake;
 mod limits;
+mod list;
+mod meter;
 mod source;
+mod table;
+mod text;
+mod value;
 
-use microgal_survey::{Error, Result, Settings, Survey};
-
+pub use gather::{read, recognise};
 pub use source::{Role, Source};
-
-/// Reads every source into one survey.
-pub fn read(sources: Vec<Source>, _settings: &Settings) -> Result<Survey> {
-    let wanted = sources.first().map_or(Role::Any, |source| source.role);
-    Err(Error::new(format!("no reader for {}", wanted.noun())))
-}
-
-/// Decodes a text file.
-pub fn decode_text(_name: &str, bytes: &[u8]) -> Result<String> {
-    Ok(encoding_rs::UTF_8.decode(bytes).0.into_owned())
-}
+pub use text::decode_text;

@@ -54,6 +54,23 @@ impl Role {
             Self::Chamber => "chamber readings",
         }
     }
+
+    /// The complaint about a file that holds this where `wanted` is expected.
+    pub(crate) fn instead_of(self, wanted: Self) -> String {
+        let key = match self {
+            Self::Readings => "readings",
+            Self::Ties => "ties",
+            Self::Control => "control",
+            Self::Stations => "stations",
+            Self::CalibrationTable => "meter.NAME.table",
+            Self::ScaleCorrections => "meter.NAME.scale_corrections",
+            Self::OceanLoading => "reduce.ocean_loading",
+            Self::TideSeries => "reduce.tide_file",
+            Self::Any | Self::TidePoints | Self::Chamber => "",
+        };
+        let remedy = if key.is_empty() { String::new() } else { format!(", which `{key}` takes") };
+        format!("expected {}, but the file holds {}{remedy}", wanted.noun(), self.noun())
+    }
 }
 
 /// An input file.

@@ -28,6 +28,8 @@ pub enum DateOrder {
     Dmy,
     /// Month, day, year.
     Mdy,
+    /// Year, month, day, where the year has two digits.
+    Ymd,
 }
 
 /// The decimal mark in a number such as 1,234.

@@ -1,0 +1,214 @@
+//! Where a reader leaves its records, its faults and its warnings.
+
+use std::collections::BTreeMap;
+
+use microgal_survey::settings::Exclude;
+use microgal_survey::{
+    CampaignId, Clock, Diagnostic, Error, FileId, Id, Label, MeterId, Names, Origin, Settings,
+    StationId, Survey, Time, Warning, listed,
+};
+
+use crate::text::Line;
+use crate::value::clean_name;
+use crate::{Role, Source, limits};
+
+/// What is wrong with one line.
+#[derive(Debug)]
+pub(crate) struct Fault {
+    pub(crate) message: String,
+    /// Whether the lines after it would only repeat it.
+    pub(crate) is_final: bool,
+}
+
+impl Fault {
+    pub(crate) fn last(message: String) -> Self {
+        Self { message, is_final: true }
+    }
+
+    /// The fault of a line with too few or too many fields.
+    pub(crate) fn field_count(line: Line, found: usize, expected: &str) -> Self {
+        let cause = if line.ended { "" } else { "; the file seems to be cut off" };
+        format!("expected {expected} fields, found {found}{cause}").into()
+    }
+}
+
+impl From<String> for Fault {
+    fn from(message: String) -> Self {
+        Self { message, is_final: false }
+    }
+}
+
+impl From<&str> for Fault {
+    fn from(message: &str) -> Self {
+        message.to_owned().into()
+    }
+}
+
+/// The reading of one text into a survey.
+pub(crate) struct Intake<'a> {
+    pub(crate) survey: &'a mut Survey,
+    pub(crate) settings: &'a Settings,
+    /// What is wanted from the text.
+    pub(crate) role: Role,
+    /// The campaign of every record, where the project names one for the file.
+    pub(crate) campaign: Option<CampaignId>,
+    /// The set-ups that meters have logged in this survey so far.
+    pub(crate) setups: &'a mut u32,
+    source: &'a Source,
+    sheet: Option<&'a str>,
+    file: FileId,
+    faults: Error,
+    stopped: bool,
+    /// The lines that each warning is about, by its code and text.
+    notes: BTreeMap<(&'static str, &'static str), Vec<u32>>,
+}
+
+impl<'a> Intake<'a> {
+    pub(crate) fn new(
+        survey: &'a mut Survey,
+        setups: &'a mut u32,
+        settings: &'a Settings,
+        (source, file): (&'a Source, FileId),
+        sheet: Option<&'a str>,
+    ) -> Self {
+        let campaign = source.campaign.as_deref().map(|name| survey.campaigns.intern(name));
+        let (faults, notes, role) = (Error::default(), BTreeMap::new(), source.role);
+        Self {
+            survey,
+            settings,
+            role,
+            campaign,
+            setups,
+            source,
+            sheet,
+            file,
+            faults,
+            stopped: false,
+            notes,
+        }
+    }
+
+    #[inline]
+    pub(crate) fn origin(&self, line: Line) -> Origin {
+        Origin { file: self.file, line: line.number }
+    }
+
+    /// The station that a file calls `name`, after the project's `rename`.
+    #[inline]
+    pub(crate) fn station(&mut self, name: &str) -> Result<StationId, Fault> {
+        let name = clean_name(name)?;
+        if name.is_empty() {
+            return Err("the station has no name".into());
+        }
+        let renamed = self.settings.rename.get(&*name).map_or(&*name, String::as_str);
+        Ok(self.survey.stations.intern(renamed))
+    }
+
+    /// The meter that the project names for the file, or else `name`.
+    pub(crate) fn meter(&mut self, name: &str) -> Result<MeterId, Fault> {
+        let meters = &mut self.survey.meters;
+        let named = intern(meters, self.source.meter.as_deref().unwrap_or(name))?;
+        Ok(named.unwrap_or_else(|| meters.intern(Survey::UNNAMED_METER)))
+    }
+
+    pub(crate) fn has_own_meter(&self) -> bool {
+        self.source.meter.is_some()
+    }
+
+    /// The campaign that the project names for the file, or else `name`.
+    pub(crate) fn campaign_or(&mut self, name: &str) -> Result<Option<CampaignId>, Fault> {
+        if self.campaign.is_some() {
+            return Ok(self.campaign);
+        }
+        intern(&mut self.survey.campaigns, name)
+    }
+
+    pub(crate) fn label(&mut self, name: &str) -> Result<Option<Label>, Fault> {
+        intern(&mut self.survey.labels, name)
+    }
+
+    /// A date and time in the project's zone, or in an unknown one.
+    pub(crate) fn local_time(&self, ms: i64) -> Result<Time, Fault> {
+        let time = Time::new(ms, Clock::Local);
+        Ok(self.settings.time_zone.as_ref().map_or(Ok(time), |zone| zone.to_utc(time))?)
+    }
+
+    /// Reads each line by `read`, until there are too many faults.
+    pub(crate) fn each_line<'t>(
+        &mut self,
+        lines: impl Iterator<Item = Line<'t>>,
+        mut read: impl FnMut(&mut Self, Line<'t>) -> Result<(), Fault>,
+    ) {
+        for line in lines {
+            if self.stopped {
+                break;
+            } else if let Err(fault) = read(self, line) {
+                self.fault(line, fault);
+            }
+        }
+    }
+
+    pub(crate) fn is_stopped(&self) -> bool {
+        self.stopped
+    }
+
+    pub(crate) fn has_faults(&self) -> bool {
+        !self.faults.diagnostics().is_empty()
+    }
+
+    /// Reports a line, unless the project excludes it.
+    #[cold]
+    pub(crate) fn fault(&mut self, line: Line, fault: Fault) {
+        let lists_it = |rule: &Exclude| {
+            rule.file.as_deref().is_some_and(|file| self.is_called(file))
+                && rule.lines.contains(&line.number)
+        };
+        if !fault.is_final && self.settings.exclude.iter().any(lists_it) {
+            return self.note(line, "skipped-line", "unreadable, and excluded by the project");
+        }
+        self.faults.push(self.diagnostic(&fault.message).on_line(line.number).quoting(line.text));
+        self.stopped = fault.is_final;
+        if !self.stopped && self.faults.diagnostics().len() >= limits::FAULTS {
+            self.stopped = true;
+            self.fault_of_file(&format!("not read beyond line {}", line.number));
+        }
+    }
+
+    fn is_called(&self, file: &str) -> bool {
+        self.source.name.strip_suffix(file).is_some_and(|to| to.is_empty() || to.ends_with('/'))
+    }
+
+    pub(crate) fn fault_of_file(&mut self, message: &str) {
+        self.faults.push(self.diagnostic(message));
+    }
+
+    fn diagnostic(&self, message: &str) -> Diagnostic {
+        let sheet = self.sheet.map(|name| format!("sheet {name:?}: ")).unwrap_or_default();
+        Diagnostic::new(format!("{sheet}{message}")).in_file(&self.source.name)
+    }
+
+    /// Warns about the file.
+    pub(crate) fn warn(&mut self, code: &str, message: &str) {
+        let warning = Warning::new(code, self.diagnostic(message).to_string());
+        self.survey.warnings.push(warning);
+    }
+
+    /// Warns about a line. The lines with one `message` share a warning.
+    pub(crate) fn note(&mut self, line: Line, code: &'static str, message: &'static str) {
+        self.notes.entry((code, message)).or_default().push(line.number);
+    }
+
+    pub(crate) fn finish(mut self) -> Error {
+        for ((code, message), lines) in std::mem::take(&mut self.notes) {
+            let noun = if lines.len() == 1 { "line" } else { "lines" };
+            self.warn(code, &format!("{noun} {}: {message}", listed(lines)));
+        }
+        self.faults
+    }
+}
+
+#[inline]
+fn intern<I: Id>(names: &mut Names<I>, name: &str) -> Result<Option<I>, Fault> {
+    let name = clean_name(name)?;
+    Ok((!name.is_empty()).then(|| names.intern(&name)))
+}

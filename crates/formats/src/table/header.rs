@@ -1,0 +1,211 @@
+//! Finds our columns in a header.
+
+use std::sync::LazyLock;
+
+use foldhash::HashMap;
+use microgal_survey::{Error, Result, Settings, listed};
+
+use super::fields::{Field, Holds};
+use crate::value::narrow;
+
+/// Every stem, with its field and its place among that field's synonyms, from 1.
+static STEMS: LazyLock<HashMap<&str, (Field, usize)>> = LazyLock::new(|| {
+    let of = |&field: &Field| field.stems().zip(1..).map(move |(stem, rank)| (stem, (field, rank)));
+    Field::ALL.iter().flat_map(of).collect()
+});
+
+/// Longer text is no header of ours.
+const LONGEST_BYTES: usize = 120;
+
+/// QazTRF's table of absolute stations names no units. Its first column tells it.
+const EFFECTIVE_HEIGHT: [(&str, &str); 5] = [
+    ("gravityeff", "g_ugal"),
+    ("steeff", "sd_ugal"),
+    ("heff", "height_m"),
+    ("a", "gradient_a_ugal_per_m"),
+    ("b", "gradient_b_ugal_per_m2"),
+];
+
+/// A header in small letters, without spaces and punctuation.
+pub(crate) fn squash(header: &str) -> String {
+    let letters = header.chars().map(narrow).flat_map(char::to_lowercase).map(|c| match c {
+        'µ' | 'μ' => 'u',
+        'δ' | '∆' => 'd',
+        '²' => '2',
+        '℃' => 'c',
+        'º' => '°',
+        _ => c,
+    });
+    letters.filter(|c| c.is_alphanumeric()).collect()
+}
+
+/// Refuses a key of `columns` that is no column of ours.
+pub(crate) fn check_repairs(settings: &Settings) -> Result<()> {
+    let Some(key) = settings.columns.keys().find(|key| Column::named(key).is_none()) else {
+        return Ok(());
+    };
+    let ours: Vec<&str> = Field::ALL.iter().map(|field| field.name()).collect();
+    Err(Error::new(format!(
+        "`columns` has the key {key:?}, which is no column of ours; write our name first, as in \
+         columns = {{ station = \"Punkt\" }}. Ours are {}",
+        ours.join(", ")
+    )))
+}
+
+/// A column of a file.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Column {
+    pub(super) index: usize,
+    /// What turns its numbers into the field's unit.
+    pub(super) factor: f64,
+    pub(super) unit: Unit,
+    /// 0 if the project names it, 1 for our own name, and more for synonyms.
+    pub(super) rank: usize,
+    /// Another column with as good a claim.
+    pub(super) twin: Option<usize>,
+}
+
+/// What a header says about its unit.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Unit {
+    Named,
+    Unnamed,
+    Unknown,
+}
+
+impl Column {
+    /// The field that `header` stands for.
+    fn named(header: &str) -> Option<(Field, Self)> {
+        if header.len() > LONGEST_BYTES {
+            return None;
+        }
+        let column = |rank, factor, unit| Self { index: 0, factor, unit, rank, twin: None };
+        let squashed = squash(header);
+        if let Some(&(field, rank)) = STEMS.get(squashed.as_str()) {
+            return Some((field, column(rank, 1.0, Unit::Unnamed)));
+        }
+        for (at, _) in squashed.char_indices().rev() {
+            let (stem, unit) = squashed.split_at(at);
+            let Some(&(field, rank)) = STEMS.get(stem) else { continue };
+            let factor = match field.quantity() {
+                Some(quantity) => quantity.factor(unit.strip_prefix("in").unwrap_or(unit)),
+                None => is_clock_note(field, unit).then_some(1.0),
+            };
+            if let Some(factor) = factor {
+                return Some((field, column(rank, factor, Unit::Named)));
+            }
+        }
+        if matches!(squashed.as_str(), "utc" | "utctime" | "utcdatetime" | "gmt") {
+            return Some((Field::Time, column(usize::MAX, 1.0, Unit::Named)));
+        }
+        let (before, _) = header.split_once(['(', '[', '（'])?;
+        let (field, column) = Self::named(before)?;
+        let is_any_unit = field.quantity().is_none() || field == Field::Reading;
+        let unit =
+            if is_any_unit || column.unit == Unit::Named { column.unit } else { Unit::Unknown };
+        Some((field, Self { unit, ..column }))
+    }
+
+    /// Whether its numbers can be read as `field`.
+    pub(super) fn has_unit_for(self, field: Field) -> bool {
+        match field.holds() {
+            Holds::Stated(_) => self.unit == Unit::Named,
+            _ => self.unit != Unit::Unknown,
+        }
+    }
+}
+
+fn is_clock_note(field: Field, note: &str) -> bool {
+    let zone = note.trim_end_matches(|c: char| c.is_ascii_digit());
+    let is_pattern = note.len() > 3 && note.chars().all(|c| "ymdhs".contains(c));
+    matches!(field, Field::Time | Field::Date | Field::Hour)
+        && (is_pattern || matches!(zone, "utc" | "gmt" | "ut" | "local"))
+}
+
+/// The columns of a file, by field.
+#[derive(Clone, Debug)]
+pub(super) struct Columns([Option<Column>; Field::ALL.len()]);
+
+impl Columns {
+    pub(super) fn of(headers: &[impl AsRef<str>], settings: &Settings) -> Self {
+        let mut columns = Self([None; Field::ALL.len()]);
+        let headers = || headers.iter().map(AsRef::as_ref);
+        let mut repairs: Vec<(&str, &str)> =
+            settings.columns.iter().map(|(ours, theirs)| (theirs.trim(), ours.as_str())).collect();
+        if headers().any(|header| header.eq_ignore_ascii_case("gravity_eff")) {
+            repairs.extend(EFFECTIVE_HEIGHT);
+        }
+        let mut repaired = Vec::new();
+        for (theirs, ours) in repairs {
+            let squashed = squash(theirs);
+            let is_like = |header: &str| !squashed.is_empty() && squash(header) == squashed;
+            let index = headers().position(|header| header == theirs);
+            let index = index.or_else(|| headers().position(is_like));
+            if let (Some(index), Some((field, column))) = (index, Column::named(ours)) {
+                columns.0[field as usize].get_or_insert(Column { index, rank: 0, ..column });
+                repaired.push(index);
+            }
+        }
+        for (index, header) in headers().enumerate() {
+            let is_word = !header.starts_with(|c: char| c.is_ascii_digit());
+            let named = (is_word && !repaired.contains(&index)).then(|| Column::named(header));
+            if let Some((field, column)) = named.flatten() {
+                columns.offer(field, Column { index, ..column });
+            }
+        }
+        columns
+    }
+
+    fn offer(&mut self, field: Field, column: Column) {
+        let merit = |column: &Column| (column.rank != 0, column.unit, column.rank);
+        match &mut self.0[field as usize] {
+            Some(held) if merit(held) == merit(&column) && held.factor == column.factor => {
+                held.twin = Some(column.index);
+            }
+            Some(held) if merit(held) <= merit(&column) => {}
+            slot => *slot = Some(column),
+        }
+    }
+
+    #[inline]
+    pub(super) fn get(&self, field: Field) -> Option<&Column> {
+        self.0[field as usize].as_ref()
+    }
+
+    #[inline]
+    pub(super) fn has(&self, field: Field) -> bool {
+        self.get(field).is_some()
+    }
+
+    pub(super) fn has_any(&self, fields: &[Field]) -> bool {
+        fields.iter().any(|&field| self.has(field))
+    }
+
+    pub(super) fn all(&self) -> impl Iterator<Item = (Field, Column)> {
+        Field::ALL.iter().zip(self.0).filter_map(|(&field, column)| Some((field, column?)))
+    }
+
+    pub(super) fn remove(&mut self, field: Field) -> Option<Column> {
+        self.0[field as usize].take()
+    }
+
+    /// Numbers the columns as if those without a name were not there.
+    pub(super) fn close_up(&mut self, names: &[String]) {
+        for column in self.0.iter_mut().flatten() {
+            column.index -= names[..column.index].iter().filter(|name| name.is_empty()).count();
+        }
+    }
+
+    /// Lets the column of `stand_in` serve as `field`, if that has none.
+    pub(super) fn fall_back(&mut self, field: Field, stand_in: Field) {
+        if !self.has(field) {
+            self.0[field as usize] = self.remove(stand_in);
+        }
+    }
+}
+
+/// The headers of a file, for a message.
+pub(super) fn describe(headers: &[String]) -> String {
+    let named = headers.iter().filter(|header| !header.is_empty());
+    listed(named.map(|header| crate::value::quoted(header)))
+}

@@ -1,0 +1,221 @@
+//! Finds a table's header under any title, and the separator that goes with it.
+
+use microgal_survey::{Diagnostic, Settings, listed};
+
+use super::aligned::{self, Word};
+use super::fields::Field;
+use super::header::{self, Columns, squash};
+use super::kind;
+use super::records::{Records, Split};
+use crate::format::Mismatch;
+use crate::text::{Line, Lines, Text};
+use crate::value::{is_unit, plain};
+use crate::{Role, limits};
+
+const SEPARATORS: [u8; 4] = [b',', b';', b'\t', b'|'];
+/// A longer line is not tried as a header.
+const HEADER_BYTES: usize = 1 << 16;
+
+/// Where a table is, and what its columns are.
+pub(crate) struct Layout<'a> {
+    /// The kind of table.
+    pub(crate) role: Role,
+    pub(super) header: Line<'a>,
+    pub(super) names: Vec<String>,
+    pub(super) columns: Columns,
+    /// The separator; none between aligned columns.
+    pub(super) separator: Option<u8>,
+    /// The lines after the header.
+    pub(super) body: Lines<'a>,
+    lacking: Vec<Field>,
+    /// The kind of table that it looks like, whatever is wanted.
+    likeliest: Option<Role>,
+    /// How many of its columns we know, for any kind of table.
+    known: usize,
+}
+
+impl<'a> Layout<'a> {
+    pub(crate) fn find(text: &'a Text, role: Role, settings: &Settings) -> Result<Self, Mismatch> {
+        let (mut lines, mut best, mut tried) = (text.lines(), None::<Self>, 0);
+        while tried < limits::HEAD_LINES && !best.as_ref().is_some_and(Self::is_beyond_doubt) {
+            let start = lines.clone();
+            let Some(line) = lines.next() else { break };
+            if line.text.trim_start().is_empty() {
+                continue;
+            }
+            tried += 1;
+            for layout in Self::readings_of(line, &start, text.sheet.is_some(), role, settings) {
+                if best.as_ref().is_none_or(|best| layout.merit() > best.merit()) {
+                    best = Some(layout);
+                }
+            }
+        }
+        match best {
+            Some(layout) if layout.serves() => Ok(layout),
+            Some(layout) if layout.known > 1 || layout.separator.is_some() => {
+                Err(layout.mismatch(role))
+            }
+            _ => Err(Mismatch { fault: no_header(text, role), is_near: false }),
+        }
+    }
+
+    /// The ways in which `line`, the next of `start`, is a header.
+    fn readings_of(
+        line: Line<'a>,
+        start: &Lines<'a>,
+        is_sheet: bool,
+        role: Role,
+        settings: &Settings,
+    ) -> Vec<Self> {
+        let mut found = Vec::new();
+        if line.text.len() > HEADER_BYTES || !line.text.contains(char::is_alphabetic) {
+            return found;
+        }
+        let mut body = start.clone();
+        body.next();
+        let is_there =
+            |byte: &u8| if is_sheet { *byte == b'\t' } else { line.text.as_bytes().contains(byte) };
+        for separator in SEPARATORS.into_iter().filter(is_there) {
+            let mut records = Records::new(start.clone(), Split::By(separator));
+            if let Some(Ok(_)) = records.next_even_if_comment() {
+                let names = records.cells().iter().map(ToString::to_string).collect();
+                found.extend(Self::new(
+                    line,
+                    names,
+                    Some(separator),
+                    records.rest(),
+                    role,
+                    settings,
+                ));
+            }
+        }
+        if found.is_empty() && !is_sheet || line.text.contains('\t') && !is_sheet {
+            for least_gap in [2, 1] {
+                let words = aligned::header_words(line.text, least_gap);
+                let names = words.iter().map(|word: &Word| word.of(line.text).to_owned()).collect();
+                let layout = Self::new(line, names, None, body.clone(), role, settings);
+                found.extend(layout.filter(Self::is_no_prose));
+            }
+        }
+        found
+    }
+
+    fn new(
+        header: Line<'a>,
+        mut names: Vec<String>,
+        separator: Option<u8>,
+        mut body: Lines<'a>,
+        role: Role,
+        settings: &Settings,
+    ) -> Option<Self> {
+        let mut columns = Columns::of(&names, settings);
+        columns.all().next()?;
+        let mut below =
+            Records::new(body.clone(), separator.map_or(Split::Words(false), Split::By));
+        if matches!(below.next_row(), Some(Ok(_))) && is_units(below.cells()) {
+            if separator.is_some() || below.cells().len() == names.len() {
+                add_units(&mut names, below.cells(), &columns);
+                columns = Columns::of(&names, settings);
+            }
+            body = below.rest();
+        }
+        let (likeliest, known) = (kind::likeliest(&columns), columns.all().count());
+        let role = if role == Role::Any { likeliest.unwrap_or(role) } else { role };
+        kind::fit(&mut columns, role);
+        let lacking = kind::lacking(&columns, role);
+        Some(Self { role, header, names, columns, separator, body, lacking, likeliest, known })
+    }
+
+    fn serves(&self) -> bool {
+        self.lacking.is_empty() && self.role != Role::Any
+    }
+
+    fn is_comment(&self) -> bool {
+        self.header.text.trim_start().starts_with('#')
+    }
+
+    fn merit(&self) -> (bool, usize, bool) {
+        (self.serves(), self.known, !self.is_comment())
+    }
+
+    fn is_beyond_doubt(&self) -> bool {
+        self.serves() && self.known > 2 && self.separator.is_some() && !self.is_comment()
+    }
+
+    /// A sentence may have the words of a header, but few of them, and no numbers below.
+    fn is_no_prose(&self) -> bool {
+        let below = self.body.clone().filled().take(3);
+        let mut words = below.flat_map(|line| line.text.split_whitespace());
+        self.known * 2 > self.names.len()
+            || self.known * 4 > self.names.len()
+                && words.any(|word| plain(&word.replace(',', ".")).is_some())
+    }
+
+    fn mismatch(&self, wanted: Role) -> Mismatch {
+        let found = header::describe(&self.names);
+        let other =
+            self.likeliest.filter(|&other| other != self.role && self.role != Role::Chamber);
+        let names = listed(self.lacking.iter().map(|field| format!("`{}`", field.name())));
+        let lack = format!(
+            "a table of {} needs {names}, but the columns are {found}; name yours in `columns`, as \
+             in columns = {{ {} = \"…\" }}",
+            self.role.noun(),
+            self.lacking.first().map_or("station", |field| field.name()),
+        );
+        let message = match other {
+            Some(other) => format!("{}: {lack}", other.instead_of(wanted)),
+            None if self.role != Role::Any => lack,
+            None => format!("the columns {found} are not those of any table; {NEEDS}"),
+        };
+        let fault = Diagnostic::new(message).on_line(self.header.number).quoting(self.header.text);
+        Mismatch { fault, is_near: self.known > 1 }
+    }
+
+    pub(crate) fn format_name(&self) -> &'static str {
+        match self.role {
+            Role::Readings | Role::Chamber => "csv-readings",
+            Role::Ties => "csv-ties",
+            Role::Control => "csv-control",
+            Role::ScaleCorrections => "csv-scale-corrections",
+            Role::TidePoints => "csv-tide-points",
+            _ => "csv-stations",
+        }
+    }
+}
+
+const NEEDS: &str = "readings need a header with `station`, `time` and `reading`, ties `from`, `to` \
+                     and `dg_mgal`, control `station` and `g_mgal`, stations `station`; `columns` \
+                     maps other names";
+
+fn no_header(text: &Text, role: Role) -> Diagnostic {
+    let first = text.lines().filled().next().unwrap_or_default();
+    let message = match role {
+        Role::CalibrationTable | Role::OceanLoading | Role::TideSeries => {
+            format!("expected {}, but the file is in no known format", role.noun())
+        }
+        _ => format!("the file is in no known format; {NEEDS}"),
+    };
+    Diagnostic::new(message).on_line(first.number).quoting(first.text)
+}
+
+/// Whether a row has nothing but units, patterns such as `hh:mm`, and dashes.
+fn is_units(cells: &[impl AsRef<str>]) -> bool {
+    let is_note = |cell: &str| {
+        let squashed = squash(cell);
+        is_unit(&squashed)
+            || squashed.chars().all(|c| "ymdhs".contains(c))
+            || matches!(squashed.as_str(), "utc" | "div" | "cu" | "units" | "unit" | "text")
+    };
+    cells.len() > 1 && cells.iter().all(|cell| cell.as_ref().len() < 30 && is_note(cell.as_ref()))
+}
+
+fn add_units(names: &mut [String], units: &[impl AsRef<str>], columns: &Columns) {
+    let has_unit =
+        |index| columns.all().any(|(_, c)| c.index == index && c.unit == header::Unit::Named);
+    for (index, (name, unit)) in names.iter_mut().zip(units).enumerate() {
+        let is_repaired = columns.all().any(|(_, c)| c.index == index && c.rank == 0);
+        if !squash(unit.as_ref()).is_empty() && !has_unit(index) && !is_repaired {
+            *name = format!("{name} ({})", unit.as_ref());
+        }
+    }
+}

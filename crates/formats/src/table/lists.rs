@@ -1,0 +1,104 @@
+//! Rows of control values, stations, scale corrections and places for the tide.
+
+use microgal_survey::{Control, Maybe, Name, Position, ScaleCorrection, Site, TidePoint};
+
+use super::fields::Field;
+use super::row::Row;
+use crate::Role;
+use crate::intake::{Fault, Intake};
+use crate::value::clean_name;
+
+pub(super) fn control(row: &Row, intake: &mut Intake) -> Result<(), Fault> {
+    let site = site_of(row, intake)?;
+    let is_described = site.position.is_some()
+        || site.elevation_m.is_some()
+        || site.gradient_ugal_per_cm.is_some()
+        || site.stable;
+    // One list may serve as both, with a value only beside the stations that have one.
+    if !(is_described && row.text(Field::Gravity).is_empty()) {
+        let height_m = row.number(Field::Height)?;
+        let control = Control {
+            origin: site.origin,
+            station: site.station,
+            campaign: intake.campaign_or(row.label(Field::Campaign))?,
+            g_mgal: row.needed(Field::Gravity)?,
+            sd_ugal: row.number(Field::Sd)?.or(0.0),
+            height_m,
+            gradient_ugal_per_cm: mean_gradient(row, height_m)?
+                .or(site.gradient_ugal_per_cm.get())
+                .into(),
+            ..Control::default()
+        };
+        if row.is_disabled()? {
+            intake.note(row.line, "skipped-line", "control switched off by `use`");
+        } else {
+            let gradient_ugal_per_cm = control.gradient_ugal_per_cm;
+            intake.survey.control.push(control);
+            if gradient_ugal_per_cm.is_some() {
+                intake.survey.sites.push(Site { gradient_ugal_per_cm, ..site });
+                return Ok(());
+            }
+        }
+    }
+    intake.survey.sites.extend(is_described.then_some(site));
+    Ok(())
+}
+
+/// With g(h) = a·h + b·h², the mean gradient between the mark and `height_m`.
+fn mean_gradient(row: &Row, height_m: Maybe) -> Result<Option<f64>, Fault> {
+    let b_per_cm = row.number(Field::GradientB)?.or(0.0) / 100.0;
+    Ok(row.number(Field::GradientA)?.get().map(|a| a + b_per_cm * height_m.or(0.0)))
+}
+
+pub(super) fn site(row: &Row, intake: &mut Intake) -> Result<(), Fault> {
+    let site = site_of(row, intake)?;
+    intake.survey.sites.push(site);
+    Ok(())
+}
+
+fn site_of(row: &Row, intake: &mut Intake) -> Result<Site, Fault> {
+    Ok(Site {
+        origin: intake.origin(row.line),
+        // A description is only shown, so that it need not pass as a name.
+        name: name(row, Field::Name).unwrap_or_default(),
+        position: row.position(Field::Latitude, Field::Longitude)?,
+        elevation_m: row.number(Field::Elevation)?,
+        gradient_ugal_per_cm: row.number(Field::Gradient)?,
+        stable: row.flag(Field::Stable)? == Some(true),
+        incidental: intake.role == Role::Control,
+        station: intake.station(row.text(Field::Station))?,
+    })
+}
+
+fn name(row: &Row, field: Field) -> Result<Option<Name>, Fault> {
+    let name = clean_name(row.text(field))?;
+    Ok((!name.is_empty()).then(|| Name::from(&*name)))
+}
+
+pub(super) fn scale_correction(row: &Row, intake: &mut Intake) -> Result<(), Fault> {
+    let correction = ScaleCorrection {
+        origin: intake.origin(row.line),
+        meter: name(row, Field::Meter)?,
+        reading: row.needed(Field::Reading)?,
+        correction_ugal: row.needed(Field::Correction)?,
+        sd_ugal: row.number(Field::Sd)?,
+    };
+    intake.survey.scale_corrections.push(correction);
+    Ok(())
+}
+
+pub(super) fn tide_point(row: &Row, intake: &mut Intake) -> Result<(), Fault> {
+    let (lat_deg, lon_deg) = (row.needed(Field::Latitude)?, row.needed(Field::Longitude)?);
+    let point = TidePoint {
+        origin: intake.origin(row.line),
+        time: row.time(intake)?,
+        position: Position { lat_deg, lon_deg },
+        height_m: row.number(Field::Elevation)?.or(0.0),
+        station: match row.text(Field::Station) {
+            "" => None,
+            name => Some(intake.station(name)?),
+        },
+    };
+    intake.survey.tide_points.push(point);
+    Ok(())
+}

@@ -1,0 +1,236 @@
+//! The typed cells of a row.
+
+use std::borrow::Cow;
+use std::cell::{Cell, OnceCell};
+
+use microgal_survey::settings::DateOrder;
+use microgal_survey::{Maybe, Position, Settings, Zone};
+
+use super::fields::Field;
+use super::habits::{self, Habits};
+use super::header::{Column, Unit, squash};
+use super::layout::Layout;
+use super::records::Split;
+use super::{aligned, when};
+use crate::intake::Fault;
+use crate::text::Line;
+use crate::value::{Number, Quantity, is_any, is_missing, plain, quoted, scaled, sexagesimal};
+
+/// Gravity anywhere on the Earth, in µGal. No value in mGal comes near.
+const FULL_GRAVITY_UGAL: std::ops::Range<f64> = 9.7e8..9.9e8;
+
+/// A table that is being read.
+pub(super) struct Table<'a> {
+    pub(super) layout: Layout<'a>,
+    pub(super) settings: &'a Settings,
+    pub(super) split: Split,
+    pub(super) is_sheet: bool,
+    pub(super) habits: OnceCell<Habits>,
+    pub(super) order_in_header: Option<DateOrder>,
+    pub(super) zone_in_header: Option<Zone>,
+    /// The day of the row above, for a date that is written only where it changes.
+    pub(super) last_day: Cell<Option<i64>>,
+    /// Whether a date such as 21/04/03 was read with its day first, unasked.
+    pub(super) year_may_be_first: Cell<bool>,
+    /// Whether any cell can have a comma. If none can, every point is a decimal mark.
+    has_commas: bool,
+}
+
+impl<'a> Table<'a> {
+    pub(super) fn new(mut layout: Layout<'a>, settings: &'a Settings, is_sheet: bool) -> Self {
+        let split = aligned::split(&layout, is_sheet);
+        if matches!(split, Split::Words(_)) {
+            layout.columns.close_up(&layout.names);
+            layout.names.retain(|name| !name.is_empty());
+        }
+        let body = layout.body.rest();
+        let has_commas = body.contains(if layout.separator == Some(b',') { '"' } else { ',' });
+        let columns =
+            [Field::Time, Field::Date, Field::Hour].map(|field| layout.columns.get(field));
+        let headers = || columns.iter().flatten().map(|column| layout.names[column.index].as_str());
+        let order_in_header = headers().find_map(habits::order_in);
+        let zone_in_header = headers().find_map(when::zone_in);
+        Self {
+            layout,
+            settings,
+            split,
+            is_sheet,
+            habits: OnceCell::new(),
+            order_in_header,
+            zone_in_header,
+            last_day: Cell::new(None),
+            year_may_be_first: Cell::new(false),
+            has_commas,
+        }
+    }
+}
+
+/// One row of a table.
+#[derive(Clone, Copy)]
+pub(super) struct Row<'a> {
+    pub(super) table: &'a Table<'a>,
+    pub(super) line: Line<'a>,
+    pub(super) cells: &'a [Cow<'a, str>],
+}
+
+impl<'a> Row<'a> {
+    #[inline]
+    pub(super) fn has(&self, field: Field) -> bool {
+        self.table.layout.columns.has(field)
+    }
+
+    /// The cell of `field`; empty if there is no such column.
+    #[inline]
+    pub(super) fn text(&self, field: Field) -> &'a str {
+        let column = self.table.layout.columns.get(field);
+        column.and_then(|column| self.cells.get(column.index)).map_or("", |cell| cell)
+    }
+
+    /// The cell of a label that a row need not have.
+    #[inline]
+    pub(super) fn label(&self, field: Field) -> &'a str {
+        Some(self.text(field)).filter(|text| !matches!(*text, "-" | "NA" | "#N/A")).unwrap_or("")
+    }
+
+    /// Says which column a fault is in.
+    #[cold]
+    pub(super) fn blame(&self, field: Field, mut fault: Fault) -> Fault {
+        if let Some(column) = self.table.layout.columns.get(field) {
+            let header = quoted(&self.table.layout.names[column.index]);
+            fault.message = format!("column {header}: {}", fault.message);
+        }
+        fault
+    }
+
+    /// The number of `field` in our unit, if the row has one.
+    #[inline]
+    pub(super) fn number(&self, field: Field) -> Result<Maybe, Fault> {
+        match (self.table.layout.columns.get(field), field.quantity(), self.text(field)) {
+            (Some(column), Some(quantity), text) if !text.is_empty() => {
+                self.parse(field, column, quantity, text).map_err(|fault| self.blame(field, fault))
+            }
+            _ => Ok(Maybe::NONE),
+        }
+    }
+
+    /// The number of `field` in our unit.
+    #[inline]
+    pub(super) fn needed(&self, field: Field) -> Result<f64, Fault> {
+        self.number(field)?.get().ok_or_else(|| {
+            let fault = field.quantity().map(|quantity| quantity.unreadable(self.text(field)));
+            self.blame(field, fault.unwrap_or_else(|| "expected a number".into()))
+        })
+    }
+
+    fn parse(
+        &self,
+        field: Field,
+        column: &Column,
+        quantity: &Quantity,
+        text: &str,
+    ) -> Result<Maybe, Fault> {
+        let certain = plain(text).filter(|_| !self.table.has_commas || text.len() > 8);
+        let (value, mut factor) = match certain {
+            Some(value) => (value, column.factor),
+            None if is_missing(text) => return Ok(Maybe::NONE),
+            None => self.spelled(field, column, quantity, text)?,
+        };
+        if field == Field::Gravity
+            && column.unit == Unit::Unnamed
+            && FULL_GRAVITY_UGAL.contains(&value)
+        {
+            factor = 1e-3;
+        }
+        Ok(quantity.check(scaled(value, factor), text)?.into())
+    }
+
+    /// A number in any notation, with the factor of its unit.
+    fn spelled(
+        &self,
+        field: Field,
+        column: &Column,
+        quantity: &Quantity,
+        text: &str,
+    ) -> Result<(f64, f64), Fault> {
+        if let Some(number) = Number::parse(text) {
+            return Ok((self.table.settle_number(field, number, text)?, column.factor));
+        }
+        let angle = match field {
+            Field::Latitude | Field::GpsLatitude => sexagesimal(text, ['N', 'S']),
+            Field::Longitude | Field::GpsLongitude => sexagesimal(text, ['E', 'W']),
+            _ => None,
+        };
+        if let Some(degrees) = angle {
+            return Ok((degrees, 1.0));
+        }
+        let (digits, unit) =
+            text.split_at(text.find(|c: char| c.is_alphabetic() || "°℃".contains(c)).unwrap_or(0));
+        match (Number::parse(digits.trim_end()), quantity.factor(&squash(unit))) {
+            (Some(number), Some(factor)) => {
+                Ok((self.table.settle_number(field, number, text)?, factor))
+            }
+            _ => Err(quantity.unreadable(text)),
+        }
+    }
+
+    pub(super) fn position(
+        &self,
+        latitude: Field,
+        longitude: Field,
+    ) -> Result<Option<Position>, Fault> {
+        match (self.number(latitude)?.get(), self.number(longitude)?.get()) {
+            (None, None) => Ok(None),
+            _ => Ok(Some(Position {
+                lat_deg: self.needed(latitude)?,
+                lon_deg: self.needed(longitude)?,
+            })),
+        }
+    }
+
+    /// A cell of yes or no, if it is filled.
+    #[inline]
+    pub(super) fn flag(&self, field: Field) -> Result<Option<bool>, Fault> {
+        const YES: &[&str] = &[
+            "true",
+            "1",
+            "yes",
+            "y",
+            "t",
+            "1.0",
+            "1,0",
+            "on",
+            "wahr",
+            "ja",
+            "vrai",
+            "истина",
+            "да",
+            "是",
+        ];
+        const NO: &[&str] = &[
+            "false", "0", "no", "n", "f", "0.0", "0,0", "off", "falsch", "nein", "faux", "ложь",
+            "нет", "否",
+        ];
+        match self.text(field) {
+            "" => Ok(None),
+            "true" | "1" => Ok(Some(true)),
+            text if is_any(text, YES) || field == Field::Stable && is_any(text, &["x"]) => {
+                Ok(Some(true))
+            }
+            text if is_any(text, NO) => Ok(Some(false)),
+            text => match plain(text) {
+                Some(digit) if digit == 0.0 || digit == 1.0 => Ok(Some(digit == 1.0)),
+                _ if is_missing(text) && field == Field::Stable => Ok(None),
+                _ => Err(self.blame(
+                    field,
+                    format!("expected true or false, found {}", quoted(text)).into(),
+                )),
+            },
+        }
+    }
+
+    /// Whether the file switches the row off.
+    #[inline]
+    pub(super) fn is_disabled(&self) -> Result<bool, Fault> {
+        Ok(self.flag(Field::Use)? == Some(false))
+    }
+}

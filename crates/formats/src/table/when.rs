@@ -1,0 +1,169 @@
+//! The time of a row: from one column, from a date and a time, or from `year` to `second`.
+
+use foldhash::HashMap;
+use microgal_survey::{Clock, Reading, Time, Zone};
+
+use super::fields::Field;
+use super::row::Row;
+use crate::intake::{Fault, Intake};
+use crate::value::{Date, MS_PER_DAY, Moment, Number, month_by_name, quoted};
+
+/// The zone that a header such as `time_utc` or `Time (UTC+8)` names.
+pub(super) fn zone_in(header: &str) -> Option<Zone> {
+    let header = header.to_ascii_uppercase();
+    let Some(at) = header.find("UTC").or(header.find("GMT")) else {
+        return header.contains("(UT)").then(|| "UTC".parse().ok())?;
+    };
+    let offset =
+        header[at + 3..].split(|c: char| !c.is_ascii_digit() && !"+-−:. ".contains(c)).next();
+    format!(
+        "UTC{}",
+        offset.filter(|offset| offset.contains(|c: char| c.is_ascii_digit())).unwrap_or("")
+    )
+    .parse()
+    .ok()
+}
+
+impl Row<'_> {
+    /// The row's time, in UTC where its zone is known.
+    #[inline]
+    pub(super) fn time(&self, intake: &Intake) -> Result<Time, Fault> {
+        let (mut day, mut moment) = self.moment(Field::Time)?;
+        if day.is_none() {
+            day = self.day(&mut moment)?;
+        }
+        if moment.clock_ms.is_none() && self.has(Field::Hour) {
+            moment.clock_ms = Some(self.split_clock()?);
+        }
+        let Some(clock_ms) = moment.clock_ms else {
+            let field = if self.has(Field::Time) { Field::Time } else { Field::Date };
+            let found = Some(self.text(field)).filter(|text| !text.is_empty());
+            let found = found.map_or("nothing".to_owned(), quoted);
+            return Err(self.blame(field, format!("expected a time of day, found {found}").into()));
+        };
+        let Some(day) = day else { return Ok(Time::new(clock_ms, Clock::TimeOfDay)) };
+        let ms = day * MS_PER_DAY + clock_ms;
+        match (moment.offset_ms, &self.table.zone_in_header) {
+            (Some(offset_ms), _) => Ok(Time::new(ms - offset_ms, Clock::Utc)),
+            (None, Some(zone)) => Ok(zone.to_utc(Time::new(ms, Clock::Local))?),
+            (None, None) => intake.local_time(ms),
+        }
+    }
+
+    /// What the cell of `field` says, with its date as days from 1970-01-01.
+    #[inline]
+    fn moment(&self, field: Field) -> Result<(Option<i64>, Moment), Fault> {
+        let text = self.text(field);
+        if text.is_empty() {
+            return Ok((None, Moment::default()));
+        }
+        let unreadable = || {
+            let example = match field {
+                Field::Date => "a date such as 2021-04-30",
+                _ => "a time such as 2021-04-30T10:30 or 10:30",
+            };
+            self.blame(field, format!("expected {example}, found {}", quoted(text)).into())
+        };
+        let is_dated = field == Field::Time && (self.has(Field::Date) || self.has(Field::Month));
+        let compact = is_dated.then(|| Moment::compact_clock(text)).flatten();
+        let moment = compact.or_else(|| Moment::parse(text)).ok_or_else(unreadable)?;
+        let Some(date) = moment.date else { return Ok((None, moment)) };
+        Ok((Some(self.table.settle_date(date, text)?.ok_or_else(unreadable)?), moment))
+    }
+
+    /// The day, from the columns beside `time`. A date column may hold the time of day too.
+    fn day(&self, moment: &mut Moment) -> Result<Option<i64>, Fault> {
+        let (field, day) = if self.has(Field::Date) {
+            let (day, dated) = self.moment(Field::Date)?;
+            if !self.has(Field::Time) && !self.has(Field::Hour) {
+                *moment = dated;
+            }
+            (Field::Date, day)
+        } else if self.has(Field::Month) && self.has(Field::Day) {
+            (Field::Day, self.split_date()?)
+        } else {
+            return Ok(None);
+        };
+        let day = day.or(self.table.last_day.get().filter(|_| self.text(field).is_empty()));
+        self.table.last_day.set(day);
+        if day.is_none() && !self.text(field).is_empty() {
+            let message = format!("expected a date, found {}", quoted(self.text(field)));
+            return Err(self.blame(field, message.into()));
+        }
+        Ok(day)
+    }
+
+    fn split_date(&self) -> Result<Option<i64>, Fault> {
+        let fields = [Field::Year, Field::Month, Field::Day];
+        if fields.iter().all(|&field| self.text(field).is_empty()) {
+            return Ok(None);
+        }
+        let month = match month_by_name(self.text(Field::Month)) {
+            Some(month) => month,
+            None => self.whole(Field::Month, 12)?,
+        };
+        let parts = [self.whole(Field::Year, 9999)?, month, self.whole(Field::Day, 31)?];
+        let day =
+            Date::Open { parts, dotted: false }.resolve(microgal_survey::settings::DateOrder::Ymd);
+        let [year, month, day_of_month] = parts;
+        day.map(Some)
+            .ok_or_else(|| format!("there is no date {year}-{month:02}-{day_of_month:02}").into())
+    }
+
+    fn split_clock(&self) -> Result<i64, Fault> {
+        if let Some(clock_ms) = Some(self.text(Field::Hour))
+            .filter(|text| text.contains(':'))
+            .and_then(|text| Moment::parse(text)?.clock_ms)
+        {
+            return Ok(clock_ms);
+        }
+        let hour = self.whole(Field::Hour, 23)?;
+        let minute = if self.has(Field::Minute) { self.whole(Field::Minute, 59)? } else { 0 };
+        let seconds = match self.text(Field::Second) {
+            "" => 0.0,
+            _ => self.part(Field::Second, 60, |_| true)?,
+        };
+        Ok(i64::from(hour * 60 + minute) * 60_000 + (seconds * 1000.0).round() as i64)
+    }
+
+    fn whole(&self, field: Field, most: u32) -> Result<u32, Fault> {
+        Ok(self.part(field, most, |value| value.fract() == 0.0)? as u32)
+    }
+
+    fn part(&self, field: Field, most: u32, fits: fn(f64) -> bool) -> Result<f64, Fault> {
+        let text = self.text(field);
+        let value = Number::parse(text).map(|number| number.value);
+        value.filter(|&value| (0.0..=f64::from(most)).contains(&value) && fits(value)).ok_or_else(
+            || {
+                let message =
+                    format!("expected a {} up to {most}, found {}", field.name(), quoted(text));
+                self.blame(field, message.into())
+            },
+        )
+    }
+}
+
+/// Moves times of day that follow a midnight to the next day, and says whether there were any.
+///
+/// A run passes midnight if its rows are in order but for steps back of over twelve hours.
+/// With any other step back, its rows are just unsorted.
+pub(super) fn pass_midnights(readings: &mut [Reading]) -> bool {
+    let run_of = |reading: &Reading| (reading.meter, reading.campaign, reading.run);
+    let mut runs: HashMap<_, (i64, bool)> = HashMap::default();
+    for reading in readings.iter() {
+        let (last, in_order) = runs.entry(run_of(reading)).or_insert((0, true));
+        let back = std::mem::replace(last, reading.time.ms()) - reading.time.ms();
+        *in_order &= back <= 0 || back > MS_PER_DAY / 2;
+    }
+    runs.values_mut().for_each(|(last, _)| *last = 0);
+    let mut passed = false;
+    for reading in readings {
+        if let Some((last, true)) = runs.get_mut(&run_of(reading)) {
+            let days = (*last - reading.time.ms() + MS_PER_DAY - 1).div_euclid(MS_PER_DAY).max(0);
+            *last = reading.time.ms() + days * MS_PER_DAY;
+            reading.time = Time::new(*last, Clock::TimeOfDay);
+            passed |= days > 0;
+        }
+    }
+    passed
+}

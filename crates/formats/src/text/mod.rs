@@ -1,0 +1,59 @@
+//! From bytes to lines of text.
+
+mod decode;
+mod guess;
+mod lines;
+mod workbook;
+
+use std::borrow::Cow;
+
+use encoding_rs::Encoding;
+use microgal_survey::{Diagnostic, Result, Settings};
+
+pub(crate) use lines::{Line, Lines};
+
+/// A text file, or one sheet of a workbook with a tab between its cells.
+pub(crate) struct Text<'a> {
+    pub(crate) content: Cow<'a, str>,
+    pub(crate) sheet: Option<String>,
+    /// The encoding, if it had to be guessed.
+    pub(crate) guessed: Option<&'static Encoding>,
+}
+
+impl Text<'_> {
+    pub(crate) fn lines(&self) -> Lines<'_> {
+        Lines::new(&self.content)
+    }
+}
+
+/// The texts that a file holds.
+pub(crate) fn open<'a>(bytes: &'a [u8], settings: &Settings) -> Result<Vec<Text<'a>>, Diagnostic> {
+    if workbook::is_archive(bytes) {
+        return workbook::sheets(bytes).map_err(Diagnostic::new);
+    }
+    let text = decode::decode(bytes, declared_encoding(settings)?)?;
+    if text.content.trim_start().is_empty() {
+        return Err(Diagnostic::new("the file is empty"));
+    }
+    Ok(vec![text])
+}
+
+pub(crate) fn declared_encoding(
+    settings: &Settings,
+) -> Result<Option<&'static Encoding>, Diagnostic> {
+    let Some(label) = &settings.encoding else { return Ok(None) };
+    let spellings = [label.clone(), label.replace(['-', '_'], ""), label.replace("cp936", "gbk")];
+    let known = spellings.iter().find_map(|name| Encoding::for_label_no_replacement(name.as_ref()));
+    known.map(Some).ok_or_else(|| {
+        Diagnostic::new(format!(
+            "`encoding` expects a name such as \"gbk\", \"windows-1251\" or \"latin1\", found \
+             {label:?}"
+        ))
+    })
+}
+
+/// Decodes a text file in UTF-8, UTF-16 or a legacy encoding, and refuses a binary one.
+pub fn decode_text(name: &str, bytes: &[u8]) -> Result<String> {
+    let text = decode::decode(bytes, None).map_err(|fault| fault.in_file(name))?;
+    Ok(text.content.into_owned())
+}
