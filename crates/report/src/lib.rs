@@ -6,6 +6,7 @@
 mod data;
 mod folder;
 mod page;
+mod plot;
 mod terminal;
 mod view;
 

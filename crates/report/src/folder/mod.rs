@@ -11,8 +11,9 @@ use microgal_results::{Document, Tables};
 use microgal_survey::{Diagnostic, Error, Result};
 
 use crate::data::geojson;
+use crate::page::Page;
 use crate::view::places::Places;
-use crate::{html, write_csv, write_json};
+use crate::{write_csv, write_json};
 use replace::{Output, replace};
 
 /// Without it, Excel reads a CSV file in the machine's legacy code page.
@@ -24,7 +25,8 @@ const BYTE_ORDER_MARK: &str = "\u{feff}";
 /// What an earlier call wrote there is replaced, whole or not at all. Other files stay. If one of
 /// them is in the way, or one of ours was edited or is among `inputs`, nothing is changed.
 pub fn write_folder(document: &Document, dir: &Path, inputs: &[PathBuf]) -> Result<()> {
-    let page = html(document);
+    let page = Page::of(document);
+    let (html, plots) = (page.to_string(), page.plots());
     let (places, layers) = match &document.tables {
         Tables::Adjust(adjustment) => {
             let places = Places::new(&adjustment.stations);
@@ -44,7 +46,8 @@ pub fn write_folder(document: &Document, dir: &Path, inputs: &[PathBuf]) -> Resu
     outputs.extend(layers.iter().map(|layer| {
         Output::new(format!("{}.geojson", layer.name), |out| layer.write(&places, out))
     }));
-    outputs.push(Output::of_bytes("report.html", page.as_bytes()));
+    outputs.push(Output::of_bytes("report.html", html.as_bytes()));
+    outputs.extend(plots.iter().map(|(name, svg)| Output::of_bytes(name, svg.as_bytes())));
     replace(dir, &outputs, inputs)
 }
 

@@ -13,6 +13,8 @@ const UNITS: &[(&str, &str, usize)] = &[
     ("_ugal_per_mmhg", "µGal/mmHg", 3),
     ("_ugal_per_cm", "µGal/cm", 3),
     ("_ugal_per_year", "µGal/yr", 1),
+    ("_ugal_per_m2", "µGal/m²", 2),
+    ("_ugal_per_m", "µGal/m", 3),
     ("_ugal", "µGal", 1),
     ("_mgal", "mGal", 4),
     ("_ppm", "ppm", 0),
@@ -59,6 +61,11 @@ impl Column {
             _ => stem.replace("p_value", "p").replace("fdr", "(FDR)").replace('_', " "),
         };
         Self { label, unit, numeric: false, decimals }
+    }
+
+    /// A column of text under this very label.
+    pub(super) fn of_text(label: &str) -> Self {
+        Self { label: label.to_owned(), unit: "", numeric: false, decimals: 0 }
     }
 
     pub(super) fn show(&self, cell: Cell<'_>) -> String {

@@ -59,6 +59,37 @@ impl Grid {
         };
         Self { rows: rows.iter().map(show).collect(), columns }
     }
+
+    /// Rows of text that come from no table.
+    pub(crate) fn of_text<const N: usize>(labels: [&str; N], rows: Vec<[String; N]>) -> Self {
+        let columns = Vec::from(labels.map(Column::of_text));
+        let row = |texts: [String; N]| GridRow {
+            cells: texts.iter().zip(&columns).map(|(text, c)| c.show(Cell::Text(text))).collect(),
+            flagged: false,
+        };
+        Self { rows: rows.into_iter().map(row).collect(), columns }
+    }
+
+    /// The first row, with a row for each of its columns.
+    pub(crate) fn transposed(&self) -> Self {
+        let cells = self.rows.iter().take(1).flat_map(|row| row.cells.iter().zip(&self.columns));
+        let rows = cells.map(|(cell, column)| {
+            [column.label.clone(), format!("{cell} {}", column.unit).trim_end().to_owned()]
+        });
+        Self::of_text(["quantity", "value"], rows.collect())
+    }
+
+    /// Drops each column of a correction that is zero throughout.
+    pub(crate) fn without_zero_corrections(mut self) -> Self {
+        for at in (0..self.columns.len()).rev() {
+            let is_zero = |row: &GridRow| row.cells[at].trim_matches(['0', '.']).is_empty();
+            if self.columns[at].label.ends_with("correction") && self.rows.iter().all(is_zero) {
+                self.columns.remove(at);
+                self.rows.iter_mut().for_each(|row| drop(row.cells.remove(at)));
+            }
+        }
+        self
+    }
 }
 
 /// The columns of one table that can flag a row.

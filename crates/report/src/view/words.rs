@@ -29,6 +29,11 @@ pub(crate) fn with_sd(value: Maybe, sd: Maybe, decimals: usize) -> String {
     }
 }
 
+/// "979012.3456 mGal ± 4.2 µGal".
+pub(crate) fn with_sd_ugal(g_mgal: Maybe, sd_ugal: Maybe) -> String {
+    format!("{} mGal ± {} µGal", rounded(g_mgal, 4), rounded(sd_ugal, 1))
+}
+
 /// "p = 0.031" or "p < 0.001".
 pub(crate) fn chance(p_value: f64) -> String {
     if p_value < 0.001 { "p < 0.001".to_owned() } else { format!("p = {p_value:.3}") }

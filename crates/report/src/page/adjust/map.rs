@@ -1,0 +1,137 @@
+//! Where stations are drawn, and the map of the network.
+
+use foldhash::{HashMap, HashSet};
+use microgal_results::adjust::{Adjustment, Station};
+
+use super::layout;
+use crate::plot::palette::{GREY, INK, VERMILION, WHITE};
+use crate::plot::{Axis, Labels, Lines, Marker, Pen, Plot, Point, Points, Ramp, Shape, Xy};
+use crate::view::places::Places;
+use crate::view::words::{counted, with_sd_ugal};
+
+/// Every station once, at its coordinates or else where its ties put it.
+pub(super) struct Map<'a> {
+    tables: &'a Adjustment,
+    /// The last row of each station, and its position; NaN where it has none.
+    stations: Vec<(&'a Station, Xy)>,
+    index: HashMap<&'a str, usize>,
+    ties: Vec<[usize; 2]>,
+    pub(super) is_geographic: bool,
+}
+
+impl<'a> Map<'a> {
+    pub(super) fn of(tables: &'a Adjustment) -> Self {
+        let (mut rows, mut index) = (Vec::<&Station>::new(), HashMap::default());
+        for row in &tables.stations {
+            match *index.entry(&*row.station).or_insert(rows.len()) {
+                at if at < rows.len() => rows[at] = row,
+                _ => rows.push(row),
+            }
+        }
+        let ends = tables.ties.iter().filter_map(|tie| {
+            let (from, to): (usize, usize) = (*index.get(&*tie.from)?, *index.get(&*tie.to)?);
+            (from != to).then(|| [from.min(to), from.max(to)])
+        });
+        let mut ties: Vec<[usize; 2]> = ends.collect();
+        ties.sort_unstable();
+        ties.dedup();
+        let geographic = coordinates(&rows, &Places::new(&tables.stations));
+        let is_geographic = geographic.is_some();
+        let positions = geographic.unwrap_or_else(|| layout::positions(rows.len(), &ties));
+        let stations = rows.into_iter().zip(positions).collect();
+        Self { tables, stations, index, ties, is_geographic }
+    }
+
+    pub(super) fn position(&self, station: &str) -> Xy {
+        self.index.get(station).map_or([f64::NAN; 2], |&at| self.stations[at].1)
+    }
+
+    /// A plot that spans the whole network.
+    pub(super) fn blank<'p>(&self, title: String) -> Plot<'p> {
+        let [x, y] = if self.is_geographic { Axis::geographic() } else { Axis::hidden() };
+        let along = |axis: usize| self.stations.iter().map(move |(_, at)| at[axis]);
+        Plot::new(title, x.showing(along(0)), y.showing(along(1)))
+    }
+
+    pub(super) fn ties(&self, label: &'static str) -> Lines {
+        let pen = Pen::solid("#b4bbc6", if self.ties.len() > 2000 { 0.4 } else { 0.9 });
+        Lines::new(label, pen, self.ties.iter().map(|ends| ends.map(|at| self.stations[at].1)))
+    }
+
+    /// A radius at which the stations' marks seldom touch.
+    pub(super) fn radius(&self) -> f64 {
+        (70.0 / (self.stations.len() as f64).sqrt()).clamp(2.4, 5.5)
+    }
+
+    pub(super) fn network(&self) -> Plot<'_> {
+        let mut plot = self.blank("Network".to_owned());
+        let tables = self.tables;
+        let control: HashSet<&str> =
+            tables.stations.iter().filter(|row| row.control).map(|row| &*row.station).collect();
+        let (fixed, free): (Vec<_>, Vec<_>) =
+            self.stations.iter().partition(|(row, _)| control.contains(&*row.station));
+        let sds =
+            self.stations.iter().filter_map(|(row, _)| row.sd_ugal.get().filter(|sd| *sd > 0.0));
+        plot.colour_by(Ramp::sequential("Standard deviation (µGal)", sds.collect()));
+        plot.add(self.ties("tie"));
+
+        let named = fixed.iter().chain(&free).map(|(row, at)| (*at, &*row.station));
+        let names = Labels::new(named);
+        let layer = |marker: Marker, rows: Vec<(&'a Station, Xy)>| {
+            let place = |(row, [x, y]): &(&Station, Xy)| Point::at(*x, *y).valued(row.sd_ugal);
+            Points::new(marker, rows, place, |(row, _)| tip(row))
+        };
+        let marker = Marker::new(Shape::Circle, WHITE, self.radius()).outlined(GREY, 0.6);
+        plot.add(layer(marker, free).labelled("station"));
+        let marker = Marker::new(Shape::Triangle, WHITE, self.radius() + 1.5).outlined(INK, 1.4);
+        plot.add(layer(marker, fixed).labelled("control").flagged());
+        let suspect = Points::new(
+            Marker::new(Shape::Circle, "none", self.radius() + 6.0).outlined(VERMILION, 1.8),
+            tables.control.iter().filter(|row| row.suspect),
+            |row| self.position(&row.station).into(),
+            |row| format!("{}: the network disagrees with its control value", row.station),
+        );
+        plot.add(suspect.labelled("control that fails its test").flagged());
+        plot.add(names);
+        plot
+    }
+
+    pub(super) fn network_caption(&self) -> String {
+        let mut caption = "Stations in the colour of their standard deviation".to_owned();
+        if self.tables.campaigns.len() > 1 {
+            caption += " in the last campaign that has them";
+        }
+        caption += ", and the ties between them.";
+        let unplaced = self.stations.iter().filter(|(_, at)| at[0].is_nan()).count();
+        if !self.is_geographic {
+            caption += " For want of coordinates this is no map: only the ties place the stations.";
+        } else if unplaced > 0 {
+            caption +=
+                &format!(" Not drawn: {} without coordinates.", counted(unplaced, "station"));
+        }
+        caption
+    }
+}
+
+fn tip(row: &Station) -> String {
+    let name = row.name.as_ref().map(|name| format!(" {name}")).unwrap_or_default();
+    format!("{}{name}: {}", row.station, with_sd_ugal(row.g_mgal, row.sd_ugal))
+}
+
+/// Longitude and latitude, if most stations have them and they tell the stations apart.
+fn coordinates(stations: &[&Station], places: &Places<'_>) -> Option<Vec<Xy>> {
+    let place =
+        |row: &&Station| places.of(&row.station).map(|place| [place.lon_deg, place.lat_deg]);
+    let mut at: Vec<Xy> = stations.iter().map(|row| place(row).unwrap_or([f64::NAN; 2])).collect();
+    let known = at.iter().filter(|at| !at[0].is_nan());
+    let distinct: HashSet<[u64; 2]> = known.map(|at| at.map(f64::to_bits)).collect();
+    // A network across the date line is narrower in longitudes from 0° to 360°.
+    let span = |turn: fn(f64) -> f64| {
+        let longitudes = || at.iter().map(|at| turn(at[0]));
+        longitudes().fold(f64::NAN, f64::max) - longitudes().fold(f64::NAN, f64::min)
+    };
+    if span(|lon| lon.rem_euclid(360.0)) + 1.0 < span(|lon| lon) {
+        at.iter_mut().for_each(|at| at[0] = at[0].rem_euclid(360.0));
+    }
+    (distinct.len() > 1 && 2 * distinct.len() >= stations.len()).then_some(at)
+}

@@ -1,0 +1,75 @@
+//! The report of `adjust`.
+
+mod change;
+mod drift;
+mod layout;
+mod map;
+mod meters;
+mod residuals;
+
+use microgal_results::adjust::{Adjustment, Observation};
+use microgal_survey::Name;
+
+use super::{Body, Figure};
+use crate::plot::palette::VERMILION;
+use crate::plot::{Marker, Plot, Point, Points, Shape};
+use crate::view::words::{in_campaign, rounded};
+use map::Map;
+
+pub(super) fn show(tables: &Adjustment, body: &mut Body<'_>) {
+    let map = Map::of(tables);
+    body.section("Network");
+    body.figure(Figure::single(map.network(), &map.network_caption()));
+    body.table("control");
+
+    body.section("Change");
+    change::show(tables, &map, body);
+
+    body.section("Drift");
+    body.figure(drift::figure(tables));
+    body.table("tares");
+
+    body.section("Residuals");
+    residuals::show(tables, body);
+    body.table("suspects");
+
+    body.section("Meters");
+    meters::show(tables, body);
+    body.table("meters");
+    body.table("parameters");
+
+    body.section("Station values");
+    body.table("stations");
+    body.table("changes");
+    body.table("rates");
+}
+
+/// A subject with its campaign, where there are several.
+fn titled(tables: &Adjustment, subject: &str, campaign: &Option<Name>) -> String {
+    in_campaign(subject, campaign.as_ref().filter(|_| tables.campaigns.len() > 1))
+}
+
+fn is_flagged(row: &Observation) -> bool {
+    row.outlier || row.suspect
+}
+
+/// What hovering over an observation shows.
+fn tip(row: &Observation) -> String {
+    let from = row.from.as_ref().map(|from| format!("{from} → ")).unwrap_or_default();
+    let (residual, w) = (rounded(row.residual_ugal, 1), rounded(row.w, 1));
+    format!("{from}{} ({}:{}): residual {residual} µGal, w {w}", row.station, row.file, row.line)
+}
+
+/// Marks the observations that fail their test, and those that were taken out.
+fn add_flagged<'a>(plot: &mut Plot<'a>, placed: impl Iterator<Item = (Point, &'a Observation)>) {
+    let (outliers, suspects): (Vec<_>, Vec<_>) =
+        placed.filter(|(_, row)| is_flagged(row)).partition(|(_, row)| row.outlier);
+    let layers = [
+        (suspects, "suspect", Marker::new(Shape::Circle, "#fff", 3.6).outlined(VERMILION, 1.8)),
+        (outliers, "taken out", Marker::new(Shape::Cross, VERMILION, 3.6)),
+    ];
+    for (rows, label, marker) in layers {
+        let points = Points::new(marker, rows, |(point, _)| *point, |(_, row)| tip(row));
+        plot.add(points.labelled(label).flagged());
+    }
+}

@@ -1,0 +1,86 @@
+//! The residuals against time, and how normal they are.
+
+use microgal_results::adjust::{Adjustment, Observation};
+use statrs::distribution::{Continuous, ContinuousCDF, Normal};
+
+use super::meters::add_by_meter;
+use super::{add_flagged, is_flagged, tip, titled};
+use crate::page::{Body, Figure};
+use crate::plot::palette::{BLUE, GREY, INK, PALE_BLUE};
+use crate::plot::{Areas, Axis, Lines, Marker, Pen, Plot, Point, Points, Rule, Size, hours};
+use crate::view::grouped;
+
+/// The histogram's outer bars take all that lies beyond this `w`.
+const WIDEST_W: f64 = 6.0;
+
+pub(super) fn show(tables: &Adjustment, body: &mut Body<'_>) {
+    // A residual that nothing checks is zero whatever the error, and would only flatter the plot.
+    let checked = || tables.observations.iter().filter(|row| row.w.is_some() || is_flagged(row));
+    let groups = grouped(checked(), |row| (&row.campaign, row.time.map(|time| time.clock() as u8)));
+    let caption = "Observed minus adjusted, for every observation that others check. They should \
+                   scatter evenly about zero, at all times and for each meter.";
+    body.figure(Figure::each(&groups, Size::Half, caption, |((campaign, _), rows)| {
+        against_time(tables, titled(tables, "Residuals", campaign), rows)
+    }));
+
+    let kept = checked().filter(|row| !row.outlier).filter_map(|row| Some((row.w.get()?, row)));
+    let mut sorted: Vec<(f64, &Observation)> = kept.collect();
+    sorted.sort_by(|a, b| a.0.total_cmp(&b.0));
+    if !sorted.is_empty() {
+        let caption = "The residuals in their own sds (w), against the normal distribution that \
+                       they follow if the errors are as modelled. Ends that leave the straight line \
+                       mean more large errors than that. Blunders that were taken out do not count.";
+        body.figure(Figure::side_by_side([histogram(&sorted), quantiles(&sorted)], caption));
+    }
+}
+
+fn against_time<'a>(tables: &Adjustment, title: String, rows: &'a [&'a Observation]) -> Plot<'a> {
+    let x = match rows[0].time {
+        Some(time) => Axis::time(time.clock()),
+        None => Axis::count("Tie, in the order of the input"),
+    };
+    let mut plot = Plot::new(title, x, Axis::ugal("Residual").centred());
+    plot.add(Rule::at_y("", Pen::solid(GREY, 0.8), [0.0]));
+    let placed = rows.iter().enumerate().map(|(at, &row)| {
+        (Point::at(row.time.map_or(at as f64 + 1.0, hours), row.residual_ugal), row)
+    });
+    add_by_meter(tables, &mut plot, placed.clone().filter(|(_, row)| !is_flagged(row)), tip);
+    add_flagged(&mut plot, placed);
+    plot
+}
+
+fn w_axis() -> Axis {
+    Axis::of("Standardised residual w", "sd", 1.0).centred()
+}
+
+fn histogram<'a>(sorted: &[(f64, &Observation)]) -> Plot<'a> {
+    let width = if sorted.len() < 400 { 0.5 } else { 0.25 };
+    let bar_of = |w: f64| (w.clamp(-WIDEST_W, WIDEST_W) / width).round();
+    let bars = sorted.chunk_by(|a, b| bar_of(a.0) == bar_of(b.0)).map(|rows| {
+        let middle = bar_of(rows[0].0) * width;
+        [[middle - 0.46 * width, 0.0], [middle + 0.46 * width, rows.len() as f64]]
+    });
+    let mut plot = Plot::new("Histogram of residuals", w_axis(), Axis::count("Observations"));
+    plot.add(Areas::boxes("", PALE_BLUE, bars));
+    let area = sorted.len() as f64 * width;
+    let bell =
+        (-70..=70).map(|n| f64::from(n) / 20.0).map(|w| [w, area * Normal::standard().pdf(w)]);
+    plot.add(Lines::new("normal distribution", Pen::solid(INK, 1.2), [bell]));
+    plot
+}
+
+fn quantiles<'a>(sorted: &'a [(f64, &'a Observation)]) -> Plot<'a> {
+    let expected =
+        |rank: usize| Normal::standard().inverse_cdf((rank as f64 + 0.5) / sorted.len() as f64);
+    let x = Axis::of("Normal quantile", "sd", 1.0).centred();
+    let mut plot = Plot::new("Q–Q plot of residuals", x, w_axis());
+    let ends = [0, sorted.len() - 1].map(|rank| [expected(rank); 2]);
+    plot.add(Lines::new("normal distribution", Pen::solid(INK, 1.2), [ends]));
+    let placed =
+        sorted.iter().enumerate().map(|(rank, (w, row))| (Point::at(expected(rank), *w), *row));
+    let sound = placed.clone().filter(|(_, row)| !is_flagged(row));
+    let marker = Marker::dot(BLUE, 2.2);
+    plot.add(Points::new(marker, sound, |(point, _)| *point, |(_, row)| tip(row)));
+    add_flagged(&mut plot, placed);
+    plot
+}

@@ -1,0 +1,43 @@
+//! The heading of each table, and what a reader needs to know of it.
+
+/// A command, its table, the heading and the note.
+#[rustfmt::skip]
+const TABLES: &[[&str; 4]] = &[
+    ["adjust", "stations", "Stations", "Adjusted gravity at the mark. Each sd is one standard deviation, in the datum stated above."],
+    ["adjust", "meters", "Meters", "The sd is the noise of one occupation or tie. Drift is positive where readings grow."],
+    ["adjust", "parameters", "Estimated properties of the meters", "Each is tested against its given value."],
+    ["adjust", "observations", "Observations", "A residual is observed minus adjusted, and w is the residual in its own sds. MDB is the smallest blunder that the test would find."],
+    ["adjust", "tares", "Tares", "Steps in a meter's zero point, at the first reading after each."],
+    ["adjust", "suspects", "Blunders and tares that the tests point to", "Look each up in the field book, at the file and line given."],
+    ["adjust", "control", "Control", "The residual is given minus adjusted; the misclosure is given minus what the rest of the network says."],
+    ["adjust", "ties", "Adjusted ties", "Each measured leg, as to minus from."],
+    ["adjust", "changes", "Changes", "Later minus earlier. FDR: significant with the false discovery rate controlled. MDC is the smallest change that would be seen."],
+    ["adjust", "change_tests", "Change between campaigns", "p is the chance of changes as large, if nothing changed."],
+    ["adjust", "rates", "Rates", "FDR: significant with the false discovery rate controlled. MDC is the smallest rate that would be seen."],
+    ["adjust", "stable_stations", "Stable stations", "Those declared stable, tested; or else a proposed set."],
+    ["adjust", "meter_changes", "Meters between campaigns", "Whether an estimated property moved."],
+    ["adjust", "exclusions", "Left out before adjusting", ""],
+    ["runs", "runs", "Runs", "Drift is positive where readings grow. Precision is the sd of one reading, from the repeats."],
+    ["runs", "increments", "Increments", "The independent differences of triple runs."],
+    ["runs", "stations", "Stations of each run", ""],
+    ["gradient", "gradients", "Gradients", "Δg is top minus bottom."],
+    ["gradient", "agreement", "Conventional minus simultaneous", ""],
+    ["gradient", "linearity", "Linearity of drift", "Student's t of a quadratic term. A row without a meter is the two meters' difference."],
+    ["gradient", "transfers", "Transfers between heights", "Add Δg to gravity at the first height to get gravity at the second."],
+    ["pressure-test", "runs", "Slopes of each run", "Hysteresis is rising minus falling."],
+    ["pressure-test", "meters", "Coefficients", "The mean over runs, with its standard error."],
+    ["compare-meters", "pairs", "Pairs of meters", "Station differences, a minus b, before and after the pressure correction. RMS is about the mean."],
+    ["compare-meters", "meters", "Each meter alone", ""],
+    ["check", "remeasure", "Ties to measure again", ""],
+    ["tide", "tides", "Tides", "The effect on gravity."],
+    ["diff", "differences", "Differences", "New minus old."],
+    ["diff", "causes", "What else differs", "The version, settings and inputs."],
+];
+
+/// The heading and the note of a table. One that is not listed is headed by its name.
+pub(super) fn describe(command: &str, table: &str) -> (String, &'static str) {
+    match TABLES.iter().find(|entry| entry[0] == command && entry[1] == table) {
+        Some([_, _, title, note]) => ((*title).to_owned(), note),
+        None => (table[..1].to_uppercase() + &table[1..].replace('_', " "), ""),
+    }
+}

@@ -1,0 +1,87 @@
+//! Plots of one kind under one caption, kept within a size.
+
+use rayon::prelude::*;
+
+use crate::plot::{Drawing, Plot, Size};
+use crate::view::words::{counted, thousands};
+
+/// The marks that the plots of a figure share.
+const MARKS: usize = 6000;
+/// No more plots are added to a figure of this many bytes.
+const BYTES: usize = 1_200_000;
+const MOST_PLOTS: usize = 48;
+
+pub(super) struct Figure {
+    pub(super) drawings: Vec<Drawing>,
+    size: Size,
+    caption: String,
+    omitted: usize,
+}
+
+impl Figure {
+    /// One plot across the page; nothing if it has no data.
+    pub(super) fn single(plot: Plot<'_>, caption: &str) -> Option<Self> {
+        Self::side_by_side([plot], caption)
+    }
+
+    /// One plot across the page, or two to a row.
+    pub(super) fn side_by_side<const N: usize>(
+        plots: [Plot<'_>; N],
+        caption: &str,
+    ) -> Option<Self> {
+        let size = if N == 1 { Size::Whole } else { Size::Half };
+        let drawings = plots.into_iter().filter_map(|plot| plot.draw(size, MARKS / N / N));
+        Self::within_size(drawings.collect(), 0, size, caption)
+    }
+
+    /// A plot for each item, of the given size if there are several.
+    pub(super) fn each<'a, T: Sync>(
+        items: &'a [T],
+        size: Size,
+        caption: &str,
+        plot: impl Fn(&'a T) -> Plot<'a> + Sync,
+    ) -> Option<Self> {
+        let size = if items.len() == 1 { Size::Whole } else { size };
+        let (shown, rest) = items.split_at(items.len().min(MOST_PLOTS));
+        let drawings =
+            shown.par_iter().filter_map(|item| plot(item).draw(size, MARKS / shown.len()));
+        Self::within_size(drawings.collect(), rest.len(), size, caption)
+    }
+
+    fn within_size(
+        mut drawings: Vec<Drawing>,
+        omitted: usize,
+        size: Size,
+        caption: &str,
+    ) -> Option<Self> {
+        let (drawn, mut bytes) = (drawings.len(), 0);
+        drawings.retain(|drawing| {
+            let had_room = bytes < BYTES;
+            bytes += drawing.svg.len();
+            had_room
+        });
+        let omitted = omitted + drawn - drawings.len();
+        (drawn > 0).then(|| Self { drawings, size, caption: caption.to_owned(), omitted })
+    }
+
+    pub(super) fn class(&self) -> &'static str {
+        match self.size {
+            Size::Whole => "whole",
+            Size::Half => "half",
+            Size::Third => "third",
+        }
+    }
+
+    pub(super) fn caption(&self) -> String {
+        let mut caption = self.caption.clone();
+        if self.drawings.iter().any(|drawing| drawing.thinned) {
+            caption += " Thinned where marks crowd; every flagged point is drawn.";
+        }
+        if self.omitted > 0 {
+            let (shown, all) = (self.drawings.len(), self.drawings.len() + self.omitted);
+            let (shown, all) = (thousands(shown), counted(all, "plot"));
+            caption += &format!(" These are the first {shown} of {all}; the tables cover all.");
+        }
+        caption
+    }
+}

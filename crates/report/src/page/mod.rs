@@ -1,0 +1,158 @@
+//! The report: one HTML page that needs no network, and its plots as files.
+
+mod adjust;
+mod catalogue;
+mod compare_meters;
+mod figure;
+mod gradient;
+mod pressure_test;
+mod record;
+mod runs;
+mod sheet;
+mod single;
+
+use askama::Template;
+use foldhash::HashSet;
+use microgal_results::{Document, Tables};
+use microgal_survey::Name;
+
+use crate::view::verdict::Verdict;
+use crate::view::words::{counted, harmless, shortened};
+use figure::Figure;
+use sheet::{Sheet, Sheets};
+
+const MOST_WARNINGS: usize = 200;
+const LONGEST_WARNING: usize = 2000;
+
+/// The report as one HTML page.
+pub fn html(document: &Document) -> String {
+    Page::of(document).to_string()
+}
+
+#[derive(Template)]
+#[template(path = "report.html")]
+pub(crate) struct Page<'a> {
+    version: &'a str,
+    command: &'static str,
+    verdict: Verdict,
+    /// The code and the message of each.
+    warnings: Vec<(&'a str, String)>,
+    sections: Vec<Section>,
+}
+
+struct Section {
+    title: &'static str,
+    blocks: Vec<Block>,
+}
+
+enum Block {
+    Figure(Figure),
+    Sheet(Sheet),
+    Text(String),
+    /// Lines to copy.
+    Code(String),
+}
+
+/// The sections of a report while they are gathered.
+struct Body<'a> {
+    sections: Vec<Section>,
+    sheets: Sheets<'a>,
+}
+
+impl Body<'_> {
+    /// Starts a section, which is shown only if something is added to it.
+    fn section(&mut self, title: &'static str) {
+        self.sections.push(Section { title, blocks: Vec::new() });
+    }
+
+    fn add(&mut self, block: Option<Block>) {
+        self.sections.last_mut().into_iter().zip(block).for_each(|(s, block)| s.blocks.push(block));
+    }
+
+    fn figure(&mut self, figure: Option<Figure>) {
+        self.add(figure.map(Block::Figure));
+    }
+
+    /// Shows a table of the result here, unfolded, and not with the rest.
+    fn table(&mut self, name: &str) {
+        let sheet = self.sheets.take(name);
+        self.add(sheet.map(Block::Sheet));
+    }
+}
+
+impl<'a> Page<'a> {
+    pub(crate) fn of(document: &'a Document) -> Self {
+        let mut body = Body { sections: Vec::new(), sheets: Sheets::of(&document.tables) };
+        match &document.tables {
+            Tables::Adjust(tables) => adjust::show(tables, &mut body),
+            Tables::Runs(tables) => runs::show(tables, &mut body),
+            Tables::Gradient(tables) => gradient::show(tables, &mut body),
+            Tables::PressureTest(tables) => pressure_test::show(tables, &mut body),
+            Tables::CompareMeters(tables) => compare_meters::show(tables, &mut body),
+            Tables::Check(tables) => single::check(tables, &mut body),
+            Tables::Tide(tables) => single::tide(tables, &mut body),
+            Tables::Diff(tables) => single::diff(tables, &mut body),
+            Tables::Read(tables) => single::read(tables, &mut body),
+            _ => {}
+        }
+        let Body { mut sections, sheets } = body;
+        sections
+            .push(Section { title: "Tables", blocks: sheets.rest().map(Block::Sheet).collect() });
+        sections.push(Section { title: "Settings and inputs", blocks: record::blocks(document) });
+        sections.retain(|section| !section.blocks.is_empty());
+        Self {
+            version: &document.version,
+            command: document.tables.command(),
+            verdict: Verdict::of(document),
+            warnings: warnings(document),
+            sections,
+        }
+    }
+
+    /// Each plot as the name and the text of an SVG file.
+    pub(crate) fn plots(&self) -> Vec<(String, &str)> {
+        let figures =
+            self.sections.iter().flat_map(|section| &section.blocks).filter_map(|block| {
+                if let Block::Figure(figure) = block { Some(figure) } else { None }
+            });
+        let mut taken = HashSet::default();
+        let mut files = Vec::new();
+        for drawing in figures.flat_map(|figure| &figure.drawings) {
+            let stem = slug(&drawing.title);
+            let numbered = (2..).map(|number| format!("{stem}-{number}"));
+            let free =
+                std::iter::once(stem.clone()).chain(numbered).find(|n| taken.insert(n.clone()));
+            files.extend(free.map(|stem| (format!("plot-{stem}.svg"), drawing.svg.as_str())));
+        }
+        files
+    }
+}
+
+fn warnings(document: &Document) -> Vec<(&str, String)> {
+    let shown = document.warnings.iter().take(MOST_WARNINGS);
+    let mut warnings: Vec<(&str, String)> = shown
+        .map(|warning| (&*warning.code, shortened(&warning.message, LONGEST_WARNING)))
+        .collect();
+    let more = document.warnings.len() - warnings.len();
+    if more > 0 {
+        warnings.push(("more", format!("result.json has {}.", counted(more, "more warning"))));
+    }
+    warnings
+}
+
+/// Lower-case words joined by hyphens, which any file system takes as a name.
+fn slug(title: &str) -> String {
+    let title: String = title.to_lowercase().chars().take(55).collect();
+    let words = title.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty());
+    words.collect::<Vec<_>>().join("-")
+}
+
+/// A name that may be absent, as text that may be empty.
+fn or_empty(name: &Option<Name>) -> &str {
+    name.as_deref().unwrap_or_default()
+}
+
+/// Text for the page; the template escapes it.
+fn plain(text: &str) -> String {
+    harmless(text).into_owned()
+}

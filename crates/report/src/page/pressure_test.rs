@@ -1,0 +1,54 @@
+//! The report of `pressure-test`.
+
+use microgal_results::pressure_test::{ChamberPoint, PressureTest};
+
+use super::{Block, Body, Figure};
+use crate::plot::palette::{BLUE, ORANGE};
+use crate::plot::{Axis, Lines, Marker, Pen, Plot, Point, Points, Shape, Size, xy};
+use crate::view::grouped;
+use crate::view::paste::project_lines;
+use crate::view::words::{in_campaign, rounded, run_title};
+
+pub(super) fn show(tables: &PressureTest, body: &mut Body<'_>) {
+    body.section("Coefficients");
+    body.table("meters");
+    let lines = project_lines(tables);
+    if !lines.is_empty() {
+        body.add(Some(Block::Text("To apply them, put these lines in the project file:".into())));
+        body.add(Some(Block::Code(lines.join("\n"))));
+    }
+
+    body.section("Runs");
+    let runs = grouped(&tables.points, |row| (&row.run, &row.meter, row.campaign.as_ref()));
+    let caption = "The readings after tide and drift, and the line fitted to each leg. Legs that \
+                   differ in slope show hysteresis.";
+    body.figure(Figure::each(&runs, Size::Half, caption, |((run, meter, campaign), rows)| {
+        legs(in_campaign(&run_title(run, meter), *campaign), rows)
+    }));
+    body.table("runs");
+}
+
+fn legs<'a>(title: String, rows: &'a [&ChamberPoint]) -> Plot<'a> {
+    let mut plot = Plot::new(title, Axis::of("Pressure", "hPa", 1.0), Axis::ugal("Reading"));
+    let styles = [
+        ("falling", Pen::solid(BLUE, 1.3), Marker::new(Shape::Circle, BLUE, 3.2)),
+        ("rising", Pen::dashed(ORANGE, 1.5), Marker::new(Shape::Triangle, ORANGE, 3.2)),
+    ];
+    for (leg, pen, marker) in styles {
+        let rows = rows.iter().filter(move |row| &*row.leg == leg);
+        let mut fit: Vec<_> = rows.clone().map(|row| xy(row.pressure_hpa, row.fit_ugal)).collect();
+        fit.sort_by(|a, b| a[0].total_cmp(&b[0]));
+        plot.add(Lines::new("", pen, [fit]));
+        let readings = Points::new(
+            marker,
+            rows,
+            |row| Point::at(row.pressure_hpa, row.value_ugal),
+            move |row| {
+                let (pressure, value) = (rounded(row.pressure_hpa, 1), rounded(row.value_ugal, 1));
+                format!("{leg}, {pressure} hPa: {value} µGal")
+            },
+        );
+        plot.add(readings.labelled(format!("pressure {leg}")));
+    }
+    plot
+}

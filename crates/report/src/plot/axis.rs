@@ -1,0 +1,148 @@
+//! What an axis measures, and the range that it covers.
+
+use microgal_survey::{Clock, Time};
+
+use super::is_usable;
+use super::ticks::{self, Tick};
+use crate::view::words::zone;
+
+pub(super) const MS_PER_HOUR: f64 = 3_600_000.0;
+
+/// The position of a time on a time axis.
+pub(crate) fn hours(time: Time) -> f64 {
+    time.ms() as f64 / MS_PER_HOUR
+}
+
+pub(super) enum Kind {
+    Number,
+    /// Whole numbers.
+    Count,
+    Time(Clock),
+    /// A name at each of 0, 1, 2, …
+    Names(Vec<String>),
+    /// Degrees, with the letters of the positive and the negative side.
+    Degrees([char; 2]),
+    /// Lengths that mean nothing, as in a drawing of a graph.
+    Hidden,
+}
+
+pub(crate) struct Axis {
+    pub(super) title: String,
+    pub(super) kind: Kind,
+    pub(super) low: f64,
+    pub(super) high: f64,
+    least_span: f64,
+    centred: bool,
+}
+
+impl Axis {
+    fn new(title: impl Into<String>, kind: Kind, least_span: f64) -> Self {
+        let (low, high) = (f64::INFINITY, f64::NEG_INFINITY);
+        Self { title: title.into(), kind, low, high, least_span, centred: false }
+    }
+
+    /// An axis of a quantity. It spans at least `least_span`, so that rounding errors look small.
+    pub(crate) fn of(quantity: &str, unit: &str, least_span: f64) -> Self {
+        Self::new(format!("{quantity} ({unit})"), Kind::Number, least_span)
+    }
+
+    /// An axis of a quantity in µGal.
+    pub(crate) fn ugal(quantity: &str) -> Self {
+        Self::of(quantity, "µGal", 1.0)
+    }
+
+    /// An axis of whole numbers.
+    pub(crate) fn count(title: &str) -> Self {
+        Self::new(title, Kind::Count, 1.0)
+    }
+
+    /// An axis whose positions are [`hours`].
+    pub(crate) fn time(clock: Clock) -> Self {
+        Self::new(format!("Time ({})", zone(clock)), Kind::Time(clock), 0.05)
+    }
+
+    /// An axis with a name at each of 0, 1, 2, …, from the left or from the top.
+    pub(crate) fn names(title: &str, names: impl IntoIterator<Item = String>) -> Self {
+        Self::new(title, Kind::Names(names.into_iter().collect()), 1.0)
+    }
+
+    /// Longitude and latitude, drawn to one scale.
+    pub(crate) fn geographic() -> [Self; 2] {
+        [("Longitude", ['E', 'W']), ("Latitude", ['N', 'S'])]
+            .map(|(title, sides)| Self::new(title, Kind::Degrees(sides), 1e-4))
+    }
+
+    /// Two axes that are not shown, drawn to one scale.
+    pub(crate) fn hidden() -> [Self; 2] {
+        [(); 2].map(|()| Self::new("", Kind::Hidden, 1.0))
+    }
+
+    /// Puts zero in the middle.
+    pub(crate) fn centred(self) -> Self {
+        Self { centred: true, ..self }
+    }
+
+    /// Keeps these values in view.
+    pub(crate) fn showing(mut self, values: impl IntoIterator<Item = f64>) -> Self {
+        values.into_iter().for_each(|value| self.include(value));
+        self
+    }
+
+    pub(super) fn include(&mut self, value: f64) {
+        if is_usable(value) {
+            (self.low, self.high) = (self.low.min(value), self.high.max(value));
+        }
+    }
+
+    /// Fixes the range: the data, and a margin of this share on each side.
+    pub(super) fn settle(&mut self, margin: f64) {
+        if let Kind::Names(names) = &self.kind {
+            return (self.low, self.high) = (-0.5, names.len() as f64 - 0.5);
+        }
+        if self.centred {
+            self.high = self.high.abs().max(self.low.abs());
+            self.low = -self.high;
+        }
+        let starts_at_zero = self.low == 0.0 && matches!(self.kind, Kind::Count);
+        let span = self.span().max(self.least_span).max(self.middle().abs() * 1e-11);
+        self.stretch(span * (1.0 + 2.0 * margin));
+        if starts_at_zero {
+            self.low = 0.0;
+        }
+    }
+
+    /// Gives the range this length, about the same middle.
+    pub(super) fn stretch(&mut self, span: f64) {
+        let middle = self.middle();
+        (self.low, self.high) = (middle - span / 2.0, middle + span / 2.0);
+    }
+
+    pub(super) fn span(&self) -> f64 {
+        self.high - self.low
+    }
+
+    pub(super) fn middle(&self) -> f64 {
+        self.low.midpoint(self.high)
+    }
+
+    pub(super) fn has_names(&self) -> bool {
+        matches!(self.kind, Kind::Names(_))
+    }
+
+    /// Round positions in the range, about `most` of them at most.
+    pub(super) fn ticks(&self, most: f64) -> Vec<Tick> {
+        let range = [self.low, self.high];
+        let least_step = self.span() / most.max(2.5);
+        match &self.kind {
+            Kind::Number => ticks::numbers(range, least_step),
+            Kind::Count => ticks::numbers(range, least_step.max(1.0)),
+            Kind::Time(clock) => ticks::times(range, least_step, *clock),
+            Kind::Degrees(sides) => ticks::degrees(range, least_step, *sides),
+            Kind::Names(names) => {
+                let named = names.iter().enumerate().step_by(least_step.ceil().max(1.0) as usize);
+                named.map(|(at, name)| Tick::new(at as f64, name.clone())).collect()
+            }
+            Kind::Hidden => Vec::new(),
+        }
+    }
+}

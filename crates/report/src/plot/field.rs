@@ -1,0 +1,134 @@
+//! A contoured surface through scattered values.
+//!
+//! The values are gridded by natural neighbours, which never overshoots them. The surface is shown
+//! only near stations, so that a gap in the network stays blank.
+
+use std::collections::BTreeMap;
+
+use spade::{DelaunayTriangulation, HasPosition, Point2, Triangulation};
+
+use super::canvas::{Canvas, cell, trace};
+use super::contour::Raster;
+use super::palette::INK;
+use super::{Layer, Xy, is_drawable, is_usable};
+
+/// The spacing of the grid, in pixels.
+const SPACING: f64 = 4.0;
+/// How far the surface reaches beyond the outermost stations, in pixels.
+const RIM: f64 = 12.0;
+/// More values than this are averaged over cells of three spacings, since the grid cannot show each.
+const DENSE: usize = 2000;
+
+/// Values at positions, in the colours of the plot's ramp.
+pub(crate) struct Field(Vec<(Xy, f64)>);
+
+#[derive(Clone, Copy)]
+struct Sample {
+    at: Xy,
+    value: f64,
+}
+
+impl HasPosition for Sample {
+    type Scalar = f64;
+
+    fn position(&self) -> Point2<f64> {
+        self.at.into()
+    }
+}
+
+type Mesh = DelaunayTriangulation<Sample>;
+
+impl Field {
+    pub(crate) fn new(values: impl IntoIterator<Item = (Xy, f64)>) -> Self {
+        Self(values.into_iter().filter(|(at, v)| is_drawable(*at) && is_usable(*v)).collect())
+    }
+
+    fn mesh(&self, canvas: &Canvas<'_>) -> Option<Mesh> {
+        let side = if self.0.len() > DENSE { 3.0 * SPACING } else { SPACING / 2.0 };
+        let mut sums: BTreeMap<[i32; 2], [f64; 4]> = BTreeMap::new();
+        for (at, value) in &self.0 {
+            let [x, y] = canvas.frame.pixel(*at);
+            let sum = sums.entry(cell([x, y], side)).or_default();
+            sum.iter_mut().zip([x, y, *value, 1.0]).for_each(|(sum, term)| *sum += term);
+        }
+        let mean = |[x, y, value, n]: [f64; 4]| Sample { at: [x / n, y / n], value: value / n };
+        let mut mesh = Mesh::new();
+        for sample in sums.into_values().map(mean) {
+            mesh.insert(sample).ok()?;
+        }
+        (mesh.num_inner_faces() > 0).then_some(mesh)
+    }
+}
+
+/// How far from a station the surface is shown: enough to close all but the widest meshes.
+fn reach_of(mesh: &Mesh) -> f64 {
+    let mut lengths: Vec<f64> = mesh.undirected_edges().map(|e| e.length_2().sqrt()).collect();
+    lengths.sort_by(f64::total_cmp);
+    (0.75 * lengths[lengths.len() * 4 / 5]).max(RIM)
+}
+
+/// The distance from `at` to the mesh's outline, and the value there.
+fn nearest_on_hull(hull: &[[Sample; 2]], at: Xy) -> (f64, f64) {
+    let nearest = |[a, b]: &[Sample; 2]| {
+        let [along, to] = [b.at, at].map(|end| [end[0] - a.at[0], end[1] - a.at[1]]);
+        let dot = |other: Xy| along[0] * other[0] + along[1] * other[1];
+        let share = (dot(to) / dot(along)).clamp(0.0, 1.0);
+        let square = (to[0] - share * along[0]).powi(2) + (to[1] - share * along[1]).powi(2);
+        (square, a.value + share * (b.value - a.value))
+    };
+    let found = hull.iter().map(nearest).min_by(|a, b| a.0.total_cmp(&b.0));
+    found.map_or((f64::MAX, 0.0), |(square, value)| (square.sqrt(), value))
+}
+
+/// The surface at each node, and how many pixels the node lies inside the part that is shown.
+fn gridded(mesh: &Mesh, nodes: impl Iterator<Item = Xy>) -> (Vec<f64>, Vec<f64>) {
+    let hull: Vec<[Sample; 2]> =
+        mesh.convex_hull().map(|edge| edge.vertices().map(|vertex| *vertex.data())).collect();
+    let (reach, interpolator) = (reach_of(mesh), mesh.natural_neighbor());
+    let sample = |at: Xy| {
+        let inside = interpolator.interpolate(|vertex| vertex.data().value, at.into());
+        let (outside, value) = match inside.filter(|value| value.is_finite()) {
+            Some(value) => (0.0, value),
+            None => nearest_on_hull(&hull, at),
+        };
+        let station = mesh.nearest_neighbor(at.into()).map_or(at, |vertex| vertex.data().at);
+        let distance = (station[0] - at[0]).hypot(station[1] - at[1]);
+        (value, (RIM - outside).min(reach - distance))
+    };
+    nodes.map(sample).unzip()
+}
+
+impl Layer for Field {
+    fn reach(&self, include: &mut dyn FnMut(Xy)) {
+        self.0.iter().for_each(|(at, _)| include(*at));
+    }
+
+    fn draw(&self, canvas: &mut Canvas<'_>) {
+        let (Some(mesh), Some(ramp)) = (self.mesh(canvas), canvas.ramp) else { return };
+        let frame = canvas.frame;
+        let [columns, rows] = frame.area.map(|length| (length / SPACING) as usize + 1);
+        let step = [frame.area[0] / (columns - 1) as f64, frame.area[1] / (rows - 1) as f64];
+        let pixel = |at: Xy| [0, 1].map(|n| frame.corner[n] + at[n] * step[n]);
+        let nodes =
+            (0..columns * rows).map(|n| pixel([(n % columns) as f64, (n / columns) as f64]));
+        let (surface, shown) = gridded(&mesh, nodes);
+        let [surface, shown] = [surface, shown].map(|values| Raster { columns, values });
+        let region = |raster: &Raster, level: f64| -> String {
+            let outlines = raster.outlines(level).into_iter();
+            outlines.map(|outline| trace(outline.into_iter().map(pixel)) + "z").collect()
+        };
+
+        // Each class is painted over those below it, and then all that is not shown is blanked.
+        let ([left, top], [right, bottom]) = (frame.corner, frame.far_corner());
+        let whole = trace([[left, top], [right, top], [right, bottom], [left, bottom]]) + "z";
+        canvas.put(format_args!("<g class=\"contours\" fill-rule=\"evenodd\">"));
+        canvas.path(&whole, &format!("fill=\"{}\"", ramp.colours()[0]));
+        for (&level, colour) in ramp.bounds.iter().zip(&ramp.colours()[1..]) {
+            let width = if level == 0.0 { 0.9 } else { 0.4 };
+            let line = format!("stroke=\"{INK}\" stroke-opacity=\".4\" stroke-width=\"{width}\"");
+            canvas.path(&region(&surface, level), &format!("fill=\"{colour}\" {line}"));
+        }
+        canvas.path(&(whole + &region(&shown, 0.0)), "fill=\"#fff\" stroke=\"#fff\"");
+        canvas.put(format_args!("</g>"));
+    }
+}

@@ -1,0 +1,239 @@
+//! Marks at positions, with error bars and a name each.
+
+use std::collections::BTreeSet;
+
+use microgal_survey::Maybe;
+
+use super::canvas::{Canvas, Px, cell, trace};
+use super::legend::{Key, Swatch};
+use super::palette::{SERIES, WHITE};
+use super::{Layer, Xy, is_drawable, is_usable, xy};
+
+/// Flagged marks that have fewer square pixels each than this become fine dots.
+const ROOM_OF_ONE: f64 = 600.0;
+/// So many flagged marks of a layer have a name at least; any more are dots without one.
+const NAMED_WHEN_FLAGGED: usize = 500;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Shape {
+    Circle,
+    Square,
+    Diamond,
+    Triangle,
+    Cross,
+}
+
+/// How a point looks.
+#[derive(Clone, Copy)]
+pub(crate) struct Marker {
+    shape: Shape,
+    radius: f64,
+    fill: &'static str,
+    outline: (&'static str, f64),
+}
+
+impl Marker {
+    pub(crate) fn new(shape: Shape, fill: &'static str, radius: f64) -> Self {
+        let outline = if shape == Shape::Cross { (fill, 1.8) } else { (WHITE, 0.5) };
+        Self { shape, radius, fill, outline }
+    }
+
+    /// A disc without an outline, for crowds.
+    pub(crate) fn dot(colour: &'static str, radius: f64) -> Self {
+        Self::new(Shape::Circle, colour, radius).outlined(colour, 0.0)
+    }
+
+    /// The marker of one of several series, which differ in shape as well as in colour.
+    pub(crate) fn series(index: usize, radius: f64) -> Self {
+        let shapes = [Shape::Circle, Shape::Square, Shape::Diamond, Shape::Triangle];
+        Self::new(shapes[index % shapes.len()], SERIES[index % SERIES.len()], radius)
+    }
+
+    pub(crate) fn outlined(self, colour: &'static str, width: f64) -> Self {
+        Self { outline: (colour, width), ..self }
+    }
+
+    /// The colour of its error bar.
+    fn colour(self) -> &'static str {
+        if self.outline.0 == WHITE { self.fill } else { self.outline.0 }
+    }
+
+    fn open_group(self, canvas: &mut Canvas<'_>) {
+        let Self { fill, outline: (stroke, width), .. } = self;
+        canvas
+            .put(format_args!("<g fill=\"{fill}\" stroke=\"{stroke}\" stroke-width=\"{width}\">"));
+    }
+
+    /// Starts the element of one mark, and returns its name.
+    fn open(self, at: Xy, canvas: &mut Canvas<'_>) -> &'static str {
+        let ([x, y], r) = (at, self.radius);
+        let corners: &[Xy] = match self.shape {
+            Shape::Circle => {
+                let (x, y, r) = (Px(x), Px(y), Px(r));
+                canvas.put(format_args!("<circle cx=\"{x}\" cy=\"{y}\" r=\"{r}\""));
+                return "circle";
+            }
+            Shape::Square => &[[-0.9, -0.9], [0.9, -0.9], [0.9, 0.9], [-0.9, 0.9]],
+            Shape::Diamond => &[[0.0, -1.25], [1.25, 0.0], [0.0, 1.25], [-1.25, 0.0]],
+            Shape::Triangle => &[[0.0, -1.35], [1.2, 0.75], [-1.2, 0.75]],
+            Shape::Cross => &[[-1., -1.], [1., 1.], [0., 0.], [1., -1.], [-1., 1.], [0., 0.]],
+        };
+        let data = trace(corners.iter().map(|[dx, dy]| [x + dx * r, y + dy * r]));
+        canvas.put(format_args!("<path d=\"{data}z\""));
+        "path"
+    }
+
+    pub(super) fn draw_sample(self, at: Xy, canvas: &mut Canvas<'_>) {
+        self.open_group(canvas);
+        Self { radius: self.radius.clamp(2.5, 5.0), ..self }.open(at, canvas);
+        canvas.put(format_args!("/></g>"));
+    }
+}
+
+/// Where a mark goes.
+#[derive(Clone, Copy)]
+pub(crate) struct Point {
+    at: Xy,
+    /// Half the error bar, along each axis.
+    bar: Xy,
+    value: f64,
+}
+
+impl From<Xy> for Point {
+    fn from(at: Xy) -> Self {
+        Self { at, bar: [0.0; 2], value: f64::NAN }
+    }
+}
+
+fn bar(sd: Maybe) -> f64 {
+    sd.get().filter(|sd| is_usable(*sd)).unwrap_or(0.0)
+}
+
+impl Point {
+    /// A point, which is not drawn if a coordinate is absent.
+    pub(crate) fn at(x: impl Into<Maybe>, y: impl Into<Maybe>) -> Self {
+        xy(x, y).into()
+    }
+
+    pub(crate) fn x_error(self, sd: impl Into<Maybe>) -> Self {
+        Self { bar: [bar(sd.into()), 0.0], ..self }
+    }
+
+    pub(crate) fn y_error(self, sd: impl Into<Maybe>) -> Self {
+        Self { bar: [0.0, bar(sd.into())], ..self }
+    }
+
+    /// Fills the mark with the colour of a value on the plot's ramp.
+    pub(crate) fn valued(self, value: Maybe) -> Self {
+        Self { value: value.or(f64::NAN), ..self }
+    }
+
+    fn ends(self) -> [Xy; 2] {
+        [-1.0, 1.0].map(|side| [0, 1].map(|axis| self.at[axis] + side * self.bar[axis]))
+    }
+}
+
+/// A mark for each of some items.
+pub(crate) struct Points<'a, T> {
+    label: String,
+    marker: Marker,
+    points: Vec<(Point, T)>,
+    tip: Box<dyn Fn(&T) -> String + 'a>,
+    flagged: bool,
+}
+
+impl<'a, T> Points<'a, T> {
+    /// `tip` names an item; it is called only for those that are drawn.
+    pub(crate) fn new(
+        marker: Marker,
+        items: impl IntoIterator<Item = T>,
+        place: impl Fn(&T) -> Point,
+        tip: impl Fn(&T) -> String + 'a,
+    ) -> Self {
+        let placed = items.into_iter().map(|item| (place(&item), item));
+        let points = placed.filter(|(point, _)| is_drawable(point.at)).collect();
+        Self { label: String::new(), marker, points, tip: Box::new(tip), flagged: false }
+    }
+
+    /// Lists them in the legend.
+    pub(crate) fn labelled(self, label: impl Into<String>) -> Self {
+        Self { label: label.into(), ..self }
+    }
+
+    /// Draws every one, however many there are.
+    pub(crate) fn flagged(self) -> Self {
+        Self { flagged: true, ..self }
+    }
+
+    fn draw_bars(&self, shown: &[usize], canvas: &mut Canvas<'_>) {
+        let mut data = String::new();
+        for point in shown.iter().map(|&at| self.points[at].0).filter(|p| p.bar != [0.0; 2]) {
+            let ends = point.ends().map(|end| canvas.frame.pixel(end));
+            let [dx, dy] = if point.bar[0] == 0.0 { [3.0, 0.0] } else { [0.0, 3.0] };
+            data += &trace(ends);
+            data.extend(ends.map(|[x, y]| trace([[x - dx, y - dy], [x + dx, y + dy]])));
+        }
+        canvas.path(&data, &format!("stroke=\"{}\" stroke-width=\"1.2\"", self.marker.colour()));
+    }
+}
+
+/// A dot on every pixel that has a point, in a few bytes each.
+fn draw_dots(pixels: &[Xy], marker: Marker, canvas: &mut Canvas<'_>) {
+    let rows: BTreeSet<[i32; 2]> =
+        pixels.iter().map(|&[x, y]| cell([y + 0.5, x + 0.5], 1.0)).collect();
+    let mut last = [0, 0];
+    let step = |[y, x]: [i32; 2]| {
+        let [from_x, from_y] = std::mem::replace(&mut last, [x, y]);
+        format!("m{} {}h0", x - from_x, y - from_y)
+    };
+    let data: String = rows.into_iter().map(step).collect();
+    let (colour, width) = (marker.fill, 2.0 * marker.radius);
+    let style = format!("stroke=\"{colour}\" stroke-width=\"{width}\" stroke-linecap=\"round\"");
+    canvas.path(&data, &style);
+}
+
+impl<T> Layer for Points<'_, T> {
+    fn reach(&self, include: &mut dyn FnMut(Xy)) {
+        self.points.iter().flat_map(|(point, _)| point.ends()).for_each(include);
+    }
+
+    fn marks(&self) -> usize {
+        self.points.len()
+    }
+
+    fn key(&self) -> Option<Key> {
+        Key::of(&self.label, self.points.len(), Swatch::Marker(self.marker))
+    }
+
+    fn draw(&self, canvas: &mut Canvas<'_>) {
+        let frame = canvas.frame;
+        let pixels: Vec<Xy> = self.points.iter().map(|(point, _)| frame.pixel(point.at)).collect();
+        let room = (frame.area[0] * frame.area[1] / ROOM_OF_ONE) as usize;
+        let (mut marker, mut ramp, mut budget) = (self.marker, canvas.ramp, canvas.budget);
+        if self.flagged {
+            budget = budget.max(room).max(NAMED_WHEN_FLAGGED);
+        }
+        if self.flagged && pixels.len() > room {
+            let radius = if pixels.len() > 6 * room { 0.6 } else { 1.5 };
+            (marker, ramp) = (Marker::dot(marker.colour(), radius), None);
+            if pixels.len() > budget {
+                draw_dots(&pixels, marker, canvas);
+            }
+        }
+        let shown = canvas.thin(pixels.len(), budget, |at, side| cell(pixels[at], side));
+        if shown.is_empty() {
+            return;
+        }
+        self.draw_bars(&shown, canvas);
+        marker.open_group(canvas);
+        for at in shown {
+            let (point, item) = &self.points[at];
+            let element = marker.open(pixels[at], canvas);
+            if let Some(ramp) = ramp.filter(|_| is_usable(point.value)) {
+                canvas.put(format_args!(" fill=\"{}\"", ramp.colour_of(point.value)));
+            }
+            canvas.close_with_tip(element, &(self.tip)(item));
+        }
+        canvas.put(format_args!("</g>"));
+    }
+}
