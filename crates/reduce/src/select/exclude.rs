@@ -75,6 +75,11 @@ impl Rule {
         let span = |span: Span| -> Result<Span> {
             Ok(Span { from: in_zone(span.from, settings)?, to: in_zone(span.to, settings)? })
         };
+        // The readers skip a listed line that they cannot read, so no row is left to match it.
+        let unreadable = |warning: &Warning| {
+            warning.code == "skipped-line"
+                && entry.file.as_ref().is_some_and(|file| warning.message.contains(file))
+        };
         let waits = entry.run.is_some() || !entry.lines.is_empty();
         Ok(Self {
             stage: if waits { Stage::InRuns } else { Stage::BeforeRuns },
@@ -85,7 +90,7 @@ impl Rule {
             run: entry.run.clone(),
             span: entry.span.map(span).transpose()?,
             reason: entry.reason.as_deref().unwrap_or("listed under exclude").into(),
-            matched: false,
+            matched: !entry.lines.is_empty() && survey.warnings.iter().any(unreadable),
         })
     }
 

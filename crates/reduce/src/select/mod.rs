@@ -7,9 +7,8 @@ mod runs;
 
 use std::collections::BTreeMap;
 
-use foldhash::HashMap;
 use microgal_survey::{
-    CampaignId, Control, Error, Exclusion, Id, MeterId, Name, Origin, Reading, Result, Settings,
+    CampaignId, Control, Error, Exclusion, MeterId, Name, Origin, Reading, Result, Settings,
     StationId, Survey, Tie, Warning, listed,
 };
 
@@ -132,19 +131,12 @@ impl<'a> Selection<'a> {
         self.runs.retain(|run| !run.readings.is_empty());
     }
 
-    /// Equal ties may be separate measurements, so only those of a copied file count as repeated.
+    /// Equal ties may be separate measurements, so none counts as repeated.
     fn take_ties(&mut self, survey: &'a Survey, rules: &mut Rules) {
-        let mut first_file = HashMap::default();
         for tie in &survey.ties {
             let campaign = self.calendar.named_or_not(tie.campaign);
             let declared = rules.find(Stage::Any, &Row::of_tie(tie, campaign));
-            let cause = tie.disabled.then_some(Cause::Disabled).or(declared).or_else(|| {
-                let file = survey.files.get(tie.origin.file.index())?;
-                let content = (&file.hash, tie.meter, campaign);
-                let first = *first_file.entry(content).or_insert(tie.origin.file);
-                (first != tie.origin.file).then_some(Cause::Repeated)
-            });
-            match cause {
+            match tie.disabled.then_some(Cause::Disabled).or(declared) {
                 Some(cause) => self.left_out.push((Record::Tie(tie), cause)),
                 None => self.ties.push((tie, campaign)),
             }
@@ -215,7 +207,7 @@ impl<'a> Selection<'a> {
         let accounts = [
             (
                 "repeated-rows",
-                "rows that repeat others, as those of a file given twice do, count once; left out",
+                "rows that repeat others are left out",
                 self.places(survey, &Cause::Repeated),
             ),
             (
