@@ -3,9 +3,14 @@
 
 mod command;
 mod diff;
+mod field_data;
 mod init;
 mod manual;
+mod pitfalls;
 mod project;
+mod read;
+mod reductions;
 mod sandbox;
 mod simulate;
 mod stored;
+mod tide;

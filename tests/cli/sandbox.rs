@@ -1,6 +1,7 @@
 //! A scratch folder in which the command runs.
 #![allow(dead_code)]
 
+use std::collections::BTreeMap;
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
@@ -16,6 +17,12 @@ pub(crate) fn repository(path: &str) -> PathBuf {
 /// A path in the folder of real data beside the repository. Tests that use it are `#[ignore]`d.
 pub(crate) fn shared(path: &str) -> PathBuf {
     repository("../shared").join(path)
+}
+
+/// The rows of a CSV file, each by the names of its columns.
+#[track_caller]
+pub(crate) fn table(path: &Path) -> Vec<BTreeMap<String, String>> {
+    csv::Reader::from_path(path).unwrap().into_deserialize().map(Result::unwrap).collect()
 }
 
 /// A scratch folder, removed when dropped.

@@ -1,0 +1,95 @@
+//! The North China network of the China Earthquake Administration, against geoist.
+
+use super::*;
+use crate::sandbox::{row, warning_codes};
+
+const AUGUST: &str = "{ path = 'QSCW201508p.*', campaign = '2015' }";
+const MARCH: &str = "{ path = 'QSCW201603.*', campaign = '2016' }";
+const APRIL: &str = "{ path = 'QSCW201604.570', campaign = '2016' }";
+
+/// The scales and the control of geoist's example.
+fn adjust(readings: &[&str], options: &str) -> Value {
+    let sandbox = with_data("cea");
+    sandbox.copy(&shared("reference/cea-2015/control.csv"), "control.csv");
+    let project = format!(
+        "readings = [{}]\nstations = 'SDQSX8.DZJ'\ncontrol = 'control.csv'\n[meter]\n\
+         C097.scale = 1.000163\nC098.scale = 1.000090\nC099.scale = 1.000637\n\
+         G570.table = 'table.dat'\n",
+        readings.join(", ")
+    );
+    sandbox.write("project.toml", project).json(&format!("adjust project.toml {options}"))
+}
+
+fn against_2015(options: &str, file: &str) -> Misfit {
+    let result = adjust(&[AUGUST], options);
+    assert_eq!([&result["summary"]["readings"], &result["summary"]["stations"]], [548, 112]);
+    describe(&format!("cea 2015 {options}"), &result);
+    Misfit::between(file, &gravity(&result, "2015"), &reference(&format!("cea-2015/{file}")))
+}
+
+#[test]
+#[ignore = "needs the field data"]
+fn independent_ties_give_geoists_classical_result() {
+    let options = "--tide longman --drift linear --drift-per meter --errors ties";
+    assert!(against_2015(options, "stations.csv").largest < 1.5);
+}
+
+#[test]
+#[ignore = "needs the field data"]
+fn independent_readings_give_the_undifferenced_result() {
+    let options =
+        "--tide longman --drift linear --drift-per run --errors readings --variance given";
+    assert!(against_2015(options, "stations-undifferenced.csv").largest < 1.5);
+}
+
+/// geoist's own two models are 5.2 µGal RMS apart, and its stations' sds are some 15.
+#[test]
+#[ignore = "needs the field data"]
+fn the_default_model_is_near_geoists_bayesian_result() {
+    assert!(against_2015("", "stations-smooth.csv").rms < 10.0);
+}
+
+#[test]
+#[ignore = "needs the field data"]
+fn spring_2016_adjusts_with_its_lacoste_and_romberg() {
+    // geoist corrects for the whole pressure, where we refer it to the normal one.
+    let options = "--tide longman --drift linear --drift-per meter --errors ties";
+    let result = adjust(&[MARCH], options);
+    let elevation =
+        |station: &str| number(row(&result, "stations", "station", station), "elevation_m");
+    let normal_hpa =
+        |station: &str| 1013.25 * (1.0 - 0.0065 * elevation(station) / 288.15).powf(5.2559);
+    let mut ours = gravity(&result, "2016");
+    for (station, g_mgal) in &mut ours {
+        *g_mgal += 0.3e-3 * (normal_hpa(station) - normal_hpa("11014121"));
+    }
+    assert!(
+        Misfit::between("cea March 2016", &ours, &reference("cea-2016a/stations.csv")).largest
+            < 3.0
+    );
+
+    let [two, three] =
+        [&[MARCH][..], &[MARCH, APRIL]].map(|files| adjust(files, "--estimate scale"));
+    describe("cea spring 2016", &three);
+    rows(&three, "meters").iter().for_each(|meter| println!("cea spring 2016: {meter}"));
+    assert_eq!(row(&three, "meters", "meter", "G570")["calibration"], "table");
+    let moved =
+        Misfit::between("cea 2016, with G570", &gravity(&three, "2016"), &gravity(&two, "2016"));
+    assert!(moved.rms < number(&two["summary"], "max_sd_ugal"));
+}
+
+#[test]
+#[ignore = "needs the field data"]
+fn the_two_campaigns_give_changes_and_say_what_spoils_them() {
+    for options in ["", "--no-air-pressure", "--no-air-pressure --estimate scale"] {
+        let (label, result) =
+            (format!("cea changes {options}"), adjust(&[AUGUST, MARCH, APRIL], options));
+        describe(&label, &result);
+        assert!(warning_codes(&result).contains(&"pressure-placeholder"));
+        let changes = changes(&label, &result, ["2015", "2016"]);
+        assert!(changes.len() > 100);
+        let size = Misfit::of(&label, changes.iter().map(|it| number(it, "change_ugal")));
+        let sds = Misfit::of("their sds", changes.iter().map(|it| number(it, "sd_ugal")));
+        assert!(size.rms < 60.0 && (5.0..40.0).contains(&sds.rms));
+    }
+}

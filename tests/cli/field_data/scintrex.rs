@@ -1,0 +1,119 @@
+//! CG-5 and CG-6 surveys that have absolute values, or several meters, to judge them by.
+
+use super::*;
+use crate::sandbox::{row, warning_codes};
+
+/// The national network has 239,896 ± 4 and 239,484 ± 3 µGal above 980 Gal.
+#[test]
+#[ignore = "needs the field data"]
+fn a_tie_at_obergurgl_agrees_with_the_austrian_base_network() {
+    let sandbox = with_data("bev");
+    for tide in ["", "--tide-file n221005b.TSF", "--tide meter"] {
+        let result = sandbox.json(&format!("adjust n221005b.TXT --stations OESGN.tab {tide}"));
+        let (values, sd) = (gravity(&result, ""), number(&result["ties"][0], "sd_ugal"));
+        let tie_ugal = 1e3 * (values["1-173-05"] - values["0-173-02"]);
+        println!("bev {tide}: {tie_ugal:.1} ± {sd:.1} µGal");
+        assert!((tie_ugal + 412.0).abs() < 2.0 * sd.hypot(5.0));
+    }
+    let result = sandbox.json("adjust n221005b.TXT OESGN.tab");
+    assert!(
+        Misfit::of("bev", rows(&result, "control").iter().map(|it| number(it, "residual_ugal")))
+            .largest
+            < 8.0
+    );
+}
+
+/// Each meter has its own spot on each pier: 14 is spot 4 of site 1.
+#[test]
+#[ignore = "needs the field data"]
+fn five_meters_in_moscow_agree_on_a_triangle() {
+    let spots = [1, 3, 4]
+        .into_iter()
+        .flat_map(|site| (0..5).map(move |spot| format!("{site}{spot} = '{site}'\n")));
+    let spelt_out = "110A1 = '1'\n110A3 = '1'\nKPRE1 = '3'\nKPRE3 = '3'\n";
+    let sandbox = with_data("moscow");
+    sandbox.write("control.csv", "station,g_mgal\n1,0\n");
+    let head = "readings = '2022*/CG-*'\ncontrol = 'control.csv'\n[rename]\n";
+    sandbox.write("project.toml", format!("{head}{spelt_out}{}", spots.collect::<String>()));
+    let all = sandbox.json("adjust project.toml");
+    describe("moscow", &all);
+    println!("moscow: {:?}", gravity(&all, ""));
+    assert_eq!([&all["summary"]["stations"], &all["summary"]["meters"]], [3, 5]);
+    let pairs = sandbox.json("compare-meters project.toml");
+    let spread = Misfit::of(
+        "moscow, pairs of meters",
+        rows(&pairs, "pairs").iter().map(|it| number(it, "range_ugal")),
+    );
+    assert!(spread.largest < 30.0);
+}
+
+/// `gravimeters.txt` has the scales that five of the six meters got on a calibration line.
+#[test]
+#[ignore = "needs the field data"]
+fn a_triangle_gives_the_ratios_of_its_meters_published_scales() {
+    let sandbox = with_data("qaztrf/triangle-2023-02");
+    let failed_sensor = "--exclude file=CG-6_0460_1327-1253.dat";
+    let result = sandbox.json(&format!("adjust *.dat --estimate scale {failed_sensor}"));
+    describe("triangle", &result);
+    println!("triangle: {:?}", gravity(&result, ""));
+    assert!(warning_codes(&result).contains(&"repeated-rows"));
+    let listed = sandbox.read("gravimeters.txt");
+    let ratio_ppm = |line: &str| {
+        let words: Vec<&str> = line.split_whitespace().collect();
+        let ours = number(row(&result, "meters", "meter", words[0]), "scale");
+        1e6 * (ours / words[1].parse::<f64>().unwrap() - 1.0)
+    };
+    let ratios: Vec<f64> = listed.lines().map(ratio_ppm).collect();
+    let mean = ratios.iter().sum::<f64>() / ratios.len() as f64;
+    let apart: Vec<f64> = ratios.iter().map(|ratio| (ratio - mean).round()).collect();
+    println!("triangle: scales from the published ones, {apart:?} ppm");
+    assert!(apart.iter().all(|ppm| ppm.abs() < 100.0));
+}
+
+#[test]
+#[ignore = "needs the field data"]
+fn a_calibration_line_gives_scales_that_reproduce_its_absolute_values() {
+    let sandbox = with_data("qaztrf/calibration-line-2025-07");
+    // Gravity is a parabola in height, so the values are moved to the meters' 0.21 m here.
+    let mut control = "station,g_ugal,sd_ugal,height_m\n".to_owned();
+    for line in table(&sandbox.path("absolute.csv")) {
+        let [g, h, a, b] =
+            ["gravity_eff", "h_eff", "a", "b"].map(|key| line[key].parse::<f64>().unwrap());
+        control += &format!(
+            "{},{},3,0.21\n",
+            line["Station"],
+            g + a * (0.21 - h) + b * (0.21 * 0.21 - h * h)
+        );
+    }
+    sandbox.write("control.csv", control);
+    let residuals = |options: &str| {
+        let result = sandbox.json(&format!("adjust *.dat control.csv {options}"));
+        describe(&format!("calibration line {options}"), &result);
+        for meter in rows(&result, "meters") {
+            println!("{} {} ± {}", meter["meter"], meter["scale"], meter["scale_sd"]);
+        }
+        let control = rows(&result, "control").iter();
+        Misfit::of("misclosures", control.map(|it| number(it, "misclosure_ugal"))).rms
+    };
+    let (held, estimated) = (residuals(""), residuals("--estimate scale"));
+    assert!(estimated < 15.0 && estimated < held);
+}
+
+#[test]
+#[ignore = "needs the field data"]
+fn three_gradients_are_measured_within_the_tolerance() {
+    let sandbox = with_data("qaztrf/gradient");
+    for site in ["992", "1089", "1253"] {
+        let result = sandbox.json(&format!("gradient *VG_{site}*.dat --site {site}"));
+        let joint = row(&result, "gradients", "method", "joint");
+        for method in rows(&result, "gradients") {
+            let [name, gradient, sd] =
+                ["method", "gradient_ugal_per_cm", "gradient_sd_ugal_per_cm"]
+                    .map(|key| &method[key]);
+            println!("gradient {site}: {name} {gradient} ± {sd}");
+            assert!(number(method, "sd_ugal") < 4.0);
+            assert!((number(method, "dg_ugal") - number(joint, "dg_ugal")).abs() < 4.0);
+        }
+        assert!((-4.0..-2.0).contains(&number(joint, "gradient_ugal_per_cm")));
+    }
+}
