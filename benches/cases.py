@@ -1,0 +1,268 @@
+"""The cases of the benchmarks. Each part prints its table and notes its targets."""
+
+import argparse
+import csv
+import json
+import os
+import shutil
+import sys
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+import inputs
+from tools import HERE, Cost, Failed, build_cholmod, build_microgal, has_gsolve, measure
+
+PLAIN = ("--drift", "linear", "--variance", "given")
+# The stages of a job before its observations are in memory, and after its result is.
+NOT_IN_MEMORY = ("reading", "reducing", "writing")
+PARTS = ("sizes", "gsolve", "shapes", "scaling")
+
+
+def table(title: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    print(f"\n## {title}\n\n| {' | '.join(header)} |\n|{'---|' * len(header)}")
+    for row in rows:
+        print(f"| {' | '.join(map(str, row))} |", flush=True)
+
+
+def shown(cost: Cost) -> str:
+    return f"{cost.seconds:.3g} s, {cost.megabytes:.0f} MB"
+
+
+class Bench:
+    def __init__(self, options: argparse.Namespace, folder: Path) -> None:
+        self.options, self.folder = options, folder
+        self.microgal, self.phases = build_microgal(options.profile)
+        peers = options.peers.resolve()
+        self.cholmod = build_cholmod(peers, folder) or build_cholmod(Path("/usr"), folder)
+        python = peers / "bin" / "python"
+        self.python = str(python) if python.exists() else sys.executable
+        self.cholmod_version = "not run"
+        self.targets: list[Sequence[str]] = []
+
+    def target(self, case: str, target: str, measured: str, met: bool) -> None:
+        self.targets.append((case, target, measured, "met" if met else "missed"))
+
+    def stations(self, count: int) -> int:
+        return max(count // self.options.shrink, 40)
+
+    def simulate(self, stations: int, meters: int, *more: object) -> Path:
+        """A project's folder, which is made once."""
+        words = ["--stations", stations, "--meters", meters, *more]
+        folder = self.folder / "_".join(str(word).strip("-") for word in words)
+        if not folder.exists():
+            measure([self.microgal, "simulate", *words, "--out", folder])
+        return folder
+
+    def whole(self, command: str, *words: object, keep: bool = False) -> Cost:
+        return measure([self.microgal, command, *words, "--json"], self.options.repeats, keep)
+
+    def timed_phases(self, project: Path, repeats: int, *equations: Path) -> dict[str, float]:
+        return json.loads(measure([self.phases, project, repeats, *equations], keep=True).output)
+
+    def time_cholmod(self, equations: Path, repeats: int) -> float | None:
+        if not self.cholmod:
+            return None
+        times = []
+        for threads in ("1", str(os.cpu_count())):
+            env = {"OMP_NUM_THREADS": threads, "OPENBLAS_NUM_THREADS": threads}
+            peer = json.loads(measure([self.cholmod, equations, repeats], 1, True, env).output)
+            if peer["apart_ugal"] > 0.1:
+                raise Failed(f"CHOLMOD's stations are {peer['apart_ugal']} µGal from ours")
+            times.append(peer["seconds"])
+        self.cholmod_version = peer["version"]
+        return min(times)
+
+    def sizes(self) -> None:
+        medium, large = self.stations(4000), self.stations(100_000)
+        cases = {
+            "small": ("136", 136, (2,)),
+            "medium": (f"{medium:,}", medium, (4,)),
+            "large": (f"{large:,}", large, (20,)),
+            "campaigns": (f"20 × {medium:,}", medium, (4, "--campaigns", 20)),
+        }
+        rows, phases = [], []
+        for size, (name, stations, design) in cases.items():
+            project, equations = self.simulate(stations, *design), self.folder / "equations"
+            repeats = self.options.repeats * (10 if size in ("small", "medium") else 1)
+            linear = self.timed_phases(project, repeats, equations)
+            core = sum(it for phase, it in linear.items() if phase not in NOT_IN_MEMORY)
+            peer = self.time_cholmod(equations, repeats)
+            plain, default = self.whole("adjust", project, *PLAIN), self.whole("adjust", project)
+            rows.append(
+                (
+                    name,
+                    f"{peer:.3g} s" if peer else "",
+                    f"{core:.3g} s",
+                    shown(plain),
+                    shown(default),
+                )
+            )
+            for model, times in (("linear", linear), ("default", self.timed_phases(project, 1))):
+                phases.append(
+                    (name, model, ", ".join(f"{k} {1e3 * v:.1f}" for k, v in times.items()))
+                )
+            if peer and size in ("medium", "large"):
+                case = f"Linear drift, given weights, in memory, {name} stations"
+                self.target(case, "1 × CHOLMOD", f"{core / peer:.2f}", core <= peer)
+            if size == "large":
+                self.judge_large(name, peer, plain, default)
+            if size == "campaigns":
+                self.target(
+                    f"Default model, {name} stations",
+                    "2 GiB",
+                    shown(default),
+                    default.megabytes < 2147,
+                )
+        header = (
+            "stations",
+            "CHOLMOD",
+            "linear, in memory",
+            "linear, file to JSON",
+            "default, file to JSON",
+        )
+        table("Sizes, at ten readings a station", header, rows)
+        table("Phases", ("stations", "model", "ms"), phases)
+
+    def judge_large(self, name: str, peer: float | None, plain: Cost, default: Cost) -> None:
+        if peer:
+            ratio, case = plain.seconds / peer, f"The same from file to JSON, {name} stations"
+            met = ratio < 3 and plain.megabytes < 500
+            self.target(case, "3 × CHOLMOD, 500 MB", f"{ratio:.2f}, {plain.megabytes:.0f} MB", met)
+        ratio, case = default.seconds / plain.seconds, f"Default model, {name} stations, 20 meters"
+        met = ratio < 15 and default.megabytes < 2147
+        self.target(
+            case, "15 × linear drift, 2 GiB", f"{ratio:.1f}, {default.megabytes:.0f} MB", met
+        )
+
+    def real_campaign(self) -> tuple[list[Path], Path]:
+        """The raw files of August 2015, and a folder with the same as tables for gsolve."""
+        folder = self.folder / "cea"
+        folder.mkdir()
+        (folder / "control.csv").write_text("station,g_mgal,sd_ugal\n11014121,1110.54453,5\n")
+        raw = [self.options.cea / name for name in ("QSCW201508p.098", "QSCW201508p.099")]
+        files = [*raw, self.options.cea / "SDQSX8.DZJ", folder / "control.csv"]
+        for name, words in (("readings", ["read", *raw]), ("stations", ["adjust", *files])):
+            text = measure([self.microgal, *words, "--csv"], keep=True).output
+            (folder / f"{name}.csv").write_text(text)
+        return files, folder
+
+    def gsolve(self) -> None:
+        if not has_gsolve(self.python):
+            print(f"\ngsolve is left out: {self.python} does not have it.")
+            return
+        counts = sorted({self.stations(count) for count in (136, 200, 800)})
+        folders = {count: self.simulate(count, 2) for count in counts}
+        cases = {f"{10 * count:,} readings": ([it], it) for count, it in folders.items()}
+        largest, real = f"{10 * counts[-1]:,} readings", "The real campaign of 2015"
+        if self.options.cea.exists():
+            cases[real] = self.real_campaign()
+        rows = []
+        for name, (files, folder) in cases.items():
+            whole = measure(
+                [self.python, HERE / "gsolve_peer.py", folder], self.options.repeats, True
+            )
+            peer = json.loads(whole.output)
+            ours = measure([self.microgal, "adjust", *files, "--json"], 10 * self.options.repeats)
+            apart = self.apart_ugal(files, peer["g_mgal"])
+            rows.append(
+                (name, shown(ours), f"{peer['seconds']:.3g} s", shown(whole), f"{apart:.1f}")
+            )
+            judged = {largest: (peer["seconds"], "adjustment"), real: (whole.seconds, "process")}
+            if name in judged:
+                ratio, target = (
+                    judged[name][0] / ours.seconds,
+                    f"100 × as fast as gsolve's {judged[name][1]}",
+                )
+                self.target(
+                    f"{name}, whole process, default model", target, f"{ratio:.0f}", ratio >= 100
+                )
+        header = (
+            "",
+            "microgal, default model",
+            "gsolve's adjustment",
+            "its process",
+            "apart, µGal",
+        )
+        table("Against gsolve; apart is the largest difference under its model", header, rows)
+
+    def apart_ugal(self, files: Sequence[Path], theirs: dict[str, float]) -> float:
+        words = [
+            self.microgal,
+            "adjust",
+            *files,
+            *PLAIN,
+            "--tide",
+            "longman",
+            "--no-air-pressure",
+            "--csv",
+        ]
+        stations = csv.DictReader(measure(words, keep=True).output.splitlines())
+        return max(1e3 * abs(float(it["g_mgal"]) - theirs[it["station"]]) for it in stations)
+
+    def shapes(self) -> None:
+        count = self.stations(10_000)
+        blunders = max(1000 // self.options.shrink, 2)
+        shapes = {
+            "an ordinary network": (4,),
+            "one run": (1, "--layout", "one-run", "--together", 1),
+            "a base that every run visits": (4, "--layout", "base"),
+            "200 meters": (max(200 // self.options.shrink, 8),),
+            "shuffled rows": (4, "--shuffle"),
+            "a long chain": (4, "--layout", "chain"),
+            f"{blunders:,} blunders": (4, "--blunders", blunders),
+        }
+        models = {"linear": PLAIN, "default": (), "--robust": ("--robust",)}
+
+        def cell(project: Path, model: Sequence[str]) -> str:
+            try:
+                return shown(self.whole("adjust", project, *model))
+            except Failed as failure:
+                return f"failed with {failure}".replace("\n", " ")
+
+        def row(name: str) -> Sequence[str]:
+            project = self.simulate(count, *shapes[name])
+            return (name, *(cell(project, model) for model in models.values()))
+
+        table(f"Unkind shapes, {count:,} stations", ("", *models), map(row, shapes))
+
+    def commands(self, stations: int) -> dict[str, Cost]:
+        project = self.simulate(stations, 20)
+        faulty = self.simulate(
+            stations, 20, "--blunders", stations // 100, "--tares", stations // 1000
+        )
+        out, rows = self.folder / "out", 10 * stations
+        commands = {
+            "adjust": ("adjust", project),
+            "adjust --robust": ("adjust", faulty, "--robust"),
+            "adjust --out": ("adjust", project, "--out", out),
+            "diff": ("diff", out, out),
+            **{name: (name, project) for name in ("read", "runs", "check", "compare-meters")},
+            "gradient": ("gradient", inputs.write(self.folder / "g.csv", inputs.gradients(rows))),
+            "pressure-test": (
+                "pressure-test",
+                inputs.write(self.folder / "p.csv", inputs.chamber(rows)),
+            ),
+            "tide": ("tide", inputs.write(self.folder / "t.csv", inputs.points(rows))),
+        }
+        costs = {name: self.whole(*words) for name, words in commands.items()}
+        shutil.rmtree(out)
+        design = ("--stations", stations, "--meters", 20)
+        costs["simulate"] = measure([self.microgal, "simulate", *design, "--out", out])
+        shutil.rmtree(out)
+        return costs
+
+    def scaling(self) -> None:
+        count = self.stations(10_000)
+        small, large = self.commands(count), self.commands(10 * count)
+        slower = {name: large[name].seconds / small[name].seconds for name in small}
+        bigger = {name: large[name].megabytes / small[name].megabytes for name in small}
+        header = ("", f"{10 * count:,} readings", f"{100 * count:,}", "time", "memory")
+        rows = [
+            (it, shown(small[it]), shown(large[it]), f"{slower[it]:.1f}", f"{bigger[it]:.1f}")
+            for it in small
+        ]
+        table("Ten times the readings", header, rows)
+        slowest, biggest = max(slower, key=slower.__getitem__), max(bigger, key=bigger.__getitem__)
+        measured = f"{slower[slowest]:.1f} ({slowest}), {bigger[biggest]:.1f} ({biggest})"
+        met = slower[slowest] < 15 and bigger[biggest] < 12
+        self.target("Ten times the readings, any command", "15 × time, 12 × memory", measured, met)
