@@ -1,8 +1,10 @@
 //! `init`: a commented project file for a set of files, tried before it is written.
 
+mod campaigns;
 mod sort;
 mod template;
 
+use std::fs;
 use std::path::Path;
 
 use microgal_survey::{Diagnostic, Error, Result, Warning, listed};
@@ -24,9 +26,19 @@ pub(crate) fn write(given: Given, out: &Path) -> Result<Written> {
 
     let mut plan = given.plan(Command::Adjust, Some(absolute(&file.join(".."))))?;
     let sorted = sort::into_project(&mut plan).map_err(|error| plan.places.locate(error))?;
-    let (body, inputs) = (template::body(&plan.project, &sorted), plan.places.paths());
 
     let mut warnings = Vec::new();
+    let proposed = campaigns::proposed(&Vec::from_iter(sorted.days.iter().copied()));
+    if proposed.len() > 1 && plan.project.settings.campaigns.is_empty() {
+        let message = format!(
+            "pauses of over {} days divide the readings into the campaigns {}; check `campaigns`",
+            campaigns::PAUSE_DAYS,
+            listed(proposed.keys())
+        );
+        warnings.push(Warning::new("init-campaigns", message));
+        plan.project.settings.campaigns = proposed;
+    }
+    let (body, inputs) = (template::body(&plan.project, &sorted), plan.places.paths());
     if !sorted.unused.is_empty() {
         let message = format!(
             "left out, as no key of a project takes them: {}; `microgal read` on a file says what \
@@ -40,6 +52,8 @@ pub(crate) fn write(given: Given, out: &Path) -> Result<Written> {
         warnings.push(Warning::new("init-incomplete", message));
     }
     let text = template::head(&warnings) + &body;
+    // Writing says what is wrong if the folder cannot be made.
+    let _ = file.parent().map(fs::create_dir_all);
     microgal_report::write_file(&file, text.as_bytes(), &inputs)?;
 
     let name = file.file_name().unwrap_or_default().to_string_lossy().into_owned();

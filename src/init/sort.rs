@@ -15,6 +15,8 @@ use crate::project::{Entry, Labelled, Project};
 pub(super) struct Sorted {
     /// The meters of the readings and ties.
     pub(super) meters: BTreeSet<String>,
+    /// The days with readings that name no campaign.
+    pub(super) days: BTreeSet<i64>,
     /// The files that no key takes.
     pub(super) unused: Vec<String>,
 }
@@ -33,6 +35,7 @@ pub(super) fn into_project(plan: &mut Plan) -> Result<Sorted> {
         let survey = microgal_formats::read(vec![source.clone()], settings);
         if let (Some(Role::Readings | Role::Ties), Ok(survey)) = (role, &survey) {
             sorted.meters.extend(survey.meters.all().iter().map(|name| name.to_string()));
+            sorted.days.extend(super::campaigns::days(survey));
         }
         files.push((source, role, survey));
     }

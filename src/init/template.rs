@@ -85,6 +85,12 @@ fn line(key: &Key, value: &Value, default: &Value) -> Option<String> {
                 items.iter().map(|item| format!("    {},\n", written(item))).collect();
             format!("{name} = [\n{items}]\n")
         }
+        Value::Object(entries) if value != default && written(value).len() > 80 => {
+            let line = |(key, value): (&String, _)| {
+                format!("{name}.{} = {}\n", written_key(key), written(value))
+            };
+            entries.iter().map(line).collect()
+        }
         _ if value != default => format!("{name} = {}\n", written(value)),
         Value::Null | Value::Array(_) | Value::Object(_) => {
             let (_, example) = EXAMPLES.iter().find(|(known, _)| known == name)?;

@@ -1,7 +1,7 @@
 //! `init`.
 
 use crate::project::{CONTROL, LOOP, expect_b};
-use crate::sandbox::{Sandbox, warning_codes};
+use crate::sandbox::{Sandbox, number, row, warning_codes};
 
 fn field() -> Sandbox {
     let sandbox = Sandbox::new();
@@ -56,4 +56,18 @@ fn files_without_readings_are_refused() {
     let sandbox = field();
     sandbox.run("init field/known.txt").refused(&["none of the files has readings or ties"]);
     assert!(!sandbox.path("project.toml").exists());
+}
+
+#[test]
+fn a_long_pause_becomes_a_second_campaign_in_any_zone() {
+    for zone in ["-11:00", "+13:00"] {
+        let sandbox = field();
+        sandbox.write("field/b.dat", LOOP.replace("03-04", "09-15").replace("1010.01", "1010.03"));
+        let written = sandbox.json(&format!("init field --time-zone {zone}"));
+        assert_eq!(warning_codes(&written), ["init-campaigns"]);
+        let result = sandbox.json("adjust project.toml");
+        let change = row(&result, "changes", "station", "B");
+        assert_eq!([&change["from"], &change["to"]], ["2021-03", "2021-09"]);
+        assert!((number(change, "change_ugal") - 20.0).abs() < 1e-3);
+    }
 }
