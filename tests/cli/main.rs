@@ -1,6 +1,8 @@
 //! The `microgal` command as a user meets it, a module per topic.
 #![allow(clippy::unwrap_used)]
 
+mod check;
+mod classical;
 mod command;
 mod diff;
 mod field_data;
@@ -10,6 +12,12 @@ mod pitfalls;
 mod project;
 mod read;
 mod reductions;
+mod gradient;
+mod init;
+mod manual;
+mod pressure_test;
+mod project;
+mod runs;
 mod sandbox;
 mod simulate;
 mod stored;
