@@ -4,25 +4,16 @@
 //! the common noise is shared by the readings of one epoch. Where that noise is large the result
 //! is the simultaneous method's, and where the zero points jump, the conventional one's.
 
-use microgal_solver::{
-    Column, Component, Pattern, Problem, Role, Solution, Variance, estimate_variances,
-};
+use microgal_solver::{Column, Pattern, Problem, Role, Solution, Variance};
 use microgal_survey::settings::{Drift, Variances};
 use microgal_survey::{Network, Settings};
 
 use super::site::{Sample, Site};
+use super::variances::{FLOORS, JOLTS, KINDS, NOISE, Scope, WANDER};
 use crate::classical::{Estimate, mean};
 
 /// Every variance starts from the project's settings but this one.
 const COMMON_NOISE_UGAL: f64 = 5.0;
-/// The least variances of noise, jolts and wander.
-const FLOORS: [f64; 3] = [1e-2, 1e-2, 1e-6];
-/// With fewer degrees of freedom than this, the variances keep their ratios.
-const DOF_FOR_KINDS: usize = 6;
-/// With fewer occupations than this in any meter, the meters share their noise.
-const OCCUPATIONS_FOR_OWN_NOISE: usize = 10;
-/// With fewer than this, they share their jolts and wander.
-const OCCUPATIONS_FOR_OWN_DRIFT: usize = 40;
 const LEAST_STEP_H: f64 = 1.0 / 60.0;
 
 /// `g(z) − g(bottom) = dg·s + bend·s·(s − 1)`, where s is the share of the span.
@@ -101,9 +92,9 @@ impl<'a> Model<'a> {
         self.meters[meter].iter().flat_map(|&series| self.site.samples_of(series))
     }
 
-    /// The components are each meter's noise, jolts and wander, and then the common noise.
+    /// The component of the common noise.
     fn common(&self) -> usize {
-        3 * self.meters.len()
+        KINDS * self.meters.len()
     }
 
     fn noise_variance(&self, meter: usize) -> f64 {
@@ -123,11 +114,13 @@ impl<'a> Model<'a> {
         let estimated = settings.model.variance == Variances::Estimate;
         let (a_priori, mut converged) = (estimated && solution.dof() == 0, true);
         if estimated && !a_priori {
-            let (mut covariance, components) =
-                (solution.covariance(), self.components(solution.dof()));
-            let estimation =
-                estimate_variances(&mut solution, &mut covariance, &components, &|_| {});
-            converged = estimation.ok()?.converged;
+            let scope = Scope {
+                meters: self.meters.len(),
+                occupations: (0..self.meters.len()).map(|at| self.samples(at).count()).min()?,
+                smooth_drift: self.drift == Drift::Smooth,
+                common_noise: self.has_common_noise,
+            };
+            converged = scope.estimate(&mut solution)?;
         }
 
         let (mut values, mut covariance) = ([0.0; 2], [[0.0; 2]; 2]);
@@ -146,7 +139,7 @@ impl<'a> Model<'a> {
             curved: shape == Shape::Parabola,
             levels: Vec::new(),
             occupations: meters.clone().map(|meter| self.samples(meter).count()).sum(),
-            noise_ugal: mean(meters.map(|meter| variances[3 * meter])).sqrt(),
+            noise_ugal: mean(meters.map(|meter| variances[KINDS * meter + NOISE])).sqrt(),
             common_noise_ugal: self.has_common_noise.then(|| variances[self.common()].sqrt()),
             drift: self.drift == settings.model.drift,
             a_priori,
@@ -172,28 +165,6 @@ impl<'a> Model<'a> {
         (site.levels_m.len() > 3).then(free).flatten().unwrap_or_else(|| {
             site.levels_m.iter().map(|&height_m| joint.between(0.0, site.share(height_m))).collect()
         })
-    }
-
-    /// Which variances are estimated together: few readings cannot tell many apart.
-    fn components(&self, dof: usize) -> Vec<Component> {
-        let meters = self.meters.len();
-        let fewest = (0..meters).map(|meter| self.samples(meter).count()).min().unwrap_or(0);
-        let needs =
-            [OCCUPATIONS_FOR_OWN_NOISE, OCCUPATIONS_FOR_OWN_DRIFT, OCCUPATIONS_FOR_OWN_DRIFT];
-        let mut components = vec![Component::HELD; self.common() + 1];
-        let mut groups = 0;
-        for kind in 0..if self.drift == Drift::Smooth { 3 } else { 1 } {
-            let own = dof >= DOF_FOR_KINDS && fewest >= needs[kind];
-            for meter in 0..meters {
-                let group = groups + if own { meter } else { 0 };
-                components[3 * meter + kind] = Component::estimated(group, FLOORS[kind]);
-            }
-            groups += if own { meters } else { usize::from(dof >= DOF_FOR_KINDS) };
-        }
-        if self.has_common_noise {
-            components[self.common()] = Component::estimated(groups, FLOORS[0]);
-        }
-        components
     }
 
     /// The solution for these variances, and the columns of `shape`.
@@ -226,7 +197,8 @@ impl<'a> Model<'a> {
                         terms.extend(gravity.iter().copied().zip([share, share * (share - 1.0)]));
                     }
                     terms.extend(common[index]);
-                    let variance = Variance::of(3 * meter, sample.sd_ugal.powi(2) / usual);
+                    let variance =
+                        Variance::of(KINDS * meter + NOISE, sample.sd_ugal.powi(2) / usual);
                     problem.add_row(&terms, ugal, variance);
                 }
             }
@@ -262,7 +234,7 @@ fn add_smooth_drift(
     meter: usize,
     samples: &[Sample],
 ) -> Vec<Vec<(Column, f64)>> {
-    let (jolts, wander) = (3 * meter + 1, 3 * meter + 2);
+    let (jolts, wander) = (KINDS * meter + JOLTS, KINDS * meter + WANDER);
     let states: Vec<[Column; 2]> =
         samples.iter().map(|_| [(); 2].map(|()| problem.add_column(Role::Shared))).collect();
     for (&[[level, rate], [next_level, next_rate]], [sample, next]) in

@@ -7,6 +7,7 @@ mod options;
 mod site;
 mod steady;
 mod tables;
+mod variances;
 
 use microgal_reduce::{Steps, reduce};
 use microgal_results::Document;
