@@ -73,6 +73,11 @@ fn meters_must_agree_within_75_ugal_after_the_pressure_correction() {
         &[("value_ugal", 100.0), ("limit_ugal", 75.0), ("line", 3.0)],
     );
     assert_eq!(again(&result), ["A-B"]);
+    expect(
+        &result["checks"][0],
+        1e-3,
+        &[("checked", 2.0), ("median_ugal", 87.5), ("max_ugal", 100.0)],
+    );
     assert!(codes(&check(&sandbox, "t.csv --meter-spread-ugal 101")).is_empty());
     sandbox.write("p.toml", "ties = 't.csv'\nmeter.Q.pressure_ugal_per_hpa = 2.5");
     assert!(codes(&check(&sandbox, "p.toml")).is_empty());

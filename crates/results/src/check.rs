@@ -9,6 +9,8 @@ tables! {
         findings: Vec<Finding>,
         /// The ties to measure again.
         remeasure: Vec<Remeasure>,
+        /// How much each check had to go on, and how near it came to its limit.
+        checks: Vec<Check>,
     }
 }
 
@@ -47,6 +49,20 @@ rows! {
         campaign: Option<Name>,
         /// The codes of its findings.
         reason: Name,
+    }
+
+    /// A row of `checks`.
+    Check {
+        /// The code that its findings have.
+        code: Name,
+        /// The ties, loops, runs or files that it could judge.
+        checked: usize,
+        /// The median size of what it found.
+        median_ugal: Maybe,
+        /// The largest.
+        max_ugal: Maybe,
+        /// The limit that the largest was held to.
+        limit_ugal: Maybe,
     }
 }
 

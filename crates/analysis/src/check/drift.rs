@@ -120,7 +120,8 @@ fn check_rate(
     let limit = report.limits.drift_ugal_per_h;
     let hours: f64 = loops.iter().map(|(_, hours)| hours).sum();
     // Over a few minutes, noise alone makes a large rate.
-    if rate.abs() > limit && rate.abs() * hours > limit * BENEFIT_OF_DOUBT_H {
+    let judged = hours >= BENEFIT_OF_DOUBT_H || rate.abs() * hours > limit * BENEFIT_OF_DOUBT_H;
+    if judged && !report.keeps_limit("drift", rate, limit) {
         let name = describe_run(report.network, run);
         let finding = report.of_meter("drift", ends[0].origin, run.instrument);
         report.add(

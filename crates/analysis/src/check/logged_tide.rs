@@ -6,8 +6,8 @@
 use std::collections::BTreeMap;
 
 use foldhash::{HashMap, HashSet};
-use microgal_reduce::longman_tide_ugal;
-use microgal_survey::{Clock, Origin, Position, Reading, Stamp, Survey, Time};
+use microgal_reduce::{longman_tide_ugal, middle_time};
+use microgal_survey::{Clock, Origin, Position, Reading, Survey, Time};
 use rayon::prelude::*;
 
 use super::clock::{describe_shift, shifts_h};
@@ -36,14 +36,9 @@ impl Logged {
         let correction = log.and_then(|log| log.meter_tide_correction_ugal.get());
         let correction = correction.or(reading.applied_tide_ugal.get());
         let set = log.and_then(|log| log.position);
-        let to_middle_s = log.map_or(0.0, |log| match log.stamp {
-            Stamp::Start => log.duration_s.or(0.0) / 2.0,
-            Stamp::Middle => 0.0,
-            Stamp::End => -log.duration_s.or(0.0) / 2.0,
-        });
         (reading.time.clock() == Clock::Utc).then_some(Self {
             origin: reading.origin,
-            time: reading.time.plus_hours(to_middle_s / 3600.0),
+            time: middle_time(reading),
             ugal: correction.map(|ugal| -ugal).or(reading.tide_ugal.get())?,
             position: listed.or(log.and_then(|log| log.gps_position)).or(set)?,
             set,
@@ -76,9 +71,13 @@ pub(super) fn check(report: &mut Report, survey: &Survey) {
     for ((_, meter), rows) in files {
         let misfits =
             rows.par_iter().with_min_len(4096).map(|row| (row, row.misfit(0.0, row.position)));
-        let off: Vec<_> = misfits.filter(|&(_, misfit)| misfit > limit).collect();
-        let Some(&(first, _)) = off.first() else { continue };
+        let mut off: Vec<_> = misfits.collect();
         let worst = extremes(off.iter().map(|&(_, misfit)| misfit)).1;
+        if report.keeps_limit("meter-tide", worst, limit) {
+            continue;
+        }
+        off.retain(|&(_, misfit)| misfit > limit);
+        let Some(&(first, _)) = off.first() else { continue };
         let tried: Vec<_> =
             off.iter().step_by(off.len().div_ceil(TRIED)).map(|&(row, _)| row).collect();
         let (code, cause) = explain(&tried, limit);
@@ -94,7 +93,7 @@ pub(super) fn check(report: &mut Report, survey: &Survey) {
     }
 }
 
-/// The code and the words for the simplest cause that brings every row within `limit`.
+/// The code and the words for the cause that fits best, if any brings every row within `limit`.
 fn explain(rows: &[&Logged], limit: f64) -> (&'static str, String) {
     let worst = |misfit: &dyn Fn(&Logged) -> f64| extremes(rows.iter().map(|row| misfit(row))).1;
     let (here, place) =
@@ -107,34 +106,33 @@ fn explain(rows: &[&Logged], limit: f64) -> (&'static str, String) {
             format!("The meter was set to {set}, which is {km:.0} km from the station at {here}.");
         return ("position", cause);
     }
-    if worst(&|row| (row.ugal + longman_tide_ugal(row.time, row.position, 0.0)).abs()) <= limit {
-        return (
-            "meter-tide",
-            "It fits with the other sign: is it an effect or a correction?".into(),
-        );
-    }
-    let shifted =
-        shifts_h(0.25).map(|hours| (hours, worst(&|row| row.misfit(hours, row.position))));
-    let (shift_h, by_shift) = shifted.min_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or((0.0, f64::NAN));
-    let mirrored = |row: &Logged| Position { lon_deg: -row.position.lon_deg, ..row.position };
-    let by_mirror = worst(&|row| row.misfit(0.0, mirrored(row)));
-    let swapped = |row: &Logged| Position { lat_deg: -row.position.lat_deg, ..row.position };
-    if by_mirror <= limit && by_mirror < by_shift {
-        (
-            "position",
-            format!("It fits the longitude of {} with east and west swapped.", place(here)),
-        )
-    } else if by_shift <= limit {
-        let shift = describe_shift(shift_h);
-        ("clock", format!("It fits times that are {shift}: check the clock and the time zone."))
-    } else if worst(&|row| row.misfit(0.0, swapped(row))) <= limit {
-        (
-            "position",
-            format!("It fits the latitude of {} with north and south swapped.", place(here)),
-        )
-    } else {
-        ("meter-tide", "Check the date, the clock, the time zone and the position.".into())
-    }
+    let mirrored = |lat: f64, lon: f64, words: &str| {
+        let moved =
+            |at: Position| Position { lat_deg: lat * at.lat_deg, lon_deg: lon * at.lon_deg };
+        let cause = format!("It fits {} with {words} swapped.", place(here));
+        (worst(&|row| row.misfit(0.0, moved(row.position))), "position", cause)
+    };
+    let shifted = |hours: f64| {
+        let shift = describe_shift(hours);
+        let cause = format!("It fits times that are {shift}: check the clock and the time zone.");
+        (worst(&|row| row.misfit(hours, row.position)), "clock", cause)
+    };
+    let negated = (
+        worst(&|row| (row.ugal + longman_tide_ugal(row.time, row.position, 0.0)).abs()),
+        "meter-tide",
+        "It fits with the other sign: is it an effect or a correction?".to_owned(),
+    );
+    let unexplained = (
+        limit,
+        "meter-tide",
+        "Check the date, the clock, the time zone and the position.".to_owned(),
+    );
+    let causes =
+        [negated, mirrored(1.0, -1.0, "east and west"), mirrored(-1.0, 1.0, "north and south")];
+    let causes = causes.into_iter().chain(shifts_h(0.25).map(shifted));
+    let (_, code, cause) =
+        causes.fold(unexplained, |best, next| if next.0 < best.0 { next } else { best });
+    (code, cause)
 }
 
 fn distance_km(a: Position, b: Position) -> f64 {

@@ -8,7 +8,7 @@ use foldhash::HashMap;
 use microgal_survey::{StationId, listed};
 
 use super::report::Report;
-use super::ties::{Agreed, within};
+use super::ties::Agreed;
 
 /// The ties that one search may look at, before the spanning tree's own loop is taken.
 const SEARCH_TIES: usize = 300;
@@ -145,7 +145,7 @@ pub(super) fn check(report: &mut Report, ties: &[Agreed]) {
             let misclosure: f64 = steps.iter().map(signed).sum();
             let limit =
                 report.limits.misclosure_ugal * (steps.len() as f64 / SHORT_LOOP).max(1.0).sqrt();
-            if within(misclosure, limit) {
+            if report.keeps_limit("misclosure", misclosure, limit) {
                 steps.iter().for_each(|&(tie, _)| closed[tie] = true);
             } else {
                 steps.iter().for_each(|&(tie, _)| failures[tie] += 1);

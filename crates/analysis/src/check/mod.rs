@@ -39,7 +39,7 @@ pub fn check(survey: &Survey, settings: &Settings, options: &CheckOptions) -> Re
     loops::check(&mut report, &agreed);
     ties.check_visits(&mut report);
 
-    let scales = ties.scale_warning(&report, settings.significance);
+    let scales = ties.scale_warning(&network, settings.significance);
     let findings = report.finish();
     Ok(Document::new(findings, network.warnings.into_iter().chain(scales).collect()))
 }

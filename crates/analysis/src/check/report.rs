@@ -2,10 +2,11 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use microgal_results::check::{Finding, Findings, Remeasure};
+use microgal_results::check::{Check, Finding, Findings, Remeasure};
 use microgal_survey::{CampaignId, InstrumentId, Network, Origin, StationId};
 
 use super::CheckOptions;
+use crate::classical::median;
 
 /// Two stations in one campaign, the first before the second in the order of names.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -24,12 +25,20 @@ pub(super) struct Report<'a> {
     pub network: &'a Network,
     pub limits: &'a CheckOptions,
     findings: Vec<Finding>,
+    /// Each check's sizes, with their limits.
+    judged: BTreeMap<&'static str, Vec<[f64; 2]>>,
     remeasure: BTreeMap<TieKey, BTreeSet<&'static str>>,
 }
 
 impl<'a> Report<'a> {
     pub(super) fn new(network: &'a Network, limits: &'a CheckOptions) -> Self {
-        Self { network, limits, findings: Vec::new(), remeasure: BTreeMap::new() }
+        Self {
+            network,
+            limits,
+            findings: Vec::new(),
+            judged: BTreeMap::new(),
+            remeasure: BTreeMap::new(),
+        }
     }
 
     /// A finding that points at a line.
@@ -56,6 +65,12 @@ impl<'a> Report<'a> {
         format!("{from} to {to}")
     }
 
+    /// Records a value of the check `code`. One that is on its limit but for rounding keeps to it.
+    pub(super) fn keeps_limit(&mut self, code: &'static str, ugal: f64, limit_ugal: f64) -> bool {
+        self.judged.entry(code).or_default().push([ugal.abs(), limit_ugal]);
+        ugal.abs() <= limit_ugal + 1e-4
+    }
+
     pub(super) fn add(&mut self, finding: Finding) {
         self.findings.push(finding);
     }
@@ -75,6 +90,15 @@ impl<'a> Report<'a> {
                 .to(network.station_name(tie.ends[1]))
                 .campaign(network.campaign_name(tie.campaign))
                 .reason(Vec::from_iter(codes).join(", "))
+        }));
+        tables.checks.extend(self.judged.into_iter().map(|(code, values)| {
+            let largest = values.iter().max_by(|a, b| a[0].total_cmp(&b[0]));
+            Check::default()
+                .code(code)
+                .checked(values.len())
+                .median_ugal(median(values.iter().map(|[ugal, _]| *ugal)))
+                .max_ugal(largest.map(|[ugal, _]| *ugal))
+                .limit_ugal(largest.map(|[_, limit]| *limit))
         }));
         tables
     }

@@ -9,6 +9,9 @@ use microgal_survey::{CampaignId, InstrumentId, Network, Origin, StationId, Warn
 use super::report::{Report, TieKey};
 use crate::classical::{Regression, extremes, median, warning_about};
 
+/// A difference of scale that makes less than this on any tie gets no warning.
+const NOTABLE_UGAL: f64 = 15.0;
+
 /// One meter's one way along a tie.
 pub(super) struct Measurement {
     tie: TieKey,
@@ -129,7 +132,7 @@ impl Ties {
     }
 
     /// Warns of meters whose ties differ in proportion, which no new measurement would mend.
-    pub(super) fn scale_warning(&self, report: &Report, significance: f64) -> Option<Warning> {
+    pub(super) fn scale_warning(&self, network: &Network, significance: f64) -> Option<Warning> {
         let mut pairs: HashMap<[InstrumentId; 2], Vec<[f64; 2]>> = HashMap::default();
         for tie in self.each() {
             let mut meters = by_meter(tie).map(|own| (own[0].instrument, value(own)));
@@ -138,7 +141,8 @@ impl Ties {
                 pairs.entry([id, first]).or_default().push([ugal, first_ugal])
             });
         }
-        let level = significance / pairs.len() as f64;
+        // Ties that share a reading are not independent, so the test is a strict one.
+        let level = significance / (10 * pairs.len()) as f64;
         let unlike = BTreeMap::from_iter(pairs).into_iter().filter_map(|(meters, ties)| {
             let mut regression = Regression::default();
             let ratio = [(regression.unknown(), 1.0)];
@@ -147,10 +151,10 @@ impl Ties {
             let fit = regression.fit()?;
             let ppm = fit.estimate(&ratio).value;
             let worst = 1e-6 * ppm.abs() * extremes(ties.iter().map(|[_, b]| b.abs())).1;
-            let [a, b] = meters.map(|id| report.network.describe_instrument(id));
-            (fit.t_test(&ratio).1 < level && worst > report.limits.meter_spread_ugal / 2.0).then(
-                || format!("{a} against {b} ({ppm:+.0} ppm, {worst:.0} µGal on the largest tie)"),
-            )
+            let [a, b] = meters.map(|id| network.describe_instrument(id));
+            (fit.t_test(&ratio).1 < level && worst > NOTABLE_UGAL).then(|| {
+                format!("{a} against {b} ({ppm:+.0} ppm, {worst:.0} µGal on the largest tie)")
+            })
         });
         warning_about("meter-scale", unlike, |meters| {
             format!(
@@ -167,7 +171,7 @@ fn check_spread(report: &mut Report, tie: &[Measurement]) -> bool {
     let (network, limit, first) = (report.network, report.limits.meter_spread_ugal, &tie[0]);
     let meters: Vec<_> = by_meter(tie).map(|own| (&own[0], value(own))).collect();
     let (low, high) = extremes(meters.iter().map(|(_, ugal)| *ugal));
-    if within(high - low, limit) {
+    if meters.len() < 2 || report.keeps_limit("meter-spread", high - low, limit) {
         return true;
     }
     let middle = median(meters.iter().map(|(_, ugal)| *ugal));
@@ -198,7 +202,7 @@ fn check_spread(report: &mut Report, tie: &[Measurement]) -> bool {
 fn check_repeats(report: &mut Report, own: &[Measurement]) -> bool {
     let (network, limit, first) = (report.network, report.limits.out_back_ugal, &own[0]);
     let (low, high) = extremes(own.iter().map(|each| each.ugal));
-    if within(high - low, limit) {
+    if own.len() < 2 || report.keeps_limit("out-back", high - low, limit) {
         return true;
     }
     let ends: Vec<_> =
@@ -228,9 +232,4 @@ fn check_repeats(report: &mut Report, own: &[Measurement]) -> bool {
     report.add(finding.value_ugal(high - low).limit_ugal(limit).message(message));
     report.measure_again(first.tie, "out-back");
     false
-}
-
-/// A value that is on its limit but for rounding keeps to it.
-pub(super) fn within(ugal: f64, limit_ugal: f64) -> bool {
-    ugal.abs() <= limit_ugal + 1e-4 || ugal.is_nan()
 }

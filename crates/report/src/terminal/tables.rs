@@ -32,7 +32,15 @@ pub(super) fn show(tables: &Tables, screen: &mut Screen) {
                 "campaign meter_a meter_b stage min_ugal max_ugal range_ugal mean_ugal rms_ugal";
             screen.table("Station differences, a minus b", &tables.pairs, names, MANY);
         }
-        Tables::Check(tables) => findings(&tables.findings, screen),
+        Tables::Check(tables) => {
+            screen.table(
+                "Checks",
+                &tables.checks,
+                "code checked median_ugal max_ugal limit_ugal",
+                FEW,
+            );
+            findings(&tables.findings, screen);
+        }
         Tables::Tide(tables) if tables.tides.len() > 1 => {
             screen.table("Tide", &tables.tides, "time tide_ugal loading_ugal", MANY);
         }
