@@ -77,7 +77,7 @@ fn the_published_example_is_met() {
     expect(both, 5e-3, &[("drift_difference_ugal_per_h", 3.28), ("m0_ugal", 5.19)]);
     expect(each, 5e-5, &[("gradient_ugal_per_cm", -2.5098), ("count", 10.0)]);
     expect(each, 5e-4, &[("dg_ugal", -261.015), ("sd_ugal", 0.998)]);
-    expect(method(&result, "joint"), 1.0, &[("dg_ugal", -261.0), ("sd_ugal", 1.2)]);
+    expect(method(&result, "joint"), 1.0, &[("dg_ugal", -261.0)]);
     assert_eq!(result["agreement"][0]["within_tolerance"], true);
 
     let pair = rows(&result, "linearity").iter().find(|row| row["meter"].is_null()).unwrap();

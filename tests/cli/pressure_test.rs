@@ -40,7 +40,7 @@ fn the_published_coefficients_come_back_from_altitude_or_pressure() {
             let legs = ["falling_ugal_per_hpa", "rising_ugal_per_hpa", "both_ugal_per_hpa"];
             expect(found, 1e-4, &legs.map(|leg| (leg, slope)));
         }
-        // The printed coefficients are 0.2% or less from the means of the printed slopes.
+        // These two printed coefficients are within 0.5% of the means of the printed slopes.
         for (meter, per_mmhg) in [("C-327", 0.816), ("W-1210", 3.434)] {
             let found = row(&result, "meters", "meter", meter);
             expect(found, 0.008, &[("pressure_ugal_per_mmhg", per_mmhg)]);

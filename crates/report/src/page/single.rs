@@ -44,6 +44,7 @@ pub(super) fn check(tables: &Findings, body: &mut Body<'_>) {
     plot.add(found.labelled("found"));
     body.figure(Figure::single(plot, "The findings that are farthest beyond their limits."));
     body.table("findings");
+    body.table("checks");
     body.section("To measure again");
     body.table("remeasure");
 }

@@ -28,8 +28,8 @@ pub(super) fn show(tables: &Tables, screen: &mut Screen) {
             screen.table("Readings", &tables.readings, names, 2 * FEW);
         }
         Tables::CompareMeters(tables) => {
-            let names =
-                "campaign meter_a meter_b stage min_ugal max_ugal range_ugal mean_ugal rms_ugal";
+            let names = "campaign meter_a meter_b stage min_ugal max_ugal range_ugal mean_ugal rms_ugal \
+                 scale_ppm";
             screen.table("Station differences, a minus b", &tables.pairs, names, MANY);
         }
         Tables::Check(tables) => {
@@ -112,7 +112,8 @@ fn gradient(tables: &Gradients, screen: &mut Screen) {
 fn pressure_test(tables: &PressureTest, screen: &mut Screen) {
     let names = "meter run falling_ugal_per_hpa rising_ugal_per_hpa both_ugal_per_hpa";
     screen.table("Runs", &tables.runs, names, MANY);
-    let names = "meter pressure_ugal_per_hpa pressure_sd_ugal_per_hpa pressure_ugal_per_mmhg";
+    let names = "meter pressure_ugal_per_hpa pressure_sd_ugal_per_hpa pressure_ugal_per_mmhg \
+                 hysteresis_ugal_per_hpa hysteresis_sd_ugal_per_hpa";
     screen.table("Meters", &tables.meters, names, MANY);
     let lines = project_lines(tables);
     if !lines.is_empty() {
