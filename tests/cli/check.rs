@@ -180,7 +180,7 @@ fn the_logged_tide_shows_a_wrong_zone_or_position() {
     for (place, zone, code, words) in [
         ("40,116", "UTC", "clock", "8 h earlier"),
         ("40,116", "+9", "clock", "1 h later"),
-        ("40,-116", "+8", "position", "east and west"),
+        ("40,-116", "+8", "clock", "east and west"),
         ("-40,116", "+8", "position", "north and south"),
         ("0,30", "+8", "meter-tide", "position"),
     ] {

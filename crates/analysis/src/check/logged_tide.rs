@@ -93,7 +93,7 @@ pub(super) fn check(report: &mut Report, survey: &Survey) {
     }
 }
 
-/// The code and the words for the cause that fits best, if any brings every row within `limit`.
+/// The code of the likeliest cause, and words for all that bring every row within `limit`.
 fn explain(rows: &[&Logged], limit: f64) -> (&'static str, String) {
     let worst = |misfit: &dyn Fn(&Logged) -> f64| extremes(rows.iter().map(|row| misfit(row))).1;
     let (here, place) =
@@ -109,30 +109,28 @@ fn explain(rows: &[&Logged], limit: f64) -> (&'static str, String) {
     let mirrored = |lat: f64, lon: f64, words: &str| {
         let moved =
             |at: Position| Position { lat_deg: lat * at.lat_deg, lon_deg: lon * at.lon_deg };
-        let cause = format!("It fits {} with {words} swapped.", place(here));
+        let cause = format!("{} with {words} swapped", place(here));
         (worst(&|row| row.misfit(0.0, moved(row.position))), "position", cause)
     };
-    let shifted = |hours: f64| {
-        let shift = describe_shift(hours);
-        let cause = format!("It fits times that are {shift}: check the clock and the time zone.");
-        (worst(&|row| row.misfit(hours, row.position)), "clock", cause)
-    };
-    let negated = (
-        worst(&|row| (row.ugal + longman_tide_ugal(row.time, row.position, 0.0)).abs()),
-        "meter-tide",
-        "It fits with the other sign: is it an effect or a correction?".to_owned(),
-    );
-    let unexplained = (
-        limit,
-        "meter-tide",
-        "Check the date, the clock, the time zone and the position.".to_owned(),
-    );
-    let causes =
-        [negated, mirrored(1.0, -1.0, "east and west"), mirrored(-1.0, 1.0, "north and south")];
-    let causes = causes.into_iter().chain(shifts_h(0.25).map(shifted));
-    let (_, code, cause) =
-        causes.fold(unexplained, |best, next| if next.0 < best.0 { next } else { best });
-    (code, cause)
+    let negated = worst(&|row| (row.ugal + longman_tide_ugal(row.time, row.position, 0.0)).abs());
+    let mut causes = vec![
+        (negated, "meter-tide", "the other sign, as if effect and correction were confused".into()),
+        mirrored(1.0, -1.0, "east and west"),
+        mirrored(-1.0, 1.0, "north and south"),
+    ];
+    let shifts = shifts_h(0.25).map(|hours| (worst(&|row| row.misfit(hours, row.position)), hours));
+    causes.extend(shifts.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(misfit, hours)| {
+        (misfit, "clock", format!("times that are {}", describe_shift(hours)))
+    }));
+    // The Earth turns, so a wrong longitude can look just like a wrong clock.
+    causes.retain(|(misfit, ..)| *misfit <= limit);
+    causes.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let advice = "Check the date, the clock, the time zone and the position.";
+    let words: Vec<&str> = causes.iter().map(|(.., words)| words.as_str()).collect();
+    match causes.first() {
+        Some(&(_, code, _)) => (code, format!("It fits {}. {advice}", words.join(", or "))),
+        None => ("meter-tide", advice.to_owned()),
+    }
 }
 
 fn distance_km(a: Position, b: Position) -> f64 {
