@@ -1,0 +1,66 @@
+//! Blunders and tares: testing for them, telling them apart, and taking them out.
+
+mod scan;
+mod score;
+mod search;
+mod select;
+
+use microgal_survey::{Id, Network, Origin};
+
+use crate::Estimate;
+
+pub(crate) use scan::Scan;
+pub(crate) use score::Score;
+pub(crate) use search::search;
+pub(crate) use select::distinct;
+
+/// Something that may have gone wrong with the observations.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Fault {
+    /// An error in the occupation with this index alone.
+    Blunder(usize),
+    /// A step in the zero point before the occupation with this index.
+    Tare(usize),
+    /// An error in the row of a ties table with this index.
+    Tie(usize),
+}
+
+impl Fault {
+    /// The file and line that it is at.
+    pub fn origin(self, network: &Network) -> Origin {
+        match self {
+            Self::Blunder(index) | Self::Tare(index) => network.occupations[index].origin,
+            Self::Tie(index) => network.ties[index].origin,
+        }
+    }
+
+    /// Its entry in a list that has, per instrument, a value for runs and one for ties.
+    fn pick(self, network: &Network, values: &[[f64; 2]]) -> f64 {
+        match self {
+            Self::Blunder(index) | Self::Tare(index) => {
+                values[network.runs[network.run_of(index)].instrument.index()][0]
+            }
+            Self::Tie(index) => values[network.ties[index].instrument.index()][1],
+        }
+    }
+}
+
+/// A fault with its estimated size in µGal.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Suspect {
+    /// What and where.
+    pub fault: Fault,
+    /// What the readings gained by it.
+    pub size: Estimate,
+}
+
+impl Suspect {
+    pub(crate) fn new(fault: Fault, size: Estimate) -> Self {
+        Self { fault, size }
+    }
+
+    fn strength(&self) -> f64 {
+        self.size.t().abs()
+    }
+}

@@ -1,0 +1,131 @@
+//! Tests every occupation and tie for a blunder, and every gap for a tare.
+
+use microgal_solver::distribution::{t_critical, tau_critical};
+use microgal_survey::Run;
+use rayon::prelude::*;
+
+use super::{Fault, Score, Suspect};
+use crate::design::DriftTerm;
+use crate::plan::Plan;
+use crate::solved::Solved;
+use crate::terms::Terms;
+use crate::variances::Pools;
+
+/// Runs per task.
+const TASK_RUNS: usize = 256;
+
+/// The outcome of all tests of one solution.
+#[derive(Debug)]
+pub(crate) struct Scan {
+    /// Every fault whose `|w|` is over the threshold that the scan was given.
+    pub candidates: Vec<Suspect>,
+    /// The significance level of one test, such that all together have the chosen one (Šidák).
+    pub level: f64,
+    /// Per instrument, the degrees of freedom behind the variances of its runs and of its ties.
+    dof: Vec<[f64; 2]>,
+}
+
+impl Scan {
+    pub(crate) fn new(plan: &Plan, solved: &Solved, pools: &Pools, threshold: f64) -> Self {
+        let network = plan.network;
+        let of_runs = network.runs.par_chunks(TASK_RUNS).map(|runs| {
+            let mut tally = Tally::new(threshold);
+            runs.iter().for_each(|run| tally.test_run(solved, run));
+            tally
+        });
+        let of_runs: Vec<Tally> = of_runs.collect();
+        let mut of_ties = Tally::new(threshold);
+        for tie in 0..network.ties.len() {
+            of_ties.note(Fault::Tie(tie), Score::of_row(solved, solved.design.first_tie_row + tie));
+        }
+        let tests = of_ties.tests + of_runs.iter().map(|tally| tally.tests).sum::<usize>();
+        let tallies = of_runs.into_iter().chain([of_ties]);
+        let candidates = tallies.flat_map(|tally| tally.candidates);
+        Self {
+            candidates: candidates
+                .filter(|at| !solved.shape.faults.contains_key(&at.fault))
+                .collect(),
+            level: -((-plan.significance).ln_1p() / (tests + solved.found().count()).max(1) as f64)
+                .exp_m1(),
+            dof: pools.totals(&solved.instrument_redundancy()),
+        }
+    }
+
+    /// The critical `w` of a fault that took part in the estimation of the variances (Pope's tau).
+    pub(crate) fn critical_within(&self) -> Vec<[f64; 2]> {
+        self.critical(tau_critical)
+    }
+
+    /// The critical `w` of one that did not (Student's t).
+    pub(crate) fn critical_without(&self) -> Vec<[f64; 2]> {
+        self.critical(t_critical)
+    }
+
+    fn critical(&self, quantile: fn(f64, f64) -> f64) -> Vec<[f64; 2]> {
+        let known = quantile(self.level, f64::INFINITY);
+        let of =
+            |dof: f64| if dof.is_finite() { quantile(self.level, dof.max(1e-3)) } else { known };
+        self.dof.iter().map(|dof| dof.map(of)).collect()
+    }
+
+    /// The candidates that exceed the limit of their instrument.
+    pub(crate) fn exceeding(&self, plan: &Plan, limits: &[[f64; 2]]) -> Vec<Suspect> {
+        let over = |at: &&Suspect| at.strength() > at.fault.pick(plan.network, limits);
+        self.candidates.iter().filter(over).copied().collect()
+    }
+}
+
+struct Tally {
+    threshold: f64,
+    tests: usize,
+    candidates: Vec<Suspect>,
+    scratch: Terms,
+}
+
+impl Tally {
+    fn new(threshold: f64) -> Self {
+        Self { threshold, tests: 0, candidates: Vec::new(), scratch: Terms::new() }
+    }
+
+    #[inline]
+    fn note(&mut self, fault: Fault, score: Score) {
+        if let Some(size) = score.size() {
+            self.tests += 1;
+            if size.t().abs() > self.threshold {
+                self.candidates.push(Suspect::new(fault, size));
+            }
+        }
+    }
+
+    /// A tare in a run's first or last gap is the same as a blunder at that end, and is called so.
+    fn test_run(&mut self, solved: &Solved, run: &Run) {
+        let design = &solved.design;
+        let (first, last) = (run.occupations.start, run.occupations.end - 1);
+        let inner = |after: usize| after > first + 1 && after < last;
+        for occupation in run.occupations.clone() {
+            let leaving =
+                (design.by_ties() && occupation < last).then(|| design.row(occupation + 1));
+            let score = match (design.row(occupation), leaving.flatten()) {
+                (Some(row), None) => Score::of_row(solved, row),
+                (Some(row), Some(next)) => Score::of_pair(solved, row, next, &mut self.scratch),
+                (None, Some(next)) => Score::of_row(solved, next).negated(),
+                (None, None) => continue,
+            };
+            self.note(Fault::Blunder(occupation), score);
+        }
+        let smooth = matches!(design.drift, DriftTerm::Smooth(_));
+        if smooth || design.by_ties() {
+            for after in run.occupations.clone().filter(|&after| inner(after)) {
+                if let Some(row) = design.row(after) {
+                    self.note(Fault::Tare(after), Score::of_row(solved, row - usize::from(smooth)));
+                }
+            }
+        } else if run.occupations.len() > 3 {
+            Score::of_steps(solved, run, |after, score| {
+                if inner(after) {
+                    self.note(Fault::Tare(after), score);
+                }
+            });
+        }
+    }
+}

@@ -1,0 +1,103 @@
+//! The score test of whether meters whose scales are held disagree in scale.
+
+use std::collections::BTreeMap;
+
+use foldhash::HashMap;
+use microgal_solver::Probes;
+use microgal_solver::distribution::f_p_value;
+use microgal_survey::{Id, InstrumentId};
+use nalgebra::{DMatrix, DVector};
+
+use super::{Estimate, Fit};
+use crate::terms::PPM;
+
+/// A ratio of scales counts as determined if its information is this many times what the noise in
+/// the readings alone would give.
+const OVER_NOISE: f64 = 30.0;
+
+/// The held scales of one campaign against each other.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct ScaleTest {
+    /// Each meter with the correction in ppm that the data suggest; they sum to zero.
+    pub corrections_ppm: Vec<(InstrumentId, Estimate)>,
+    /// The chance of corrections as large, if the scales agree.
+    pub p_value: f64,
+    /// The most that a correction would change a difference within one run or tie.
+    pub effect_ugal: f64,
+}
+
+impl Fit<'_> {
+    /// A test for each campaign in which two held scales or more can be compared.
+    pub fn scale_tests(&self) -> Vec<ScaleTest> {
+        let (network, solved) = (self.plan.network, &self.solved);
+        let probes = solved.solution.probes();
+        let positions: HashMap<_, _> = probes.columns.iter().copied().zip(0..).collect();
+        let (weights, residuals) = (solved.solution.weights(), solved.solution.residuals());
+        let misfit = |row: usize| weights[row] * residuals[row].powi(2);
+        let mut misfits: Vec<f64> =
+            solved.design.run_rows.iter().map(|rows| rows.clone().map(misfit).sum()).collect();
+        for (tie, row) in network.ties.iter().zip(solved.design.first_tie_row..) {
+            misfits[tie.instrument.index()] += misfit(row);
+        }
+        let mut campaigns: BTreeMap<_, Vec<_>> = BTreeMap::new();
+        for (index, terms) in solved.design.meters.iter().enumerate() {
+            if let Some(&position) = terms.probe.and_then(|column| positions.get(&column)) {
+                let members = campaigns.entry(network.instruments[index].campaign).or_default();
+                members.push(Member { index, position, misfit: misfits[index] });
+            }
+        }
+        campaigns.values().filter_map(|members| self.scale_test(&probes, members)).collect()
+    }
+
+    fn scale_test(&self, probes: &Probes, members: &[Member]) -> Option<ScaleTest> {
+        let (count, width) = (members.len(), probes.columns.len());
+        let centre =
+            DMatrix::from_fn(count, count, |i, j| f64::from(u8::from(i == j)) - 1.0 / count as f64);
+        // A probe's coefficient holds the reading's own error, whose share of the score is known.
+        let scores =
+            members.iter().map(|member| probes.scores[member.position] + PPM * member.misfit);
+        let scores = &centre * DVector::from_iterator(count, scores);
+        let entry = |i: usize, j: usize| {
+            probes.information[members[i].position * width + members[j].position]
+        };
+        let eigen = (&centre * DMatrix::from_fn(count, count, entry) * &centre).symmetric_eigen();
+
+        let misfit: f64 = members.iter().map(|member| member.misfit).sum();
+        let noise = (OVER_NOISE * PPM * PPM * misfit.max(1.0)).max(1e-8 * eigen.eigenvalues.max());
+        let (mut covariance, mut rank) = (DMatrix::zeros(count, count), 0.0);
+        for (&value, vector) in eigen.eigenvalues.iter().zip(eigen.eigenvectors.column_iter()) {
+            if value > noise {
+                covariance.ger(1.0 / value, &vector, &vector, 1.0);
+                rank += 1.0;
+            }
+        }
+        let corrections: DVector<f64> = &covariance * &scores;
+        let each = || members.iter().zip(&corrections);
+        let effects = each()
+            .map(|(member, ppm)| PPM * ppm.abs() * self.plan.estimated.range_ugal[member.index]);
+        let estimates = each().enumerate().map(|(k, (member, &ppm))| {
+            (InstrumentId::new(member.index), Estimate::new(ppm, covariance[(k, k)]))
+        });
+        // Estimated variances have taken the disagreement in, so it is taken out of them again.
+        let (explained, dof) = (corrections.dot(&scores), self.figures().test_dof);
+        let rest = if dof.is_finite() {
+            (1.0 - explained / dof).max(1e-12) * dof / (dof - rank)
+        } else {
+            1.0
+        };
+        (rank > 0.0 && dof > rank).then(|| ScaleTest {
+            corrections_ppm: estimates.collect(),
+            p_value: f_p_value(explained / rank / rest, rank, dof - rank),
+            effect_ugal: effects.fold(0.0, f64::max),
+        })
+    }
+}
+
+struct Member {
+    index: usize,
+    /// Among the probes.
+    position: usize,
+    /// The weighted sum of its squared residuals.
+    misfit: f64,
+}
