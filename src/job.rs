@@ -224,7 +224,7 @@ impl Plan {
         let inputs = survey.files.clone();
         progress("computing");
         let document = match command {
-            Command::Adjust => crate::pending::adjust(survey, settings, progress),
+            Command::Adjust => analysis::adjust(survey, settings, progress),
             Command::Read => analysis::read(&survey, settings),
             Command::Runs => analysis::runs(&survey, settings, &project.runs),
             Command::Gradient => analysis::gradient(&survey, settings, &project.gradient),

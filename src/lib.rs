@@ -33,7 +33,6 @@ mod inputs;
 mod job;
 mod keys;
 mod outcome;
-mod pending;
 mod project;
 mod simulate;
 

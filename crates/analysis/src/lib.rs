@@ -1,5 +1,6 @@
 //! The commands of microgal, each from a survey to result tables.
 
+mod adjust;
 mod check;
 mod classical;
 mod compare_meters;
@@ -10,6 +11,7 @@ mod read;
 mod runs;
 mod tide;
 
+pub use adjust::adjust;
 pub use check::{CheckOptions, check};
 pub use compare_meters::compare_meters;
 pub use diff::{DiffOptions, diff};

@@ -1,0 +1,123 @@
+//! Warns of changes that a meter or a reduction, not the ground, may have made.
+
+use std::collections::BTreeMap;
+
+use microgal_model::{Estimate, StationValue};
+use microgal_survey::{Id, Instrument, PressureSource, listed};
+
+use super::pairs::Pair;
+use super::summary::keyword;
+use super::{Adjusted, Output};
+
+/// A line must explain this share of the changes' variance to be worth a warning.
+const MIN_EXPLAINED: f64 = 0.25;
+const MIN_STATIONS: usize = 5;
+
+pub(super) fn warn(adjusted: &Adjusted, pairs: &[Pair], out: &mut Output) {
+    let network = adjusted.network;
+    let consecutive: Vec<&Pair> = pairs.iter().filter(|pair| pair.consecutive).collect();
+    let critical = adjusted.significance.critical(2 * consecutive.len());
+    let trends = |against: &dyn Fn(&StationValue) -> Option<f64>, factor: f64, unit: &str| {
+        listed(consecutive.iter().filter_map(|pair| {
+            let slope =
+                slope(adjusted, pair, against).filter(|slope| slope.t().abs() > critical)?;
+            let Estimate { value, sd, .. } = slope.times(factor);
+            Some(format!("{value:+.0} ± {sd:.0} {unit} from {} to {}", pair.from, pair.to))
+        }))
+    };
+    let by_gravity = trends(&|value| Some(value.g_mgal), 1e3, "ppm");
+    if !by_gravity.is_empty() {
+        let message = format!(
+            "The changes follow gravity itself, by {by_gravity}: the mark of a scale that moved. \
+             Calibrate the meters for each campaign, or use --estimate scale with two control \
+             values far apart."
+        );
+        out.warn("change-follows-gravity", message);
+    }
+    let elevation =
+        |value: &StationValue| network.stations[value.station.index()].elevation_m.get();
+    let by_elevation = trends(&elevation, 1e3, "µGal/km");
+    if !by_elevation.is_empty() {
+        let message = format!(
+            "The changes follow elevation, by {by_elevation}: the mark of an error in a meter's \
+             pressure coefficient or scale. Test the meters in a chamber, or use --estimate \
+             pressure."
+        );
+        out.warn("change-follows-elevation", message);
+    }
+    if !pairs.is_empty() {
+        reductions(adjusted, out);
+    }
+}
+
+/// The slope of a pair's changes against a property of the stations, if it explains much of them.
+///
+/// Neighbours' errors are correlated, so its sd comes from the covariance, not from the scatter.
+fn slope(
+    adjusted: &Adjusted,
+    pair: &Pair,
+    against: &dyn Fn(&StationValue) -> Option<f64>,
+) -> Option<Estimate> {
+    let points = pair.places.iter().zip(&pair.changes).filter_map(|(&places, change)| {
+        Some((places, against(&adjusted.fit.stations()[places[0]])?, change.value))
+    });
+    let mut points: Vec<([usize; 2], f64, f64)> = points.collect();
+    let count = points.len() as f64;
+    let means =
+        points.iter().fold((0.0, 0.0), |sum, at| (sum.0 + at.1 / count, sum.1 + at.2 / count));
+    points.iter_mut().for_each(|at| (at.1, at.2) = (at.1 - means.0, at.2 - means.1));
+    let sum = |term: fn(f64, f64) -> f64| points.iter().map(|at| term(at.1, at.2)).sum::<f64>();
+    let (xx, xy, yy) = (sum(|x, _| x * x), sum(|x, y| x * y), sum(|_, y| y * y));
+    (points.len() >= MIN_STATIONS && xy * xy > MIN_EXPLAINED * xx * yy).then(|| {
+        let weights = points.iter().flat_map(|&([from, to], x, _)| [(to, x / xx), (from, -x / xx)]);
+        adjusted.fit.contrast(&weights.collect::<Vec<_>>())
+    })
+}
+
+/// Warns where campaigns were not reduced alike.
+fn reductions(adjusted: &Adjusted, out: &mut Output) {
+    let network = adjusted.network;
+    let pressure = |meter: &Instrument| match meter.pressure {
+        PressureSource::Measured => "measured".to_owned(),
+        PressureSource::Elevation => "from elevation".to_owned(),
+        PressureSource::Placeholder => "a placeholder".to_owned(),
+        PressureSource::None => "missing".to_owned(),
+    };
+    let tide = |meter: &Instrument| format!("`{}`", keyword(&meter.tide));
+    let loading =
+        |meter: &Instrument| if meter.ocean_loading { "removed" } else { "left in" }.to_owned();
+    let steps: [(&str, &dyn Fn(&Instrument) -> String); 3] =
+        [("pressure", &pressure), ("the tide", &tide), ("ocean loading", &loading)];
+    let has_pressure = |meter: &Instrument| {
+        matches!(meter.pressure, PressureSource::Measured | PressureSource::Elevation)
+    };
+
+    let mut differences = Vec::new();
+    for (step, how) in
+        steps.into_iter().skip(usize::from(!network.instruments.iter().any(has_pressure)))
+    {
+        let mut campaigns: BTreeMap<String, Vec<_>> = BTreeMap::new();
+        for meters in network.instruments.chunk_by(|a, b| a.campaign == b.campaign) {
+            let mut ways: Vec<String> = meters.iter().map(how).collect();
+            ways.sort();
+            ways.dedup();
+            campaigns
+                .entry(ways.join(" or "))
+                .or_default()
+                .extend(network.campaign_name(meters[0].campaign));
+        }
+        if campaigns.len() > 1 {
+            let ways =
+                campaigns.into_iter().map(|(way, names)| format!("{way} in {}", listed(names)));
+            differences.push(format!("{step} is {}", ways.collect::<Vec<_>>().join(", but ")));
+        }
+    }
+    if !differences.is_empty() {
+        let message = format!(
+            "The campaigns were reduced differently: {}. That alone shows as a change of a few \
+             µGal or more; reduce them alike (`air_pressure = false` leaves pressure out of all).",
+            differences.join("; ")
+        );
+        out.warn("reductions-differ", message);
+    }
+}

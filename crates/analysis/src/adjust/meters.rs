@@ -1,0 +1,181 @@
+//! The tables of meters, their runs and their estimated properties.
+
+use std::collections::BTreeMap;
+
+use microgal_model::{MeterFit, ParameterFit, Property, ScaleTest, VarianceSource};
+use microgal_results::adjust::{Meter, MeterChange, Parameter, Run};
+use microgal_survey::{Id, Instrument, InstrumentId, Maybe, Name, listed};
+
+use super::summary::keyword;
+use super::{Adjusted, Output};
+
+/// A disagreement in scale that changes no measured difference by this much needs no warning.
+const NEGLIGIBLE_UGAL: f64 = 3.0;
+
+pub(super) fn fill(adjusted: &Adjusted, out: &mut Output) {
+    let Adjusted { network, fit, .. } = *adjusted;
+    let fits = fit.meters();
+    let meters = network.instruments.iter().zip(&fits);
+    out.tables.meters = meters.clone().map(|(meter, fit)| row(adjusted, meter, fit)).collect();
+    network.ties.iter().for_each(|tie| out.tables.meters[tie.instrument.index()].observations += 1);
+    runs(adjusted, out);
+    for (meter, fit) in meters {
+        out.tables
+            .parameters
+            .extend(fit.parameters.iter().map(|at| parameter(adjusted, meter, at)));
+    }
+    let tests = fit.scale_tests();
+    tests.iter().for_each(|test| scale_test(adjusted, test, tests.len(), out));
+    moves(adjusted, &fits, out);
+}
+
+fn row(adjusted: &Adjusted, instrument: &Instrument, fit: &MeterFit) -> Meter {
+    let estimated = |property| fit.parameters.iter().find(|at| at.property == property);
+    let whole = |property| estimated(property).map(|at| at.given + at.correction.value);
+    let sd = |property| estimated(property).map(|at| at.correction.sd);
+    let settings = &instrument.settings;
+    Meter::default()
+        .meter(&instrument.meter)
+        .campaign(adjusted.network.campaign_name(instrument.campaign))
+        .sd_ugal(Maybe::from(fit.noise_ugal).or(fit.tie_noise_ugal))
+        .scale(whole(Property::Scale).unwrap_or(settings.scale()))
+        .scale_sd(sd(Property::Scale))
+        .pressure_ugal_per_hpa(whole(Property::Pressure).or(settings.pressure_coefficient()))
+        .pressure_sd_ugal_per_hpa(sd(Property::Pressure))
+        .drift_ugal_per_h(fit.tie_drift_ugal_per_h)
+        .jolts_ugal_per_sqrt_h(fit.jolts_ugal_per_sqrt_h)
+        .wander_ugal_per_h_per_sqrt_h(fit.wander_ugal_per_h_per_sqrt_h)
+        .tie_sd_ugal(fit.tie_noise_ugal)
+        .redundancy(fit.redundancy)
+        .variance(match fit.variances {
+            VarianceSource::Estimated => "estimated",
+            VarianceSource::Shared => "shared",
+            _ => "given",
+        })
+        .calibration(&instrument.calibration)
+        .tide(keyword(&instrument.tide))
+}
+
+/// Fills `runs`, and gives each meter the mean drift of its runs, weighted by their duration.
+fn runs(adjusted: &Adjusted, out: &mut Output) {
+    let network = adjusted.network;
+    let mut drifts = vec![(0.0, 0.0); network.instruments.len()];
+    for (run, fit) in network.runs.iter().zip(adjusted.fit.runs()) {
+        let (index, occupations) = (run.instrument.index(), network.occupations_of(run));
+        let (instrument, drift) = (&network.instruments[index], fit.drift_ugal_per_h);
+        if drift.value.is_finite() {
+            drifts[index].0 += drift.value * fit.duration_h;
+            drifts[index].1 += fit.duration_h;
+        }
+        out.tables.meters[index].observations += occupations.len();
+        out.tables.runs.push(
+            Run::default()
+                .run(&run.name)
+                .meter(&instrument.meter)
+                .campaign(network.campaign_name(instrument.campaign))
+                .offset_mgal(fit.offset_mgal)
+                .drift_ugal_per_h(drift.value)
+                .drift_sd_ugal_per_h(drift.sd)
+                .start(occupations[0].time)
+                .end(occupations[occupations.len() - 1].time)
+                .occupations(occupations.len()),
+        );
+    }
+    for (meter, (ugal, hours)) in out.tables.meters.iter_mut().zip(drifts) {
+        if hours > 0.0 {
+            meter.drift_ugal_per_h = (ugal / hours).into();
+        }
+    }
+}
+
+fn name(property: Property) -> (&'static str, Option<f64>) {
+    match property {
+        Property::Scale => ("scale", None),
+        Property::Pressure => ("pressure_ugal_per_hpa", None),
+        Property::Cos(period) => ("periodic_cos_ugal", Some(period)),
+        Property::Sin(period) => ("periodic_sin_ugal", Some(period)),
+        _ => ("scale_per_c", None),
+    }
+}
+
+fn parameter(adjusted: &Adjusted, instrument: &Instrument, fit: &ParameterFit) -> Parameter {
+    let ((name, period), p_value) =
+        (name(fit.property), adjusted.significance.p_value(fit.correction));
+    Parameter::default()
+        .meter(&instrument.meter)
+        .campaign(adjusted.network.campaign_name(instrument.campaign))
+        .parameter(name)
+        .period(period)
+        .value(fit.given + fit.correction.value)
+        .sd(fit.correction.sd)
+        .t(fit.correction.t())
+        .p_value(p_value)
+        .significant(p_value.map(|p| p < adjusted.significance.level))
+}
+
+fn scale_test(adjusted: &Adjusted, test: &ScaleTest, tests: usize, out: &mut Output) {
+    for (instrument, ppm) in &test.corrections_ppm {
+        let meter = &mut out.tables.meters[instrument.index()];
+        (meter.scale_test_ppm, meter.scale_test_sd_ppm) = (ppm.value.into(), ppm.sd.into());
+    }
+    if test.p_value < adjusted.significance.level / tests as f64
+        && test.effect_ugal > NEGLIGIBLE_UGAL
+    {
+        let mut ranked = test.corrections_ppm.clone();
+        ranked.sort_by(|a, b| b.1.value.abs().total_cmp(&a.1.value.abs()));
+        let values = ranked.iter().map(|(_, ppm)| ppm.value);
+        let apart = values.clone().fold(0.0, f64::max) - values.fold(0.0, f64::min);
+        let meters = listed(ranked.iter().map(|(instrument, ppm)| {
+            let meter = adjusted.network.describe_instrument(*instrument);
+            format!("{:+.0} ± {:.0} ppm for {meter}", ppm.value, ppm.sd)
+        }));
+        let message = format!(
+            "The meters' scales are {apart:.0} ppm apart, which the sds do not allow for. Against \
+             their mean the data ask for {meters}: up to {:.0} µGal on a measured difference. \
+             Check each `scale`, or use --estimate scale.",
+            test.effect_ugal
+        );
+        out.warn("meter-scale", message);
+    }
+}
+
+/// Tests each estimated property against that of the meter's previous campaign.
+fn moves(adjusted: &Adjusted, fits: &[MeterFit], out: &mut Output) {
+    let Adjusted { network, fit, significance, .. } = *adjusted;
+    let campaign = |id| network.campaign_name(network.instrument(id).campaign).unwrap_or_default();
+    let mut previous: BTreeMap<&Name, InstrumentId> = BTreeMap::new();
+    for (index, (instrument, own)) in network.instruments.iter().zip(fits).enumerate() {
+        let to = InstrumentId::new(index);
+        let Some(from) = previous.insert(&instrument.meter, to) else { continue };
+        for property in own.parameters.iter().map(|parameter| parameter.property) {
+            if let (Some(change), (name, None)) =
+                (fit.parameter_change(property, from, to), name(property))
+            {
+                out.tables.meter_changes.push(
+                    MeterChange::default()
+                        .meter(&instrument.meter)
+                        .parameter(name)
+                        .from(campaign(from))
+                        .to(campaign(to))
+                        .change(change.value)
+                        .sd(change.sd)
+                        .p_value(significance.p_value(change))
+                        .significant(significance.is_significant(change)),
+                );
+            }
+        }
+    }
+    let all = &out.tables.meter_changes;
+    let moved =
+        all.iter().filter(|row| row.p_value.or(1.0) < significance.level / all.len() as f64);
+    let moved = listed(moved.map(|MeterChange { meter, parameter, from, to, .. }| {
+        format!("`{parameter}` of {meter} from {from} to {to}")
+    }));
+    if !moved.is_empty() {
+        let message = format!(
+            "A meter moved between campaigns: {moved}. The adjustment allows for it; do not give \
+             that meter one value for all campaigns."
+        );
+        out.warn("meter-moved", message);
+    }
+}

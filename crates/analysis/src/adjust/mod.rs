@@ -1,0 +1,87 @@
+//! `adjust`: the least-squares adjustment of a network, over one campaign or many.
+
+mod changes;
+mod false_changes;
+mod faults;
+mod meters;
+mod observations;
+mod pairs;
+mod pressure;
+mod significance;
+mod stable;
+mod stations;
+mod summary;
+
+use microgal_model::{Figures, Fit};
+use microgal_reduce::{Steps, reduce};
+use microgal_results::Document;
+use microgal_results::adjust::Adjustment;
+use microgal_survey::{Network, Result, Settings, Survey, Warning};
+
+use significance::Significance;
+
+/// Adjusts a survey, which is consumed to make room. `progress` is told of each long step.
+pub fn adjust(
+    survey: Survey,
+    settings: &Settings,
+    progress: &(dyn Fn(&str) + Sync),
+) -> Result<Document> {
+    let network = reduce(&survey, settings, Steps::ALL)?;
+    drop(survey);
+    let fit = microgal_model::adjust(&network, settings, progress)?;
+    let figures = fit.figures();
+    let significance = Significance::new(settings.significance, figures.test_dof);
+    let adjusted = Adjusted { network: &network, settings, fit: &fit, figures, significance };
+    let mut out = Output { tables: Adjustment::default(), warnings: network.warnings.clone() };
+    out.warnings.extend(fit.warnings());
+
+    stations::fill(&adjusted, &mut out);
+    faults::fill(&adjusted, &mut out);
+    meters::fill(&adjusted, &mut out);
+    pressure::fill(&adjusted, &mut out);
+    if network.campaigns.len() > 1 {
+        progress("comparing campaigns");
+        let pairs = pairs::pairs(&adjusted);
+        changes::fill(&adjusted, &pairs, &mut out);
+        stable::fill(&adjusted, &pairs, &mut out);
+        false_changes::warn(&adjusted, &pairs, &mut out);
+    }
+    summary::fill(&adjusted, &mut out);
+
+    // The largest tables are written once the factor is gone.
+    let (observations, legs, values) = (fit.observations(), fit.legs(), fit.stations().to_vec());
+    let suspects = fit.suspects().to_vec();
+    drop(fit);
+    out.tables.ties = observations::ties(&network, &values, legs);
+    out.tables.observations = observations::observations(&network, observations, &suspects);
+    out.tables.exclusions = observations::exclusions(&network);
+    Ok(Document::new(out.tables, out.warnings))
+}
+
+/// What every table is made from.
+struct Adjusted<'a> {
+    network: &'a Network,
+    settings: &'a Settings,
+    fit: &'a Fit<'a>,
+    figures: Figures,
+    significance: Significance,
+}
+
+struct Output {
+    tables: Adjustment,
+    warnings: Vec<Warning>,
+}
+
+impl Output {
+    fn warn(&mut self, code: &str, message: String) {
+        self.warnings.push(Warning::new(code, message));
+    }
+}
+
+/// The median of the values that are numbers.
+fn median(values: impl IntoIterator<Item = f64>) -> Option<f64> {
+    let mut values: Vec<f64> = values.into_iter().filter(|value| value.is_finite()).collect();
+    values.sort_unstable_by(f64::total_cmp);
+    let upper = values.get(values.len() / 2)?;
+    Some((values[(values.len() - 1) / 2] + upper) / 2.0)
+}

@@ -1,0 +1,134 @@
+//! Tests the stations that are declared stable, or proposes a set.
+
+use microgal_model::Estimate;
+use microgal_results::adjust::StableStation;
+use microgal_survey::{Id, listed};
+
+use super::pairs::{Pair, changes};
+use super::{Adjusted, Output, median};
+
+/// The set is chosen again from its own frame at most this often.
+const ROUNDS: usize = 3;
+/// A frame holds a number per campaign and place; beyond this many, no set is proposed.
+const MAX_FRAME_VALUES: usize = 20_000_000;
+
+/// A station's most significant change, and the number that it was chosen from.
+type Worst = Option<(Estimate, usize)>;
+
+pub(super) fn fill(adjusted: &Adjusted, pairs: &[Pair], out: &mut Output) {
+    let Adjusted { network, fit, .. } = *adjusted;
+    let declared: Vec<bool> = network.stations.iter().map(|station| station.stable).collect();
+    let proposing = !declared.contains(&true);
+    let too_large = network.campaigns.len() * fit.stations().len() > MAX_FRAME_VALUES;
+    if pairs.is_empty() || (proposing && too_large) {
+        return;
+    }
+    let mut members = if proposing { near_the_median(adjusted, pairs) } else { declared.clone() };
+    let mut worst = Vec::new();
+    let mut stable = members.clone();
+    for _ in 0..ROUNDS {
+        worst = worst_changes(adjusted, pairs, &members);
+        stable = match proposing {
+            true => passing(adjusted, &worst, 1),
+            false => passing(adjusted, &worst, declared.iter().filter(|&&is| is).count()),
+        };
+        let next = match proposing {
+            true => stable.clone(),
+            false => without_the_worst(&members, &stable, &worst),
+        };
+        if next == members || !next.contains(&true) {
+            break;
+        }
+        members = next;
+    }
+
+    let listed_stations =
+        (0..declared.len()).filter(|&at| if proposing { stable[at] } else { declared[at] });
+    let rows = listed_stations.filter_map(|at| {
+        let (change, _) = worst[at]?;
+        let row =
+            StableStation::default().station(&network.stations[at].name).declared(declared[at]);
+        Some(row.max_change_ugal(change.value).sd_ugal(change.sd).stable(stable[at]))
+    });
+    out.tables.stable_stations = rows.collect();
+    let moved = out.tables.stable_stations.iter().filter(|row| !row.stable).map(|row| {
+        format!(
+            "{} ({:+.0} ± {:.0} µGal)",
+            row.station,
+            row.max_change_ugal.or(0.0),
+            row.sd_ugal.or(0.0)
+        )
+    });
+    let moved = listed(moved);
+    if !moved.is_empty() {
+        let message = format!(
+            "Declared stable, but changed against the other stable stations: {moved}. Under the \
+             stable datum this shifts every change; take them out of the `stable` column."
+        );
+        out.warn("unstable-station", message);
+    }
+}
+
+/// The stations that are never further from a pair's median change than most are.
+fn near_the_median(adjusted: &Adjusted, pairs: &[Pair]) -> Vec<bool> {
+    let mut distances = vec![f64::NAN; adjusted.network.stations.len()];
+    for pair in pairs {
+        let middle = median(pair.changes.iter().map(|change| change.value)).unwrap_or(0.0);
+        for (&[place, _], change) in pair.places.iter().zip(&pair.changes) {
+            let distance = &mut distances[adjusted.fit.stations()[place].station.index()];
+            *distance = distance.max((change.value - middle).abs());
+        }
+    }
+    let limit = median(distances.iter().copied()).unwrap_or(0.0);
+    distances.iter().map(|&distance| distance <= limit + 1e-6).collect()
+}
+
+fn worst_changes(adjusted: &Adjusted, pairs: &[Pair], members: &[bool]) -> Vec<Worst> {
+    let fit = adjusted.fit;
+    let frame = fit.frame(&|station| members[station]);
+    let mut worst: Vec<Worst> = vec![None; members.len()];
+    for pair in pairs {
+        for (&[from, to], change) in
+            pair.places.iter().zip(changes(adjusted, &pair.places, Some(&frame)))
+        {
+            // Under rates, every pair is the same test.
+            let years = fit.years_between(from, to);
+            let change = change.times(1.0 / years.unwrap_or(1.0));
+            if change.value.is_finite() {
+                let (so_far, tests) =
+                    worst[fit.stations()[from].station.index()].get_or_insert((change, 0));
+                *tests = if years.is_some() { 1 } else { *tests + 1 };
+                if strength(change) > strength(*so_far) + 1e-9 {
+                    *so_far = change;
+                }
+            }
+        }
+    }
+    worst
+}
+
+/// The only station of a frame has no change and no sd.
+fn strength(change: Estimate) -> f64 {
+    if change.sd > 0.0 { change.t().abs() } else { 0.0 }
+}
+
+/// Whether each station passes, if `stations` of them together are to have the level.
+fn passing(adjusted: &Adjusted, worst: &[Worst], stations: usize) -> Vec<bool> {
+    let most = worst.iter().flatten().map(|&(_, tests)| tests).max().unwrap_or(0);
+    let critical: Vec<f64> =
+        (0..=most).map(|tests| adjusted.significance.critical(tests * stations)).collect();
+    let passes =
+        |worst: &Worst| worst.is_some_and(|(change, tests)| strength(change) <= critical[tests]);
+    worst.iter().map(passes).collect()
+}
+
+/// Leaves out the members that fail worst, since they drag the mean and so make others fail.
+fn without_the_worst(members: &[bool], stable: &[bool], worst: &[Worst]) -> Vec<bool> {
+    let failure = |at: usize| {
+        worst[at].filter(|_| members[at] && !stable[at]).map(|(change, _)| strength(change))
+    };
+    let greatest = (0..members.len()).filter_map(failure).fold(0.0, f64::max);
+    (0..members.len())
+        .map(|at| members[at] && failure(at).is_none_or(|t| t < 0.8 * greatest))
+        .collect()
+}

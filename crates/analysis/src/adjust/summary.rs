@@ -1,0 +1,89 @@
+//! The summary of an adjustment.
+
+use microgal_model::Figures;
+use microgal_results::adjust::Summary;
+use microgal_survey::settings::{Datum, Drift, Errors};
+use microgal_survey::{Name, listed};
+use serde::Serialize;
+
+use super::{Adjusted, Output, median};
+
+pub(super) fn fill(adjusted: &Adjusted, out: &mut Output) {
+    let Adjusted { network, fit, figures, .. } = *adjusted;
+    let mut meters: Vec<&Name> = network.instruments.iter().map(|at| &at.meter).collect();
+    meters.sort_unstable();
+    meters.dedup();
+    let sds = || fit.stations().iter().map(|value| value.sd_ugal).filter(|&sd| sd > 0.0);
+    let removed = out.tables.suspects.iter().filter(|row| row.removed && &*row.kind == "blunder");
+    out.tables.summary = Summary::default()
+        .readings(network.readings)
+        .observations(figures.observations)
+        .unknowns(figures.observations.saturating_sub(figures.dof))
+        .dof(figures.dof)
+        .sigma0(figures.sigma0)
+        .global_test_p_value(figures.global_test_p_value)
+        .reml_iterations(figures.iterations)
+        .converged(figures.converged)
+        .stations(network.stations.len())
+        .meters(meters.len())
+        .campaigns(network.campaigns.len())
+        .runs(network.runs.len())
+        .drift(drift(adjusted))
+        .datum(keyword(&figures.datum))
+        .datum_description(datum(adjusted, out))
+        .median_sd_ugal(median(sds()))
+        .max_sd_ugal(sds().reduce(f64::max))
+        .critical_w(figures.critical_w)
+        .outliers(removed.count())
+        .suspects(fit.suspects().len())
+        .change_test_p_value(out.tables.summary.change_test_p_value);
+}
+
+/// A setting's value as the project file spells it.
+pub(super) fn keyword(setting: &impl Serialize) -> String {
+    let value = serde_json::to_value(setting).unwrap_or_default();
+    value.as_str().unwrap_or_default().to_owned()
+}
+
+fn drift(adjusted: &Adjusted) -> String {
+    let (Figures { drift, drift_per, .. }, network) = (adjusted.figures, adjusted.network);
+    if network.runs.is_empty() {
+        let timed = drift != Drift::None && network.ties.iter().any(|tie| tie.dt_h.or(0.0) != 0.0);
+        return if timed { "linear per meter" } else { "none" }.into();
+    }
+    let errors = if adjusted.settings.model.errors == Errors::Ties { ", by ties" } else { "" };
+    match drift {
+        Drift::Smooth => keyword(&drift),
+        Drift::None => format!("none{errors}"),
+        _ => format!("{} per {}{errors}", keyword(&drift), keyword(&drift_per)),
+    }
+}
+
+fn datum(adjusted: &Adjusted, out: &Output) -> String {
+    let network = adjusted.network;
+    let several = network.campaigns.len() > 1;
+    let mean = |stations: String| match several {
+        true => format!("the mean of {stations} is zero and taken not to change"),
+        false => format!("the mean of {stations} is zero"),
+    };
+    match adjusted.figures.datum {
+        Datum::Control => {
+            let mut names: Vec<&Name> = out.tables.control.iter().map(|row| &row.station).collect();
+            names.sort_unstable();
+            names.dedup();
+            let common = out.tables.control.iter().filter(|row| row.campaign.is_none()).count();
+            let when = match common {
+                _ if !several => "",
+                0 => ", given per campaign",
+                _ if common == out.tables.control.len() => ", taken not to change",
+                _ => ", taken not to change where it has no campaign",
+            };
+            format!("the control at {}{when}", listed(names))
+        }
+        Datum::Stable => {
+            let stable = network.stations.iter().filter(|station| station.stable);
+            mean(format!("the stable stations ({})", listed(stable.map(|station| &station.name))))
+        }
+        _ => mean("all stations".into()),
+    }
+}
