@@ -16,7 +16,7 @@ from gsolve import GravityObservations, GravitySites, GravitySurvey, ReferenceGr
 from gsolve.tide.earth_tide import LongmanTidalCorrection
 
 # gsolve's method that holds the control fixed.
-CONSTRAINED = 2
+CONSTRAINED = 3
 
 
 def main(folder: Path) -> None:
@@ -26,19 +26,21 @@ def main(folder: Path) -> None:
         for name in ("readings", "stations", "control")
     )
     sites = GravitySites(
-        site_id=stations["station"],
-        latitude=stations["lat_deg"],
-        longitude=stations["lon_deg"],
-        height_ellipsoidal=stations["elevation_m"],
+        site_id=stations["station"].to_list(),
+        latitude=stations["lat_deg"].to_list(),
+        longitude=stations["lon_deg"].to_list(),
+        height_ellipsoidal=stations["elevation_m"].to_list(),
     )
-    sites.set_reference_gravity(ReferenceGravity(control["station"], control["g_mgal"]))
+    sites.set_reference_gravity(
+        ReferenceGravity(control["station"].to_list(), control["g_mgal"].to_list())
+    )
     observations = GravityObservations(
-        site_id=readings["station"],
-        datetime=pd.to_datetime(readings["time"], utc=True).dt.tz_localize(None),
-        meter_id=readings["meter"],
-        meter_reading_mgal=readings["reading"],
+        site_id=readings["station"].to_list(),
+        datetime=pd.to_datetime(readings["time"], utc=True).dt.tz_localize(None).to_numpy(),
+        meter_id=readings["meter"].to_list(),
+        meter_reading_mgal=readings["reading"].to_list(),
         obs_id=readings.index.astype(str),
-        loop=readings["meter"] + "/" + readings["run"],
+        loop=(readings["meter"] + "/" + readings["run"]).to_list(),
     )
     observations.apply_earth_tide_correction(sites, LongmanTidalCorrection(amp_factor=1.16))
     observations.calculate_tide_corrected_gravity()
