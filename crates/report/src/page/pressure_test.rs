@@ -35,7 +35,8 @@ fn legs<'a>(title: String, rows: &'a [&ChamberPoint]) -> Plot<'a> {
         ("rising", Pen::dashed(ORANGE, 1.5), Marker::new(Shape::Triangle, ORANGE, 3.2)),
     ];
     for (leg, pen, marker) in styles {
-        let rows = rows.iter().filter(move |row| &*row.leg == leg);
+        // The reading at which the pressure turns belongs to both legs.
+        let rows = rows.iter().filter(move |row| [leg, "turning"].contains(&&*row.leg));
         let mut fit: Vec<_> = rows.clone().map(|row| xy(row.pressure_hpa, row.fit_ugal)).collect();
         fit.sort_by(|a, b| a[0].total_cmp(&b[0]));
         plot.add(Lines::new("", pen, [fit]));

@@ -18,6 +18,8 @@ pub(super) enum Kind {
     /// Whole numbers.
     Count,
     Time(Clock),
+    /// Stretches of time laid end to end: where each starts on the axis, and when.
+    Stretches(Vec<(f64, Time)>),
     /// A name at each of 0, 1, 2, …
     Names(Vec<String>),
     /// Degrees, with the letters of the positive and the negative side.
@@ -59,6 +61,11 @@ impl Axis {
     /// An axis whose positions are [`hours`].
     pub(crate) fn time(clock: Clock) -> Self {
         Self::new(format!("Time ({})", zone(clock)), Kind::Time(clock), 0.05)
+    }
+
+    /// An axis in hours on which stretches of time start at the given positions.
+    pub(crate) fn stretches(title: String, starts: Vec<(f64, Time)>) -> Self {
+        Self::new(title, Kind::Stretches(starts), 0.05)
     }
 
     /// An axis with a name at each of 0, 1, 2, …, from the left or from the top.
@@ -137,6 +144,7 @@ impl Axis {
             Kind::Number => ticks::numbers(range, least_step),
             Kind::Count => ticks::numbers(range, least_step.max(1.0)),
             Kind::Time(clock) => ticks::times(range, least_step, *clock),
+            Kind::Stretches(starts) => ticks::starts(starts, least_step),
             Kind::Degrees(sides) => ticks::degrees(range, least_step, *sides),
             Kind::Names(names) => {
                 let named = names.iter().enumerate().step_by(least_step.ceil().max(1.0) as usize);

@@ -5,7 +5,7 @@
 
 use std::collections::BTreeMap;
 
-use spade::{DelaunayTriangulation, HasPosition, Point2, Triangulation};
+use spade::{DelaunayTriangulation, HasPosition, Point2, PositionInTriangulation, Triangulation};
 
 use super::canvas::{Canvas, cell, trace};
 use super::contour::Raster;
@@ -67,32 +67,55 @@ fn reach_of(mesh: &Mesh) -> f64 {
     (0.75 * lengths[lengths.len() * 4 / 5]).max(RIM)
 }
 
-/// The distance from `at` to the mesh's outline, and the value there.
-fn nearest_on_hull(hull: &[[Sample; 2]], at: Xy) -> (f64, f64) {
-    let nearest = |[a, b]: &[Sample; 2]| {
-        let [along, to] = [b.at, at].map(|end| [end[0] - a.at[0], end[1] - a.at[1]]);
+/// The distance from `at` to the nearest of some lines.
+fn distance_to(lines: &[[Xy; 2]], at: Xy) -> f64 {
+    let square = |[a, b]: &[Xy; 2]| {
+        let [along, to] = [*b, at].map(|end| [end[0] - a[0], end[1] - a[1]]);
         let dot = |other: Xy| along[0] * other[0] + along[1] * other[1];
         let share = (dot(to) / dot(along)).clamp(0.0, 1.0);
-        let square = (to[0] - share * along[0]).powi(2) + (to[1] - share * along[1]).powi(2);
-        (square, a.value + share * (b.value - a.value))
+        (to[0] - share * along[0]).powi(2) + (to[1] - share * along[1]).powi(2)
     };
-    let found = hull.iter().map(nearest).min_by(|a, b| a.0.total_cmp(&b.0));
-    found.map_or((f64::MAX, 0.0), |(square, value)| (square.sqrt(), value))
+    lines.iter().map(square).fold(f64::MAX, f64::min).sqrt()
+}
+
+/// The mesh with a fence of points around it, each with the value of the nearest station.
+///
+/// Without it, the surface along the outline would depend only on the outline's far-off corners.
+fn fenced(mesh: &Mesh, hull: &[[Xy; 2]], gap: f64) -> Mesh {
+    let mut fenced = mesh.clone();
+    for &[[x0, y0], [x1, y1]] in hull {
+        let length = (x1 - x0).hypot(y1 - y0);
+        let posts = (length / gap).ceil();
+        let outward = [(y0 - y1) / length * gap, (x1 - x0) / length * gap];
+        for share in (0..=posts as usize).map(|post| post as f64 / posts) {
+            let at = [x0 + share * (x1 - x0) + outward[0], y0 + share * (y1 - y0) + outward[1]];
+            // A post that cannot be set only leaves the fence a little wider there.
+            let _ = fenced.insert(Sample { at, ..nearest(mesh, at) });
+        }
+    }
+    fenced
+}
+
+fn nearest(mesh: &Mesh, at: Xy) -> Sample {
+    mesh.nearest_neighbor(at.into()).map_or(Sample { at, value: 0.0 }, |vertex| *vertex.data())
 }
 
 /// The surface at each node, and how many pixels the node lies inside the part that is shown.
 fn gridded(mesh: &Mesh, nodes: impl Iterator<Item = Xy>) -> (Vec<f64>, Vec<f64>) {
-    let hull: Vec<[Sample; 2]> =
-        mesh.convex_hull().map(|edge| edge.vertices().map(|vertex| *vertex.data())).collect();
-    let (reach, interpolator) = (reach_of(mesh), mesh.natural_neighbor());
+    let hull: Vec<[Xy; 2]> =
+        mesh.convex_hull().map(|edge| edge.vertices().map(|vertex| vertex.data().at)).collect();
+    let reach = reach_of(mesh);
+    let fenced = fenced(mesh, &hull, reach.max(3.0 * RIM));
+    let interpolator = fenced.natural_neighbor();
     let sample = |at: Xy| {
-        let inside = interpolator.interpolate(|vertex| vertex.data().value, at.into());
-        let (outside, value) = match inside.filter(|value| value.is_finite()) {
-            Some(value) => (0.0, value),
-            None => nearest_on_hull(&hull, at),
+        let station = nearest(mesh, at);
+        let value = interpolator.interpolate(|vertex| vertex.data().value, at.into());
+        let outside = match mesh.locate(at.into()) {
+            PositionInTriangulation::OutsideOfConvexHull(_) => distance_to(&hull, at),
+            _ => 0.0,
         };
-        let station = mesh.nearest_neighbor(at.into()).map_or(at, |vertex| vertex.data().at);
-        let distance = (station[0] - at[0]).hypot(station[1] - at[1]);
+        let distance = (station.at[0] - at[0]).hypot(station.at[1] - at[1]);
+        let value = value.filter(|value| value.is_finite()).unwrap_or(station.value);
         (value, (RIM - outside).min(reach - distance))
     };
     nodes.map(sample).unzip()

@@ -47,7 +47,10 @@ impl Frame {
             height = height.round();
             y.stretch(y.span().max(x.span() * squeeze * height / (across - 20.0)));
         }
-        let mut y_ticks = y.ticks(height / if y.has_names() { NAME_HEIGHT - 1.0 } else { 32.0 });
+        let mut y_ticks = y.ticks(
+            height
+                / if y.has_names() { NAME_HEIGHT - 1.0 } else { (height / 7.0).clamp(22.0, 45.0) },
+        );
         y_ticks.iter_mut().for_each(|tick| tick.label = fitted(&tick.label, width * 0.36));
         let widest = y_ticks.iter().map(|tick| text_width(&tick.label)).fold(0.0, f64::max);
         let left = match y.kind {

@@ -188,7 +188,9 @@ fn draw_dots(pixels: &[Xy], marker: Marker, canvas: &mut Canvas<'_>) {
     };
     let data: String = rows.into_iter().map(step).collect();
     let (colour, width) = (marker.fill, 2.0 * marker.radius);
-    let style = format!("stroke=\"{colour}\" stroke-width=\"{width}\" stroke-linecap=\"round\"");
+    let style = format!(
+        "stroke=\"{colour}\" stroke-width=\"{width}\" stroke-linecap=\"round\" opacity=\".5\""
+    );
     canvas.path(&data, &style);
 }
 

@@ -1,11 +1,18 @@
 //! Round numbers, angles and times along an axis.
 
-use jiff::civil::Date;
+use jiff::civil::{Date, DateTime};
 use microgal_survey::units::HOURS_PER_YEAR;
 use microgal_survey::{Clock, Time};
 
 use super::axis::{MS_PER_HOUR, hours};
 use crate::view::words::fixed;
+
+/// The formats of a time's label and of its context.
+type Formats = [&'static str; 2];
+
+const WITHOUT_DATE: Formats = ["%H:%M", ""];
+const BY_MINUTE: Formats = ["%H:%M", "%-d %b %Y"];
+const BY_DAY: Formats = ["%-d %b", "%Y"];
 
 pub(super) struct Tick {
     pub(super) at: f64,
@@ -57,26 +64,41 @@ pub(super) fn times(range: [f64; 2], least_step_h: f64, clock: Clock) -> Vec<Tic
     const WEEKS_H: [f64; 2] = [168.0, 336.0];
     let time = |at: f64| Time::new((at * MS_PER_HOUR).round() as i64, clock).civil();
     let mut steps = STEPS_MIN.iter().map(|minutes| minutes / 60.0).chain(WEEKS_H);
-    let (positions, [format, context]) = match steps.find(|step| *step >= least_step_h) {
-        Some(step) if clock == Clock::TimeOfDay => {
-            (multiples(range, step).collect(), ["%H:%M", ""])
-        }
-        Some(step) if step < 24.0 => (multiples(range, step).collect(), ["%H:%M", "%-d %b %Y"]),
-        Some(step) => (multiples(range, step).collect(), ["%-d %b", "%Y"]),
+    let (positions, formats) = match steps.find(|step| *step >= least_step_h) {
+        Some(step) if clock == Clock::TimeOfDay => (multiples(range, step).collect(), WITHOUT_DATE),
+        Some(step) if step < 24.0 => (multiples(range, step).collect(), BY_MINUTE),
+        Some(step) => (multiples(range, step).collect(), BY_DAY),
         None => months(range.map(|at| time(at).year()), least_step_h),
     };
-    let mut last = String::new();
-    let tick = |at: f64| {
-        let context = time(at).strftime(context).to_string();
-        let is_new = std::mem::replace(&mut last, context.clone()) != context;
-        let label = time(at).strftime(format).to_string();
-        Tick { at, label, context: if is_new { context } else { String::new() } }
-    };
-    positions.into_iter().filter(|at| (range[0]..=range[1]).contains(at)).map(tick).collect()
+    let inside = positions.into_iter().filter(|at| (range[0]..=range[1]).contains(at));
+    dated(inside.map(|at| (at, time(at))), formats)
 }
 
-/// The starts of round months in these years, and the formats of their label and context.
-fn months(years: [i16; 2], least_step_h: f64) -> (Vec<f64>, [&'static str; 2]) {
+/// The starts of stretches of time, less those that follow another too closely.
+pub(super) fn starts(starts: &[(f64, Time)], least_step: f64) -> Vec<Tick> {
+    let mut shown = starts.to_vec();
+    shown.dedup_by(|next, kept| next.0 - kept.0 < least_step);
+    let share_a_day = shown.windows(2).any(|w| w[0].1.civil().date() == w[1].1.civil().date());
+    let formats = match shown.first() {
+        Some((_, time)) if time.clock() == Clock::TimeOfDay => WITHOUT_DATE,
+        _ if share_a_day => BY_MINUTE,
+        _ => BY_DAY,
+    };
+    dated(shown.into_iter().map(|(at, time)| (at, time.civil())), formats)
+}
+
+fn dated(times: impl Iterator<Item = (f64, DateTime)>, formats: Formats) -> Vec<Tick> {
+    let mut last = String::new();
+    let tick = |(at, time): (f64, DateTime)| {
+        let [label, context] = formats.map(|format| time.strftime(format).to_string());
+        let is_new = std::mem::replace(&mut last, context.clone()) != context;
+        Tick { at, label, context: if is_new { context } else { String::new() } }
+    };
+    times.map(tick).collect()
+}
+
+/// The starts of round months in these years.
+fn months(years: [i16; 2], least_step_h: f64) -> (Vec<f64>, Formats) {
     let least = least_step_h / HOURS_PER_YEAR * 12.0;
     let within_year = [1.0, 2.0, 3.0, 6.0].into_iter().find(|step| *step >= least);
     let step = within_year.unwrap_or_else(|| 12.0 * round_step((least / 12.0).max(1.0)));

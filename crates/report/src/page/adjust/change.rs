@@ -14,7 +14,7 @@ use crate::view::words::{in_campaign, with_sd, with_sd_ugal};
 use crate::view::{grouped, largest_first};
 
 /// The stations whose history is plotted.
-const HISTORIES: usize = 12;
+const HISTORIES: usize = 9;
 
 /// A change or a rate at a station.
 struct Value<'a> {
@@ -36,7 +36,8 @@ impl<'a> Value<'a> {
 pub(super) fn show(tables: &Adjustment, map: &Map<'_>, body: &mut Body<'_>) {
     let how = if map.is_geographic {
         "The contours interpolate between stations and carry their noise: trust them only where \
-         stations are marked significant. Gaps in the network are left blank."
+         stations are marked significant. Gaps in the network are left blank. FDR: false discovery \
+         rate."
     } else {
         "Without coordinates there are no contours."
     };
@@ -47,9 +48,10 @@ pub(super) fn show(tables: &Adjustment, map: &Map<'_>, body: &mut Body<'_>) {
     body.figure(Figure::each(&periods, Size::Whole, &caption, |(title, values)| {
         draw(map, title, values, (&ramp, "µGal"), 1.0)
     }));
+    let scale = if steps.len() > 1 { 0.65 } else { 1.0 };
     let caption = "From each campaign to the next, the latest first, on the same scale.";
     body.figure(Figure::each(&steps, Size::Half, caption, |(title, values)| {
-        draw(map, title, values, (&ramp, "µGal"), 0.65)
+        draw(map, title, values, (&ramp, "µGal"), scale)
     }));
 
     let rates = tables.rates.iter().map(|row| {
@@ -111,7 +113,7 @@ fn draw<'a>(
     let radius = map.radius() * scale;
     let plain = if map.is_geographic {
         plot.add(Field::new(values.iter().map(|value| (value.at, value.value.or(f64::NAN)))));
-        0.55 * radius
+        0.65 * radius
     } else {
         plot.add(map.ties(""));
         radius
@@ -120,7 +122,7 @@ fn draw<'a>(
         ("not significant", Marker::new(Shape::Circle, WHITE, plain).outlined(GREY, 0.6)),
         ("significant", Marker::new(Shape::Circle, WHITE, radius).outlined(INK, 1.3 * scale)),
         (
-            "also with false discoveries controlled",
+            "significant after FDR control",
             Marker::new(Shape::Diamond, WHITE, radius + 0.5).outlined(INK, 1.8 * scale),
         ),
     ];

@@ -7,9 +7,9 @@ use microgal_survey::Time;
 use super::{add_flagged, is_flagged, tip, titled};
 use crate::page::Figure;
 use crate::plot::palette::{BLUE, INK, ORANGE, PALE_BLUE};
-use crate::plot::{Areas, Axis, Lines, Marker, Pen, Plot, Point, Points, Rule, Shape, Size, hours};
+use crate::plot::{Areas, Axis, Lines, Marker, Pen, Plot, Point, Points, Shape, Size, hours};
 use crate::view::grouped;
-use crate::view::words::{fixed, with_sd};
+use crate::view::words::{fixed, with_sd, zone};
 
 /// A curve this many times taller than the meter's noise hides its readings and its band.
 const STEEP: f64 = 60.0;
@@ -19,6 +19,8 @@ const STEEP: f64 = 60.0;
 struct Visit<'a> {
     row: &'a Observation,
     time: Time,
+    /// Its place on the axis.
+    x: f64,
     into_run_h: f64,
     drift_ugal: f64,
 }
@@ -27,6 +29,8 @@ struct Visit<'a> {
 struct Curves<'a> {
     meter: &'a Meter,
     runs: Vec<Vec<Visit<'a>>>,
+    /// Whether the pauses between the runs are cut out of the axis.
+    is_packed: bool,
     tares: Vec<&'a Tare>,
 }
 
@@ -37,17 +41,19 @@ pub(super) fn figure(tables: &Adjustment) -> Option<Figure> {
         grouped(&tables.tares, |row| (&row.meter, &row.campaign)).into_iter().collect();
     let curves = tables.meters.iter().filter_map(|meter| {
         let key = (&meter.meter, &meter.campaign);
-        let runs = runs(rows.remove(&key)?);
+        let mut runs = runs(rows.remove(&key)?);
+        let is_packed = pack(&mut runs);
         (!runs.is_empty()).then(|| Curves {
             meter,
             runs,
+            is_packed,
             tares: tares.remove(&key).unwrap_or_default(),
         })
     });
     let curves: Vec<Curves<'_>> = curves.collect();
     let caption = "The drift of each run since its start. A point is a reading less its station's \
                    adjusted gravity, so its distance from the curve is its residual.";
-    let size = if curves.len() <= 4 { Size::Whole } else { Size::Half };
+    let size = if curves.len() <= 6 { Size::Whole } else { Size::Half };
     Figure::each(&curves, size, caption, |curves| plot(tables, curves))
 }
 
@@ -66,11 +72,44 @@ fn runs(rows: Vec<&Observation>) -> Vec<Vec<Visit<'_>>> {
     let visits = occupations_by_run(rows).into_iter().map(|rows| {
         let visits = rows.iter().filter_map(|&row| {
             let (time, drift_ugal) = (row.time?, row.drift_ugal.get()?);
-            Some(Visit { row, time, into_run_h: time.hours_since(rows[0].time?), drift_ugal })
+            Some(Visit {
+                row,
+                time,
+                x: hours(time),
+                into_run_h: time.hours_since(rows[0].time?),
+                drift_ugal,
+            })
         });
         visits.collect::<Vec<_>>()
     });
     visits.filter(|visits| !visits.is_empty()).collect()
+}
+
+/// Lays runs end to end, if on a calendar the pauses between them would take much of the room.
+fn pack(runs: &mut [Vec<Visit<'_>>]) -> bool {
+    runs.sort_by_key(|run| run[0].time);
+    let length = |run: &[Visit<'_>]| run[run.len() - 1].x - run[0].x;
+    let worked: f64 = runs.iter().map(|run| length(run)).sum();
+    let [first, .., last] = &*runs else { return false };
+    if worked > 0.8 * (last[0].x + length(last) - first[0].x) {
+        return false;
+    }
+    let (gap, mut start) = ((0.15 * worked / runs.len() as f64).max(0.01), 0.0);
+    for run in runs {
+        let shift = start - run[0].x;
+        start += length(run) + gap;
+        run.iter_mut().for_each(|visit| visit.x += shift);
+    }
+    true
+}
+
+fn axis(curves: &Curves<'_>) -> Axis {
+    let clock = curves.runs[0][0].time.clock();
+    if !curves.is_packed {
+        return Axis::time(clock);
+    }
+    let starts = curves.runs.iter().map(|run| (run[0].x, run[0].time)).collect();
+    Axis::stretches(format!("Time ({}), with the pauses between runs cut out", zone(clock)), starts)
 }
 
 /// The steady drift to take off the curves so that their detail shows; most often none.
@@ -85,7 +124,7 @@ fn steady_ugal_per_h(curves: &Curves<'_>) -> f64 {
 }
 
 fn plot<'a>(tables: &Adjustment, curves: &'a Curves<'a>) -> Plot<'a> {
-    let Curves { meter, runs, tares } = curves;
+    let Curves { meter, runs, tares, .. } = curves;
     let rate = steady_ugal_per_h(curves);
     let mut title = format!("Drift of {}", titled(tables, &meter.meter, &meter.campaign));
     let mut quantity = "Drift";
@@ -93,16 +132,14 @@ fn plot<'a>(tables: &Adjustment, curves: &'a Curves<'a>) -> Plot<'a> {
         title += &format!(" (less a steady {} µGal/h)", fixed(rate, 1));
         quantity = "Drift less the steady part";
     }
-    let mut plot = Plot::new(title, Axis::time(runs[0][0].time.clock()), Axis::ugal(quantity));
-    let on_curve =
-        |visit: &Visit<'_>| [hours(visit.time), visit.drift_ugal - rate * visit.into_run_h];
+    let mut plot = Plot::new(title, axis(curves), Axis::ugal(quantity));
+    let on_curve = |visit: &Visit<'_>| [visit.x, visit.drift_ugal - rate * visit.into_run_h];
     let with_band = |visit: &Visit<'_>| {
         let [x, y] = on_curve(visit);
         [x, y, visit.row.drift_sd_ugal.or(0.0)]
     };
     plot.add(Areas::bands("± one sd", PALE_BLUE, runs.iter().map(|run| run.iter().map(with_band))));
-    let times = tares.iter().map(|tare| hours(tare.time));
-    plot.add(Rule::at_x("", Pen::dashed(ORANGE, 1.0), times.filter(|_| tares.len() <= 40)));
+
     plot.add(Lines::new(
         "drift",
         Pen::solid(BLUE, 1.3),
@@ -114,7 +151,7 @@ fn plot<'a>(tables: &Adjustment, curves: &'a Curves<'a>) -> Plot<'a> {
         let [x, y] = on_curve(visit);
         (Point::at(x, y + visit.row.residual_ugal.or(0.0)), visit.row)
     });
-    let radius = if visits().count() > 150 { 1.7 } else { 2.8 };
+    let radius = if visits().count() > 100 { 1.6 } else { 2.4 };
     let sound = readings.clone().filter(|(_, row)| !is_flagged(row));
     let marker = Marker::dot(INK, radius);
     plot.add(
