@@ -27,7 +27,9 @@ pub(super) fn show(tables: &Gradients, body: &mut Body<'_>) {
     let caption = "What is left of the readings once the gravity difference and the offset are \
                    taken out. Drift is linear where the two fits hardly differ.";
     body.figure(Figure::each(&all, Size::Half, caption, |((station, campaign, meter), rows)| {
-        let subject = meter.as_deref().unwrap_or("Difference of the meters");
+        let subject = meter
+            .as_ref()
+            .map_or("Difference of the meters".into(), |meter| format!("Meter {meter}"));
         series(format!("{subject} at {}", in_campaign(station, *campaign)), rows)
     }));
     body.table("linearity");
@@ -49,7 +51,8 @@ pub(super) fn show(tables: &Gradients, body: &mut Body<'_>) {
 
 fn methods<'a>(site: &str, rows: &'a [&Gradient], agreement: Option<&Agreement>) -> Plot<'a> {
     let names = Axis::names("", rows.iter().map(|row| row.method.to_string()));
-    let mut plot = Plot::new(format!("Methods at {site}"), Axis::ugal("Top minus bottom"), names);
+    let mut plot =
+        Plot::new(format!("Methods at {site}"), Axis::of("Top minus bottom", "µGal", 10.0), names);
     let simultaneous = rows.iter().find(|row| &*row.method == "simultaneous");
     let band = simultaneous.zip(agreement).map(|(row, agreement)| {
         let (middle, half) = (row.dg_ugal.or(f64::NAN), agreement.tolerance_ugal.or(f64::NAN));

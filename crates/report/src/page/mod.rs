@@ -152,6 +152,15 @@ fn or_empty(name: &Option<Name>) -> &str {
     name.as_deref().unwrap_or_default()
 }
 
+/// A message with a capital and a full stop, unless it starts with a name or a key.
+fn sentence(message: &str) -> String {
+    let mut text = plain(message);
+    if text.split(' ').next().is_some_and(|word| word.bytes().all(|b| b.is_ascii_lowercase())) {
+        text.get_mut(..1).into_iter().for_each(str::make_ascii_uppercase);
+    }
+    if text.ends_with(['.', '?', '…']) { text } else { text + "." }
+}
+
 /// Text for the page; the template escapes it.
 fn plain(text: &str) -> String {
     harmless(text).into_owned()

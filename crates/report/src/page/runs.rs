@@ -6,7 +6,7 @@ use microgal_survey::Name;
 use microgal_survey::units::UGAL_PER_MGAL;
 
 use super::{Block, Body, Figure, Sheet};
-use crate::plot::palette::{BLUE, INK};
+use crate::plot::palette::{BLUE, GREY, INK, WHITE};
 use crate::plot::{Axis, Labels, Lines, Marker, Pen, Plot, Point, Points, Shape, Size, xy};
 use crate::view::grid::Grid;
 use crate::view::grouped;
@@ -27,6 +27,12 @@ pub(super) fn show(tables: &Ledgers, body: &mut Body<'_>) {
     let key = |&at: &usize| (&ledger[at].run, &ledger[at].meter, ledger[at].campaign.as_ref());
     let runs = grouped(0..ledger.len(), key);
 
+    body.section("Runs");
+    body.table("runs");
+    body.table("increments");
+    body.section("Ledger");
+    sheets(tables, &runs, body);
+
     body.section("Drift");
     let mean_dg_mgal: HashMap<(RunKey<'_>, &Name), f64> = (tables.stations.iter())
         .filter(|row| row.visits > 1)
@@ -38,12 +44,13 @@ pub(super) fn show(tables: &Ledgers, body: &mut Body<'_>) {
         })
         .collect();
     let caption = "The line is the drift that the ledger removes. Each point is a reading less its \
-                   station's value; those of stations read more than once test the line.";
+                   station's value. Only stations that are read more than once can leave the line.";
     body.figure(Figure::each(&runs, Size::Half, caption, |(key, rows)| {
         let entries = rows.iter().map(|&at| &ledger[at]).collect();
-        drift(title(*key), entries, |entry| mean_dg_mgal.get(&(*key, &entry.station)).copied())
+        drift(format!("Drift of run {}, {}", key.0, in_campaign(key.1, key.2)), entries, |entry| {
+            mean_dg_mgal.get(&(*key, &entry.station)).copied()
+        })
     }));
-    body.table("runs");
 
     body.section("Scale correction");
     let mut meters = grouped(ledger, |entry| (&entry.meter, entry.campaign.as_ref()));
@@ -54,8 +61,10 @@ pub(super) fn show(tables: &Ledgers, body: &mut Body<'_>) {
     body.figure(Figure::each(&meters, Size::Half, caption, |((meter, campaign), entries)| {
         scale_correction(&in_campaign(meter, *campaign), entries)
     }));
+}
 
-    body.section("Ledger");
+fn sheets(tables: &Ledgers, runs: &[(RunKey<'_>, Vec<usize>)], body: &mut Body<'_>) {
+    let ledger = &tables.ledger;
     body.sheets.remove("ledger");
     let summaries: HashMap<RunKey<'_>, &LedgerRun> = tables
         .runs
@@ -67,7 +76,8 @@ pub(super) fn show(tables: &Ledgers, body: &mut Body<'_>) {
         let rows = &rows[..rows.len().min(MOST_ROWS - shown)];
         let grid = Grid::new(ledger, COLUMNS.split_whitespace(), rows.iter().copied());
         let note = summaries.get(key).map(|run| describe(run)).unwrap_or_default();
-        let sheet = Sheet::new(title(*key), note, grid.without_zero_corrections());
+        let sheet =
+            Sheet::new(run_title(key.0, key.1, key.2), note, grid.without_zero_corrections());
         body.add((!rows.is_empty()).then_some(Block::Sheet(sheet)));
         shown += rows.len();
     }
@@ -75,11 +85,6 @@ pub(super) fn show(tables: &Ledgers, body: &mut Body<'_>) {
         let (shown, all) = (thousands(shown), counted(ledger.len(), "reading"));
         body.add(Some(Block::Text(format!("These are {shown} of {all}; ledger.csv has all."))));
     }
-    body.table("increments");
-}
-
-fn title((run, meter, campaign): RunKey<'_>) -> String {
-    in_campaign(&run_title(run, meter), campaign)
 }
 
 fn describe(run: &LedgerRun) -> String {
@@ -105,21 +110,24 @@ fn drift<'a>(
     let mut plot = Plot::new(title, Axis::of("Time into the run", "h", 0.1), Axis::ugal("Drift"));
     let line = entries.iter().map(|entry| xy(entry.elapsed_h, entry.drift_ugal));
     plot.add(Lines::new("", Pen::solid(BLUE, 1.5), [line]));
-    let repeats = entries.into_iter().filter_map(|entry| {
-        let off_ugal = (entry.dg_mgal.get()? - mean_dg_mgal(entry)?) * UGAL_PER_MGAL;
-        Some((xy(entry.elapsed_h, entry.drift_ugal.get()? + off_ugal), entry))
+    let placed = entries.into_iter().filter_map(|entry| {
+        let off_mgal = mean_dg_mgal(entry).zip(entry.dg_mgal.get()).map(|(mean, dg)| dg - mean);
+        let drift_ugal = entry.drift_ugal.get()? + off_mgal.unwrap_or(0.0) * UGAL_PER_MGAL;
+        Some((xy(entry.elapsed_h, drift_ugal), entry, off_mgal.is_some()))
     });
-    let repeats: Vec<_> = repeats.collect();
-    let names = repeats.iter().map(|(at, entry)| (*at, &*entry.station));
-    let names = Labels::new(names.filter(|_| repeats.len() <= 24));
-    plot.add(Points::new(
-        Marker::new(Shape::Circle, INK, 3.0),
-        repeats,
-        |([x, y], _)| Point::at(*x, *y),
-        |(_, entry)| {
+    let (repeats, others): (Vec<_>, Vec<_>) = placed.partition(|(.., is_repeat)| *is_repeat);
+    let names = repeats.iter().chain(&others).map(|(at, entry, _)| (*at, &*entry.station));
+    let names = Labels::new(names.filter(|_| repeats.len() + others.len() <= 20));
+    let layers = [
+        (others, "read once", Marker::new(Shape::Circle, WHITE, 2.6).outlined(GREY, 1.0)),
+        (repeats, "repeated", Marker::new(Shape::Circle, INK, 3.0)),
+    ];
+    for (entries, label, marker) in layers {
+        let tip = |(_, entry, _): &(_, &Entry, _)| {
             format!("{}, {} ({}:{})", entry.station, moment(entry.time), entry.file, entry.line)
-        },
-    ));
+        };
+        plot.add(Points::new(marker, entries, |(at, ..)| (*at).into(), tip).labelled(label));
+    }
     plot.add(names);
     plot
 }

@@ -15,6 +15,8 @@ use crate::view::{grouped, largest_first};
 const NAMED: usize = 30;
 
 pub(super) fn check(tables: &Findings, body: &mut Body<'_>) {
+    body.section("To measure again");
+    body.table("remeasure");
     body.section("Findings");
     let share = |row: &Finding| Some(row.value_ugal.get()? / row.limit_ugal.get()?);
     let worst = largest_first(&tables.findings, share).into_iter().take(NAMED);
@@ -26,8 +28,11 @@ pub(super) fn check(tables: &Findings, body: &mut Body<'_>) {
         words.into_iter().filter(|word| !word.is_empty()).collect::<Vec<_>>().join(" ")
     };
     let names = Axis::names("", worst.iter().map(|(_, row)| name(row)));
-    let mut plot =
-        Plot::new("Findings against their limits", Axis::ugal("Size").showing([0.0]), names);
+    let mut plot = Plot::new(
+        "Findings against their limits",
+        Axis::of("Size", "µGal; of drift, in one hour", 1.0).showing([0.0]),
+        names,
+    );
     let limits = Points::new(
         Marker::new(Shape::Diamond, WHITE, 3.5).outlined(INK, 1.0),
         worst.iter(),
@@ -45,8 +50,6 @@ pub(super) fn check(tables: &Findings, body: &mut Body<'_>) {
     body.figure(Figure::single(plot, "The findings that are farthest beyond their limits."));
     body.table("findings");
     body.table("checks");
-    body.section("To measure again");
-    body.table("remeasure");
 }
 
 pub(super) fn tide(tables: &Tides, body: &mut Body<'_>) {

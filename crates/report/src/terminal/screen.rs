@@ -109,7 +109,7 @@ impl Screen {
         let columns = &grid.columns;
         let mut lines: Vec<(Style, Vec<String>)> =
             vec![(Style::Dim, columns.iter().map(|column| column.label.clone()).collect())];
-        if columns.iter().any(|column| !column.unit.is_empty()) {
+        if grid.has_units() {
             lines.push((Style::Dim, columns.iter().map(|column| column.unit.into()).collect()));
         }
         for row in &grid.rows {

@@ -42,7 +42,7 @@ pub(super) fn show(tables: &Tables, screen: &mut Screen) {
             findings(&tables.findings, screen);
         }
         Tables::Tide(tables) if tables.tides.len() > 1 => {
-            screen.table("Tide", &tables.tides, "time tide_ugal loading_ugal", MANY);
+            screen.table("Tide", &tables.tides, "time tide_ugal loading_ugal", 2 * FEW);
         }
         _ => {}
     }
@@ -84,14 +84,20 @@ fn adjust(tables: &Adjustment, screen: &mut Screen) {
 }
 
 fn runs(tables: &Ledgers, screen: &mut Screen) {
-    const LEDGER_ROWS: usize = 200;
+    const LEDGER_ROWS: usize = 100;
     let ledger = &tables.ledger;
     let names = "station time reading calibrated_mgal tide_ugal drift_ugal dg_mgal g_mgal sd_ugal";
     let mut shown = 0;
-    for ((meter, run), rows) in grouped(0..ledger.len(), |&at| (&ledger[at].meter, &ledger[at].run))
-    {
+    let key = |&at: &usize| (&ledger[at].meter, &ledger[at].run, ledger[at].campaign.as_ref());
+    for ((meter, run, campaign), rows) in grouped(0..ledger.len(), key) {
         let count = rows.len().min(LEDGER_ROWS - shown);
-        screen.rows(&run_title(run, meter), ledger, names, rows.into_iter().take(count), count);
+        screen.rows(
+            &run_title(run, meter, campaign),
+            ledger,
+            names,
+            rows.into_iter().take(count),
+            count,
+        );
         shown += count;
     }
     screen.omitted(ledger.len() - shown);
@@ -102,18 +108,17 @@ fn runs(tables: &Ledgers, screen: &mut Screen) {
 }
 
 fn gradient(tables: &Gradients, screen: &mut Screen) {
-    let names =
-        "station method dg_ugal sd_ugal gradient_ugal_per_cm gradient_sd_ugal_per_cm m0_ugal";
+    let names = "station campaign method dg_ugal sd_ugal gradient_ugal_per_cm gradient_sd_ugal_per_cm m0_ugal";
     screen.table("Gradients", &tables.gradients, names, MANY);
-    let names = "station meter t p_value linear";
+    let names = "station campaign meter t p_value linear";
     screen.table("Linearity of drift (no meter: the difference)", &tables.linearity, names, MANY);
 }
 
 fn pressure_test(tables: &PressureTest, screen: &mut Screen) {
-    let names = "meter run falling_ugal_per_hpa rising_ugal_per_hpa both_ugal_per_hpa";
+    let names = "meter campaign run falling_ugal_per_hpa rising_ugal_per_hpa both_ugal_per_hpa";
     screen.table("Runs", &tables.runs, names, MANY);
-    let names = "meter pressure_ugal_per_hpa pressure_sd_ugal_per_hpa pressure_ugal_per_mmhg \
-                 hysteresis_ugal_per_hpa hysteresis_sd_ugal_per_hpa";
+    let names = "meter campaign pressure_ugal_per_hpa pressure_sd_ugal_per_hpa \
+                 pressure_ugal_per_mmhg hysteresis_ugal_per_hpa hysteresis_sd_ugal_per_hpa";
     screen.table("Meters", &tables.meters, names, MANY);
     let lines = project_lines(tables);
     if !lines.is_empty() {
@@ -141,7 +146,7 @@ fn diff(tables: &Differences, screen: &mut Screen) {
     let differences = &tables.differences;
     let largest =
         largest_first(differences, |row| row.difference_ugal.get().filter(|_| row.exceeds));
-    let names = "station campaign difference_ugal sd_difference_ugal";
+    let names = "station campaign quantity difference_ugal sd_difference_ugal";
     screen.rows("Beyond the tolerance, new minus old", differences, names, largest, 2 * FEW);
     screen.table("What else differs", &tables.causes, "kind name old new", 2 * FEW);
 }

@@ -11,7 +11,7 @@ const UNITS: &[(&str, &str, usize)] = &[
     ("_ugal_per_h", "µGal/h", 2),
     ("_ugal_per_hpa", "µGal/hPa", 3),
     ("_ugal_per_mmhg", "µGal/mmHg", 3),
-    ("_ugal_per_cm", "µGal/cm", 3),
+    ("_ugal_per_cm", "µGal/cm", 4),
     ("_ugal_per_year", "µGal/yr", 1),
     ("_ugal_per_m2", "µGal/m²", 2),
     ("_ugal_per_m", "µGal/m", 3),

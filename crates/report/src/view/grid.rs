@@ -70,6 +70,10 @@ impl Grid {
         Self { rows: rows.into_iter().map(row).collect(), columns }
     }
 
+    pub(crate) fn has_units(&self) -> bool {
+        self.columns.iter().any(|column| !column.unit.is_empty())
+    }
+
     /// The first row, with a row for each of its columns.
     pub(crate) fn transposed(&self) -> Self {
         let cells = self.rows.iter().take(1).flat_map(|row| row.cells.iter().zip(&self.columns));

@@ -69,8 +69,8 @@ pub(crate) fn in_campaign(name: &str, campaign: Option<&Name>) -> String {
 }
 
 /// The heading of one run.
-pub(crate) fn run_title(run: &str, meter: &str) -> String {
-    format!("Run {run}, meter {meter}")
+pub(crate) fn run_title(run: &str, meter: &str, campaign: Option<&Name>) -> String {
+    in_campaign(&format!("Run {run}, meter {meter}"), campaign)
 }
 
 /// Text that cannot steer a terminal, reorder the line around it or break an XML file.

@@ -10,6 +10,7 @@ type Test = Option<(Tone, String)>;
 
 pub(super) fn verdict(adjustment: &Adjustment, significance: f64) -> Verdict {
     let summary = &adjustment.summary;
+    let times = adjustment.observations.iter().filter_map(|row| row.time);
     let tests = [
         global_test(adjustment, significance),
         convergence(summary),
@@ -22,7 +23,7 @@ pub(super) fn verdict(adjustment: &Adjustment, significance: f64) -> Verdict {
     Verdict {
         title: "Network adjustment",
         headline: headline(summary),
-        basis: basis(summary),
+        basis: basis(summary).into_iter().chain(super::others::span(times)).collect(),
         tests: tests.into_iter().flatten().collect(),
     }
 }

@@ -9,7 +9,7 @@ use microgal_results::pressure_test::PressureTest;
 use microgal_results::read::Readings;
 use microgal_results::runs::Ledgers;
 use microgal_results::tide::Tides;
-use microgal_survey::{Name, Time, listed};
+use microgal_survey::{Maybe, Name, Time, listed};
 
 use super::{Tone, Verdict};
 use crate::view::grouped;
@@ -20,7 +20,16 @@ fn distinct<'a>(names: impl Iterator<Item = &'a Name>, noun: &str) -> String {
     counted(names.collect::<HashSet<_>>().len(), noun)
 }
 
-fn span(times: impl Iterator<Item = Time> + Clone) -> Option<String> {
+/// "-3.5 to 12.0", or the one value, if there is any.
+fn range(values: impl Iterator<Item = Maybe> + Clone, decimals: usize) -> Option<String> {
+    let end = |pick: fn(f64, f64) -> f64| {
+        Some(fixed(values.clone().filter_map(Maybe::get).reduce(pick)?, decimals))
+    };
+    let (low, high) = (end(f64::min)?, end(f64::max)?);
+    Some(if low == high { low } else { format!("{low} to {high}") })
+}
+
+pub(super) fn span(times: impl Iterator<Item = Time> + Clone) -> Option<String> {
     let (first, last) = (times.clone().min()?, times.max()?);
     let zone = zone(first.clock());
     (first < last).then(|| format!("From {} to {} ({zone}).", moment(first), moment(last)))
@@ -53,17 +62,35 @@ pub(super) fn runs(tables: &Ledgers) -> Verdict {
         counted(tables.ledger.len(), "reading"),
         distinct(tables.ledger.iter().map(|entry| &entry.station), "station"),
     );
-    Verdict::new("Run ledger", headline)
+    let mut verdict = Verdict::new("Run ledger", headline);
+    verdict.basis.extend(span(tables.ledger.iter().map(|entry| entry.time)));
+    let drift = range(tables.runs.iter().map(|run| run.drift_ugal_per_h), 1);
+    verdict.basis.extend(drift.map(|drift| format!("Drift: {drift} µGal/h.")));
+    let precision = range(tables.runs.iter().map(|run| run.precision_ugal), 1);
+    verdict.basis.extend(
+        precision.map(|sd| format!("Precision of a reading, from the repeats: {sd} µGal.")),
+    );
+    let tested = tables.runs.iter().filter(|run| run.linear.is_some()).count();
+    let bent = tables.runs.iter().filter(|run| run.linear == Some(false)).count();
+    if tested > 0 {
+        let (fits, tested) = (thousands(tested - bent), counted(tested, "run"));
+        let text = format!("Linear drift fits {fits} of the {tested} whose repeats can test it.");
+        verdict.tests.push((Tone::of(bent == 0), text));
+    }
+    verdict
 }
 
 pub(super) fn gradient(tables: &Gradients) -> Verdict {
-    let headline = match &grouped(&tables.gradients, |row| &row.station)[..] {
-        [(station, methods)] => {
+    let headline = match &grouped(&tables.gradients, |row| (&row.station, &row.campaign))[..] {
+        [((station, _), methods)] => {
             let best = methods.iter().find(|row| &*row.method == "joint").unwrap_or(&methods[0]);
             let value = with_sd(best.gradient_ugal_per_cm, best.gradient_sd_ugal_per_cm, 3);
             format!("The gradient at {station} is {value} µGal/cm ({} method).", best.method)
         }
-        stations => format!("Vertical gradients at {}.", counted(stations.len(), "station")),
+        _ => format!(
+            "Vertical gradients at {}.",
+            distinct(tables.gradients.iter().map(|row| &row.station), "station")
+        ),
     };
     let mut verdict = Verdict::new("Vertical gradient", headline);
     if !tables.agreement.is_empty() {
@@ -76,10 +103,16 @@ pub(super) fn gradient(tables: &Gradients) -> Verdict {
         let text = format!("The conventional and simultaneous methods {finding}.");
         verdict.tests.push((Tone::of(apart.is_empty()), text));
     }
+    let imprecise = tables.gradients.iter().filter(|row| row.within_tolerance == Some(false));
+    let imprecise = listed(imprecise.map(|row| format!("{} ({})", row.station, row.method)));
+    if !imprecise.is_empty() {
+        verdict.tests.push((Tone::Failed, format!("The sd exceeds the tolerance at {imprecise}.")));
+    }
     if tables.linearity.iter().any(|row| row.linear.is_some()) {
         let bent = tables.linearity.iter().filter(|row| row.linear == Some(false));
-        let bent = listed(bent.map(|row| {
-            format!("{} at {}", row.meter.as_deref().unwrap_or("the difference"), row.station)
+        let bent = listed(bent.map(|row| match &row.meter {
+            Some(meter) => format!("meter {meter} at {}", row.station),
+            None => format!("the meters' difference at {}", row.station),
         }));
         let text = match bent.as_str() {
             "" => "Drift is linear wherever it can be tested.".to_owned(),
@@ -98,9 +131,22 @@ pub(super) fn pressure_test(tables: &PressureTest) -> Verdict {
             only.meter,
             with_sd(only.pressure_ugal_per_hpa, only.pressure_sd_ugal_per_hpa, 3),
         ),
-        all => format!("Pressure coefficients of {}, from {runs}.", counted(all.len(), "meter")),
+        all => format!(
+            "Pressure coefficients of {}, from {runs}.",
+            distinct(all.iter().map(|row| &row.meter), "meter")
+        ),
     };
-    Verdict::new("Pressure test", headline)
+    let mut verdict = Verdict::new("Pressure test", headline);
+    if tables.meters.iter().any(|row| row.hysteresis.is_some()) {
+        let lagging = tables.meters.iter().filter(|row| row.hysteresis == Some(true));
+        let lagging = listed(lagging.map(|row| &row.meter));
+        let text = match lagging.as_str() {
+            "" => "The falling and the rising leg agree: no hysteresis shows.".to_owned(),
+            _ => format!("The falling and the rising leg differ for {lagging}."),
+        };
+        verdict.tests.push((Tone::of(lagging.is_empty()), text));
+    }
+    verdict
 }
 
 pub(super) fn compare_meters(tables: &Comparison) -> Verdict {
@@ -141,13 +187,10 @@ pub(super) fn check(tables: &Findings) -> Verdict {
 }
 
 pub(super) fn tide(tables: &Tides) -> Verdict {
-    let values = || tables.tides.iter().filter_map(|row| row.tide_ugal.get());
-    let range = [f64::min, f64::max].map(|pick| rounded(values().reduce(pick).into(), 2));
-    let headline = match (&tables.tides[..], range) {
-        ([only], [value, _]) => format!("The tide at {} is {value} µGal.", only.time),
-        (all, [low, high]) => {
-            format!("The tide at {} ranges from {low} to {high} µGal.", counted(all.len(), "time"))
-        }
+    let values = range(tables.tides.iter().map(|row| row.tide_ugal), 2).unwrap_or_default();
+    let headline = match &tables.tides[..] {
+        [only] => format!("The tide at {} is {values} µGal.", only.time),
+        all => format!("The tide at {}: {values} µGal.", counted(all.len(), "time")),
     };
     let mut verdict = Verdict::new("Tide", headline);
     verdict.basis.extend(span(tables.tides.iter().map(|row| row.time)));
