@@ -30,6 +30,7 @@ const TABLES: &[[&str; 4]] = &[
     ["compare-meters", "pairs", "Pairs of meters", "Station differences, a minus b, before and after the pressure correction. RMS is about the mean."],
     ["compare-meters", "meters", "Each meter alone", ""],
     ["check", "remeasure", "Ties to measure again", ""],
+    ["check", "checks", "What was checked", "How many ties, loops, runs or files each check could judge, and the sizes that it found."],
     ["tide", "tides", "Tides", "The effect on gravity."],
     ["diff", "differences", "Differences", "New minus old."],
     ["diff", "causes", "What else differs", "The version, settings and inputs."],

@@ -130,9 +130,8 @@ impl<'a> Page<'a> {
 
 fn warnings(document: &Document) -> Vec<(&str, String)> {
     let shown = document.warnings.iter().take(MOST_WARNINGS);
-    let mut warnings: Vec<(&str, String)> = shown
-        .map(|warning| (&*warning.code, shortened(&warning.message, LONGEST_WARNING)))
-        .collect();
+    let mut warnings: Vec<(&str, String)> =
+        shown.map(|warning| (&*warning.code, sentence(&warning.message))).collect();
     let more = document.warnings.len() - warnings.len();
     if more > 0 {
         warnings.push(("more", format!("result.json has {}.", counted(more, "more warning"))));
@@ -154,7 +153,7 @@ fn or_empty(name: &Option<Name>) -> &str {
 
 /// A message with a capital and a full stop, unless it starts with a name or a key.
 fn sentence(message: &str) -> String {
-    let mut text = plain(message);
+    let mut text = shortened(&harmless(message), LONGEST_WARNING);
     if text.split(' ').next().is_some_and(|word| word.bytes().all(|b| b.is_ascii_lowercase())) {
         text.get_mut(..1).into_iter().for_each(str::make_ascii_uppercase);
     }
