@@ -26,8 +26,10 @@ pub fn adjust(
     settings: &Settings,
     progress: &(dyn Fn(&str) + Sync),
 ) -> Result<Document> {
+    progress("reducing");
     let network = reduce(&survey, settings, Steps::ALL)?;
     drop(survey);
+    progress("modelling");
     let fit = microgal_model::adjust(&network, settings, progress)?;
     let figures = fit.figures();
     let significance = Significance::new(settings.significance, figures.test_dof);
