@@ -3,7 +3,9 @@
 use microgal_reduce::{readings_in_use, sensor_height_m};
 use microgal_results::Document;
 use microgal_results::read::{Reading as Row, Readings};
-use microgal_survey::{Error, Id, Logged, Name, Reading, Result, Settings, Stamp, Survey, listed};
+use microgal_survey::{
+    Error, Id, Logged, Maybe, Name, Reading, Result, Settings, Stamp, Survey, listed,
+};
 use rayon::prelude::*;
 
 /// The readings as the files have them. Read back as CSV, they adjust to the same result.
@@ -26,6 +28,11 @@ pub fn read(survey: &Survey, settings: &Settings) -> Result<Document> {
     Ok(Document::new(tables, [survey.warnings.clone(), in_use.warnings].concat()))
 }
 
+/// Drops what a change of unit adds to a typed number, as in 78.60000000000001.
+fn tidy(value: Maybe) -> Maybe {
+    value.get().map(|value| (value * 1e9).round() / 1e9).into()
+}
+
 fn common_columns(reading: &Reading, survey: &Survey, settings: &Settings) -> Row {
     let meter = &survey.meters[reading.meter];
     let campaign = reading.campaign.map(|id| survey.campaigns[id].clone());
@@ -43,12 +50,12 @@ fn common_columns(reading: &Reading, survey: &Survey, settings: &Settings) -> Ro
         .run(reading.run.map(|label| survey.labels[label].clone()))
         .campaign(campaign)
         .occupation(reading.occupation.map(|label| survey.labels[label].clone()))
-        .sd_ugal(reading.sd_ugal)
-        .tide_ugal(reading.tide_ugal)
-        .applied_tide_ugal(reading.applied_tide_ugal)
-        .pressure_hpa(reading.pressure_hpa)
+        .sd_ugal(tidy(reading.sd_ugal))
+        .tide_ugal(tidy(reading.tide_ugal))
+        .applied_tide_ugal(tidy(reading.applied_tide_ugal))
+        .pressure_hpa(tidy(reading.pressure_hpa))
         .temperature_c(reading.temperature_c)
-        .height_m(sensor_height_m(reading, depth_m))
+        .height_m(tidy(sensor_height_m(reading, depth_m)))
 }
 
 fn with_log(row: Row, logged: &Logged, [start, middle, end]: &[Name; 3]) -> Row {
@@ -59,7 +66,7 @@ fn with_log(row: Row, logged: &Logged, [start, middle, end]: &[Name; 3]) -> Row 
     };
     row.duration_s(logged.duration_s)
         .stamp(logged.duration_s.is_some().then(|| stamp.clone()))
-        .scatter_ugal(logged.scatter_ugal)
+        .scatter_ugal(tidy(logged.scatter_ugal))
         .tilt_x_arcsec(logged.tilt_x_arcsec)
         .tilt_y_arcsec(logged.tilt_y_arcsec)
         .lat_deg(logged.position.map(|at| at.lat_deg))
@@ -67,7 +74,7 @@ fn with_log(row: Row, logged: &Logged, [start, middle, end]: &[Name; 3]) -> Row 
         .elevation_m(logged.elevation_m)
         .gps_lat_deg(logged.gps_position.map(|at| at.lat_deg))
         .gps_lon_deg(logged.gps_position.map(|at| at.lon_deg))
-        .meter_tide_correction_ugal(logged.meter_tide_correction_ugal)
-        .top_height_m(logged.top_height_m)
+        .meter_tide_correction_ugal(tidy(logged.meter_tide_correction_ugal))
+        .top_height_m(tidy(logged.top_height_m))
         .dial(logged.dial)
 }
