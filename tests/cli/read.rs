@@ -42,13 +42,15 @@ fn every_meters_format_reads_back() {
         ("pygrav/Atest_Raw_data.txt", "--max-scatter-ugal 20 --settling-s 100"),
         ("gku/testfile.txt", ""),
         ("gns/CG6_internal_format.dat", ""),
-        ("gns/okataina/readings.csv", "gns/okataina/sites.csv gns/tables/G106.csv --time-zone UTC"),
+        (
+            "gns/okataina/readings.csv",
+            "gns/okataina/sites.csv gns/tables/G106.csv gns/base_stations.csv",
+        ),
         ("qaztrf/triangle-2023-02/CG-6_0450*", ""),
         ("qaztrf/calibration-line-2025-07/*.dat", ""),
     ];
     for (files, rest) in cases {
-        let zone = if rest.contains("--time-zone") { "" } else { " --time-zone UTC" };
-        assert_reads_back(&sandbox, files, &format!("{rest}{zone}"));
+        assert_reads_back(&sandbox, files, &format!("{rest} --time-zone UTC"));
     }
 }
 

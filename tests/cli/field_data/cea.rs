@@ -6,6 +6,7 @@ use crate::sandbox::{row, warning_codes};
 const AUGUST: &str = "{ path = 'QSCW201508p.*', campaign = '2015' }";
 const MARCH: &str = "{ path = 'QSCW201603.*', campaign = '2016' }";
 const APRIL: &str = "{ path = 'QSCW201604.570', campaign = '2016' }";
+const CLASSICAL: &str = "--tide longman --drift linear --drift-per meter --errors ties";
 
 /// The scales and the control of geoist's example.
 fn adjust(readings: &[&str], options: &str) -> Value {
@@ -30,8 +31,7 @@ fn against_2015(options: &str, file: &str) -> Misfit {
 #[test]
 #[ignore = "needs the field data"]
 fn independent_ties_give_geoists_classical_result() {
-    let options = "--tide longman --drift linear --drift-per meter --errors ties";
-    assert!(against_2015(options, "stations.csv").largest < 1.5);
+    assert!(against_2015(CLASSICAL, "stations.csv").largest < 1.5);
 }
 
 #[test]
@@ -46,28 +46,38 @@ fn independent_readings_give_the_undifferenced_result() {
 #[test]
 #[ignore = "needs the field data"]
 fn the_default_model_is_near_geoists_bayesian_result() {
-    assert!(against_2015("", "stations-smooth.csv").rms < 10.0);
+    assert!(against_2015("", "stations-smooth.csv").rms < 5.2);
+}
+
+/// With geoist's own weights, only its tidal factor of 1.1575 is left to differ.
+#[test]
+#[ignore = "needs the field data"]
+fn geoists_weights_give_its_classical_results_in_both_years() {
+    let given = |sds: [(&str, f64); 2]| {
+        let sds = sds.map(|(meter, sd)| format!("--set meter.{meter}.sd_ugal={sd}")).join(" ");
+        format!("{CLASSICAL} --variance given {sds}")
+    };
+    assert!(
+        against_2015(&given([("C098", 10.8609), ("C099", 12.1986)]), "stations.csv").largest < 0.6
+    );
+
+    // geoist corrects for the whole pressure, where we refer it to the normal one.
+    let result = adjust(&[MARCH], &given([("C097", 8.8960), ("C098", 15.7853)]));
+    let normal_hpa = |station: &str| {
+        let elevation_m = number(row(&result, "stations", "station", station), "elevation_m");
+        1013.25 * (1.0 - 0.0065 * elevation_m / 288.15).powf(5.2559)
+    };
+    let mut ours = gravity(&result, "2016");
+    for (station, g_mgal) in &mut ours {
+        *g_mgal += 0.3e-3 * (normal_hpa(station) - normal_hpa("11014121"));
+    }
+    let theirs = reference("cea-2016a/stations.csv");
+    assert!(Misfit::between("cea March 2016", &ours, &theirs).largest < 1.5);
 }
 
 #[test]
 #[ignore = "needs the field data"]
 fn spring_2016_adjusts_with_its_lacoste_and_romberg() {
-    // geoist corrects for the whole pressure, where we refer it to the normal one.
-    let options = "--tide longman --drift linear --drift-per meter --errors ties";
-    let result = adjust(&[MARCH], options);
-    let elevation =
-        |station: &str| number(row(&result, "stations", "station", station), "elevation_m");
-    let normal_hpa =
-        |station: &str| 1013.25 * (1.0 - 0.0065 * elevation(station) / 288.15).powf(5.2559);
-    let mut ours = gravity(&result, "2016");
-    for (station, g_mgal) in &mut ours {
-        *g_mgal += 0.3e-3 * (normal_hpa(station) - normal_hpa("11014121"));
-    }
-    assert!(
-        Misfit::between("cea March 2016", &ours, &reference("cea-2016a/stations.csv")).largest
-            < 3.0
-    );
-
     let [two, three] =
         [&[MARCH][..], &[MARCH, APRIL]].map(|files| adjust(files, "--estimate scale"));
     describe("cea spring 2016", &three);

@@ -37,7 +37,9 @@ fn pygravs_own_occupations_give_its_stations() {
         let result =
             sandbox.json("adjust a.csv control.csv --tide none --drift linear --errors ties");
         let label = format!("pygrav {day}, its occupations");
-        assert!(Misfit::between(&label, &gravity(&result, ""), &pygravs(day)).largest < 0.5);
+        // Its two datums conflict, which pulls all its stations down by up to 0.9 µGal.
+        let theirs = reference(&format!("pygrav/{day}/stations.csv"));
+        assert!(Misfit::between(&label, &gravity(&result, ""), &theirs).largest < 1.0);
     }
 }
 

@@ -67,7 +67,8 @@ fn a_triangle_gives_the_ratios_of_its_meters_published_scales() {
     let mean = ratios.iter().sum::<f64>() / ratios.len() as f64;
     let apart: Vec<f64> = ratios.iter().map(|ratio| (ratio - mean).round()).collect();
     println!("triangle: scales from the published ones, {apart:?} ppm");
-    assert!(apart.iter().all(|ppm| ppm.abs() < 100.0));
+    let sd_ppm = 1e6 * number(row(&result, "meters", "meter", "22090450"), "scale_sd");
+    assert!(sd_ppm < 100.0 && apart.iter().all(|ppm| ppm.abs() < 3.0 * sd_ppm));
 }
 
 #[test]
@@ -86,34 +87,34 @@ fn a_calibration_line_gives_scales_that_reproduce_its_absolute_values() {
         );
     }
     sandbox.write("control.csv", control);
-    let residuals = |options: &str| {
-        let result = sandbox.json(&format!("adjust *.dat control.csv {options}"));
-        describe(&format!("calibration line {options}"), &result);
-        for meter in rows(&result, "meters") {
-            println!("{} {} ± {}", meter["meter"], meter["scale"], meter["scale_sd"]);
-        }
-        let control = rows(&result, "control").iter();
-        Misfit::of("misclosures", control.map(|it| number(it, "misclosure_ugal"))).rms
-    };
-    let (held, estimated) = (residuals(""), residuals("--estimate scale"));
-    assert!(estimated < 15.0 && estimated < held);
+    let held = sandbox.json("adjust *.dat control.csv");
+    assert!(warning_codes(&held).contains(&"meter-scale"));
+
+    let result = sandbox.json("adjust *.dat control.csv --estimate scale");
+    describe("calibration line", &result);
+    for meter in rows(&result, "meters") {
+        println!("{} {} ± {}", meter["meter"], meter["scale"], meter["scale_sd"]);
+        assert!(number(meter, "scale_sd") < 20e-6);
+    }
+    // Scale errors of 200 to 350 ppm would leave over 100 µGal along these 618 mGal.
+    let residuals = rows(&result, "control").iter().map(|it| number(it, "residual_ugal"));
+    assert!(Misfit::of("calibration line, the absolute values", residuals).rms < 15.0);
 }
 
+/// At 1089 and 1253 the readings at one level scatter by some 30 µGal.
 #[test]
 #[ignore = "needs the field data"]
-fn three_gradients_are_measured_within_the_tolerance() {
+fn the_methods_agree_on_three_gradients_and_the_noisy_ones_are_flagged() {
     let sandbox = with_data("qaztrf/gradient");
-    for site in ["992", "1089", "1253"] {
+    for (site, noisy) in [("992", false), ("1089", true), ("1253", true)] {
         let result = sandbox.json(&format!("gradient *VG_{site}*.dat --site {site}"));
-        let joint = row(&result, "gradients", "method", "joint");
-        for method in rows(&result, "gradients") {
-            let [name, gradient, sd] =
-                ["method", "gradient_ugal_per_cm", "gradient_sd_ugal_per_cm"]
-                    .map(|key| &method[key]);
-            println!("gradient {site}: {name} {gradient} ± {sd}");
-            assert!(number(method, "sd_ugal") < 4.0);
-            assert!((number(method, "dg_ugal") - number(joint, "dg_ugal")).abs() < 4.0);
-        }
-        assert!((-4.0..-2.0).contains(&number(joint, "gradient_ugal_per_cm")));
+        let [conventional, joint] = ["conventional", "joint"].map(|method| {
+            let row = row(&result, "gradients", "method", method);
+            ["gradient_ugal_per_cm", "gradient_sd_ugal_per_cm"].map(|column| number(row, column))
+        });
+        println!("gradient {site}: conventional {conventional:.3?}, joint {joint:.3?}");
+        assert!((conventional[0] - joint[0]).abs() < 2.0 * conventional[1].hypot(joint[1]));
+        assert!((-4.0..-2.0).contains(&joint[0]));
+        assert_eq!(warning_codes(&result).contains(&"gradient-tolerance"), noisy);
     }
 }
