@@ -227,11 +227,10 @@ fn the_real_failed_sensor_and_the_real_doubled_file_are_found() {
 #[ignore = "needs the field data"]
 fn the_real_campaigns_have_few_findings_and_their_scale_error_is_named() {
     let first = check(&north_china(2015), "p.toml");
-    assert!(codes(&first).len() < 10 && warned(&first, "meter-scale").is_empty(), "{first:#}");
+    assert_eq!(texts(&first, "findings", &["code", "meter"]), ["out-back-C099"]);
+    assert_eq!(again(&first), ["11000220-11001020"]);
     let second = check(&north_china(2016), "p.toml");
-    assert!(warned(&second, "meter-scale").contains("C097"));
     assert!(
-        codes(&second).contains(&"meter-spread".into())
-            && !codes(&second).contains(&"clock".into())
+        codes(&second).is_empty() && warned(&second, "meter-scale").contains("C098 against C097")
     );
 }

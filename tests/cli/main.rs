@@ -4,6 +4,7 @@
 mod check;
 mod classical;
 mod command;
+mod compare_meters;
 mod diff;
 mod field_data;
 mod gradient;

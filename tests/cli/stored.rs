@@ -44,13 +44,15 @@ fn expect_generated(page: &str, text: &str) {
 }
 
 #[test]
-fn the_example_is_what_the_command_in_its_project_file_writes() {
-    let project = fs::read_to_string(repository("fixtures/example/project.toml")).unwrap();
-    let command = project.lines().find_map(|line| line.strip_prefix("#   microgal ")).unwrap();
-    let sandbox = Sandbox::new();
-    for file in rows(&sandbox.json(&format!("{command} --out .")), "files") {
-        let name = file["file"].as_str().unwrap();
-        expect_stored(&format!("fixtures/example/{name}"), &sandbox.read(name));
+fn each_simulated_fixture_is_what_the_command_in_its_project_file_writes() {
+    for folder in ["fixtures/example", "fixtures/mountain"] {
+        let project = fs::read_to_string(repository(folder).join("project.toml")).unwrap();
+        let command = project.lines().find_map(|line| line.strip_prefix("#   microgal ")).unwrap();
+        let sandbox = Sandbox::new();
+        for file in rows(&sandbox.json(&format!("{command} --out .")), "files") {
+            let name = file["file"].as_str().unwrap();
+            expect_stored(&format!("{folder}/{name}"), &sandbox.read(name));
+        }
     }
 }
 

@@ -51,6 +51,8 @@ rows! {
         ties_over_limit: usize,
         /// The groups of stations that both meters connect; each has a level of its own.
         islands: usize,
+        /// The RMS about a line fitted against gravity, which is the least that any scale leaves.
+        detrended_rms_ugal: Maybe,
     }
 
     /// A row of `differences`.

@@ -7,10 +7,7 @@ use microgal_survey::units::UGAL_PER_MGAL;
 use microgal_survey::{CampaignId, InstrumentId, Network, Origin, StationId, Warning, listed};
 
 use super::report::{Report, TieKey};
-use crate::classical::{Regression, extremes, median, warning_about};
-
-/// A difference of scale that makes less than this on any tie gets no warning.
-const NOTABLE_UGAL: f64 = 15.0;
+use crate::classical::{extremes, median, scale_difference, warning_about};
 
 /// One meter's one way along a tie.
 pub(super) struct Measurement {
@@ -141,20 +138,11 @@ impl Ties {
                 pairs.entry([id, first]).or_default().push([ugal, first_ugal])
             });
         }
-        // Ties that share a reading are not independent, so the test is a strict one.
-        let level = significance / (10 * pairs.len()) as f64;
+        let level = significance / pairs.len() as f64;
         let unlike = BTreeMap::from_iter(pairs).into_iter().filter_map(|(meters, ties)| {
-            let mut regression = Regression::default();
-            let ratio = [(regression.unknown(), 1.0)];
-            ties.iter()
-                .for_each(|[a, b]| regression.observe(&[(ratio[0].0, (a + b) / 2e6)], a - b));
-            let fit = regression.fit()?;
-            let ppm = fit.estimate(&ratio).value;
-            let worst = 1e-6 * ppm.abs() * extremes(ties.iter().map(|[_, b]| b.abs())).1;
+            let (ppm, largest) = scale_difference(&ties, level)?;
             let [a, b] = meters.map(|id| network.describe_instrument(id));
-            (fit.t_test(&ratio).1 < level && worst > NOTABLE_UGAL).then(|| {
-                format!("{a} against {b} ({ppm:+.0} ppm, {worst:.0} µGal on the largest tie)")
-            })
+            Some(format!("{a} against {b} ({ppm:+.0} ppm, {largest:.0} µGal on the largest tie)"))
         });
         warning_about("meter-scale", unlike, |meters| {
             format!(

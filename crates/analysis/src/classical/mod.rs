@@ -3,6 +3,7 @@
 mod averages;
 mod network;
 mod regression;
+mod scale;
 
 use microgal_survey::{Warning, listed};
 
@@ -11,6 +12,7 @@ pub(crate) use network::{
     KnownGravity, copied_readings, describe_run, require_readings, split_at_tares,
 };
 pub(crate) use regression::{Fitted, Regression};
+pub(crate) use scale::scale_difference;
 
 /// One warning about all `subjects`, if there are any. `message` gets them as a list in words.
 pub(crate) fn warning_about(

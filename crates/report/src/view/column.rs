@@ -47,7 +47,7 @@ impl Column {
             |&(ending, unit, decimals)| Some((name.strip_suffix(ending)?, unit, decimals));
         let (stem, unit, decimals) = UNITS.iter().find_map(by_unit).unwrap_or((name, "", 2));
         let decimals = match stem {
-            "scale" | "scale_sd" => 6,
+            "scale" | "scale_sd" if unit.is_empty() => 6,
             "value" | "sd" | "change" if unit.is_empty() => 6,
             "reading" | "period" => 4,
             "elevation" => 1,
