@@ -100,6 +100,8 @@ pub(super) fn lacking(columns: &Columns, role: Role) -> Vec<Field> {
     };
     let mut lacking: Vec<Field> =
         needed.iter().copied().filter(|&field| !is_there(field)).collect();
+    // To ignore the error of a control value would hold it fixed.
+    lacking.extend(Some(Sd).filter(|_| role == Role::Control && columns.has(Sd) && !is_there(Sd)));
     let is_split = !columns.has(Date) && columns.has(Month) && columns.has_any(&[Year, Day]);
     let together: [&[Field]; 2] =
         [&[Latitude, Longitude], if is_split { &[Year, Month, Day] } else { &[] }];
