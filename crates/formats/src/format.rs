@@ -18,8 +18,8 @@ pub(crate) struct Fixed {
     pub(crate) read: fn(&Text, &mut Intake),
 }
 
-/// Those with a banner come before those that only the shape of their rows gives away.
-const FIXED: [&Fixed; 12] = [
+/// Formats that show before any table's header is looked for; first those with a banner.
+const DISTINCT: [&Fixed; 8] = [
     &list::tsf::FORMAT,
     &list::absolute_report::FORMAT,
     &list::blq::FORMAT,
@@ -28,11 +28,17 @@ const FIXED: [&Fixed; 12] = [
     &meter::chinese::FORMAT,
     &meter::burris::FORMAT,
     &list::oesgn::FORMAT,
+];
+/// Formats of bare rows, which could as well stand under a table's header.
+const HEADERLESS: [&Fixed; 4] = [
     &list::chinese::STATIONS,
     &list::calibration::CHINESE,
     &list::calibration::FORMAT,
     &list::chinese::ABSOLUTE,
 ];
+
+/// How much of a line a format may look at to know itself.
+const HEAD_LINE_BYTES: usize = 4096;
 
 pub(crate) enum Format<'a> {
     Fixed(&'static Fixed),
@@ -46,17 +52,38 @@ pub(crate) struct Mismatch {
     pub(crate) is_near: bool,
 }
 
+impl Mismatch {
+    pub(crate) fn of_role(found: Role, wanted: Role) -> Self {
+        Self { fault: Diagnostic::new(found.instead_of(wanted)), is_near: false }
+    }
+}
+
+impl From<Diagnostic> for Mismatch {
+    fn from(fault: Diagnostic) -> Self {
+        Self { fault, is_near: false }
+    }
+}
+
 impl<'a> Format<'a> {
     pub(crate) fn of(text: &'a Text, role: Role, settings: &Settings) -> Result<Self, Mismatch> {
         let head = text.lines().filled().take(limits::HEAD_LINES);
-        let head: Vec<&str> = head.map(|line| line.text.trim()).collect();
-        let Some(fixed) = FIXED.into_iter().find(|fixed| (fixed.detect)(&head, role)) else {
-            return Layout::find(text, role, settings).map(|layout| Self::Table(Box::new(layout)));
+        let start = |line: &'a str| &line[..line.floor_char_boundary(HEAD_LINE_BYTES)];
+        let head: Vec<&str> = head.map(|line| start(line.text.trim())).collect();
+        let among = |formats: &[&'static Fixed]| {
+            formats.iter().copied().find(|fixed| (fixed.detect)(&head, role))
+        };
+        let fixed = match among(&DISTINCT) {
+            Some(fixed) => fixed,
+            None => match Layout::find(text, role, settings) {
+                Ok(layout) => return Ok(Self::Table(Box::new(layout))),
+
+                Err(mismatch) => among(&HEADERLESS).ok_or(mismatch)?,
+            },
         };
         if role == Role::Any || fixed.roles.contains(&role) {
             return Ok(Self::Fixed(fixed));
         }
-        Err(Mismatch { fault: Diagnostic::new(fixed.roles[0].instead_of(role)), is_near: true })
+        Err(Mismatch::of_role(fixed.roles[0], role))
     }
 
     pub(crate) fn name(&self) -> &'static str {

@@ -1,9 +1,7 @@
 //! Reads a set of files into one survey.
 
 use foldhash::{HashMap, HashSet};
-use microgal_survey::{
-    Diagnostic, Error, FileId, Id, Result, Settings, SourceFile, Survey, Warning, listed,
-};
+use microgal_survey::{Error, FileId, Id, Result, Settings, SourceFile, Survey, Warning, listed};
 
 use crate::format::{Format, Mismatch};
 use crate::intake::Intake;
@@ -21,11 +19,14 @@ pub fn read(sources: Vec<Source>, settings: &Settings) -> Result<Survey> {
         }
     }
     let Gathering { mut survey, mut faults, skipped, .. } = gathering;
-    if survey.files.is_empty() {
-        skipped.iter().for_each(|fault| faults.push(fault.clone()));
+    // What was passed over is the cause, if it leaves nothing to work on.
+    if survey.readings.is_empty() && survey.ties.is_empty() && survey.tide_points.is_empty() {
+        let causes = skipped.iter().filter(|miss| miss.is_near || survey.files.is_empty());
+        causes.for_each(|miss| faults.push(miss.fault.clone()));
     }
     faults.into_result()?;
     survey.warnings.extend(skip_warnings(&skipped));
+    survey.warnings.extend(similar_meters(&survey));
     Ok(survey)
 }
 
@@ -45,20 +46,20 @@ struct Gathering {
     setups: u32,
     faults: Error,
     /// Why each file that only lay in a folder was passed over.
-    skipped: Vec<Diagnostic>,
+    skipped: Vec<Mismatch>,
     ids: HashMap<(String, blake3::Hash), FileId>,
     /// The name under which each content was read.
     seen: HashMap<Identity, String>,
 }
 
 impl Gathering {
-    fn refuse(&mut self, source: &Source, fault: Diagnostic) {
-        let fault = fault.in_file(&source.name);
-        if source.optional { self.skipped.push(fault) } else { self.faults.push(fault) }
+    fn refuse(&mut self, source: &Source, mut mismatch: Mismatch) {
+        mismatch.fault.file = Some(source.name.clone());
+        if source.optional { self.skipped.push(mismatch) } else { self.faults.push(mismatch.fault) }
     }
 
     /// Fails if the file as a whole does not serve. The faults of its lines go to `self.faults`.
-    fn add(&mut self, source: &Source, settings: &Settings) -> Result<(), Diagnostic> {
+    fn add(&mut self, source: &Source, settings: &Settings) -> Result<(), Mismatch> {
         let texts = text::open(&source.bytes, settings)?;
         let (parts, near_misses) = parts(&texts, source.role, settings)?;
         let Some(main) = parts.iter().map(|part| &part.format).min_by_key(|format| format.role())
@@ -93,7 +94,9 @@ impl Gathering {
             }
             self.faults.merge(intake.finish());
         }
-        self.skipped.extend(near_misses.into_iter().map(|fault| fault.in_file(&source.name)));
+        for Mismatch { fault, is_near } in near_misses {
+            self.skipped.push(Mismatch { fault: fault.in_file(&source.name), is_near });
+        }
         Ok(())
     }
 
@@ -128,7 +131,7 @@ fn parts<'a>(
     texts: &'a [Text],
     role: Role,
     settings: &Settings,
-) -> Result<(Vec<Part<'a>>, Vec<Diagnostic>), Diagnostic> {
+) -> Result<(Vec<Part<'a>>, Vec<Mismatch>), Mismatch> {
     let (mut parts, mut mismatches) = (Vec::new(), Vec::<Mismatch>::new());
     let mut others = Vec::new();
     for text in texts {
@@ -139,6 +142,7 @@ fn parts<'a>(
                 parts.push((is_its_own, Part { text, format, role }));
             }
             (Err(_), Some(format)) if format.role() == Role::Stations => {
+                // As for control, its stations are a by-product that a station list outranks.
                 others.push(Part { text, format, role: Role::Control });
             }
             (Err(mut mismatch), own) => {
@@ -155,12 +159,10 @@ fn parts<'a>(
     parts.retain(|(is_its_own, _)| *is_its_own || !has_own);
     if parts.is_empty() {
         let nearest = mismatches.into_iter().min_by_key(|mismatch| !mismatch.is_near);
-        let stations_only = || Diagnostic::new(Role::Stations.instead_of(role));
-        return Err(nearest.map_or_else(stations_only, |mismatch| mismatch.fault));
+        return Err(nearest.unwrap_or_else(|| Mismatch::of_role(Role::Stations, role)));
     }
-    let near = mismatches.into_iter().filter(|mismatch| mismatch.is_near);
-    let parts = parts.into_iter().map(|(_, part)| part).chain(others);
-    Ok((parts.collect(), near.map(|mismatch| mismatch.fault).collect()))
+    mismatches.retain(|mismatch| mismatch.is_near);
+    Ok((parts.into_iter().map(|(_, part)| part).chain(others).collect(), mismatches))
 }
 
 fn records(survey: &Survey) -> usize {
@@ -176,15 +178,28 @@ fn records(survey: &Survey) -> usize {
 }
 
 /// One warning for each reason.
-fn skip_warnings(skipped: &[Diagnostic]) -> Vec<Warning> {
+fn skip_warnings(skipped: &[Mismatch]) -> Vec<Warning> {
     let mut files: HashMap<&str, Vec<&str>> = HashMap::default();
-    for fault in skipped {
+    for Mismatch { fault, .. } in skipped {
         files.entry(&fault.message).or_default().extend(fault.file.as_deref());
     }
     let mut told = HashSet::default();
-    let reasons = skipped.iter().map(|fault| fault.message.as_str());
+    let reasons = skipped.iter().map(|miss| miss.fault.message.as_str());
     let warning = |reason| {
         Warning::new("skipped-file", format!("passed over {}: {reason}", listed(&files[reason])))
     };
     reasons.filter(|reason| told.insert(*reason)).map(warning).collect()
+}
+
+/// Meters whose names differ only in letter case, spaces and punctuation.
+fn similar_meters(survey: &Survey) -> Option<Warning> {
+    let mut first = HashMap::default();
+    let pair = |name| {
+        let other = *first.entry(table::squash(name)).or_insert(name);
+        (other != name).then(|| format!("\"{other}\" / \"{name}\""))
+    };
+    let pairs = listed(survey.meters.all().iter().map(|name| &**name).filter_map(pair));
+    let message =
+        format!("these names count as different meters: {pairs}; spell them alike if they are one");
+    (!pairs.is_empty()).then(|| Warning::new("similar-meters", message))
 }

@@ -6,7 +6,10 @@ use std::path::Path;
 
 use microgal_survey::{Diagnostic, Result};
 
-use crate::limits;
+use crate::{limits, text};
+
+/// Room for an overlong line, even in UTF-16.
+const CHUNK_BYTES: usize = 4 * limits::LINE_BYTES;
 
 /// What a file is expected to hold.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -112,18 +115,19 @@ fn load(path: &Path) -> io::Result<Vec<u8>> {
     if size > limits::FILE_BYTES as u64 {
         return Err(io::ErrorKind::FileTooLarge.into());
     }
-    // A pipe has no size, and one that never ends a line is refused without reading on.
+    // A pipe has no size, and what the reader will refuse is loaded only as far as its fault.
     let mut bytes = Vec::new();
-    (&file).take(2 * limits::LINE_BYTES as u64).read_to_end(&mut bytes)?;
-    if !bytes.contains(&b'\n') && !bytes.contains(&b'\r') {
-        return Ok(bytes);
+    loop {
+        let start = bytes.len();
+        if (&file).take(CHUNK_BYTES as u64).read_to_end(&mut bytes)? < CHUNK_BYTES {
+            return Ok(bytes);
+        } else if bytes.len() > limits::FILE_BYTES {
+            return Err(io::ErrorKind::FileTooLarge.into());
+        } else if text::is_refused(&bytes, start) {
+            return Ok(bytes);
+        }
+        bytes.reserve_exact((size as usize).saturating_sub(bytes.len()));
     }
-    bytes.reserve_exact((size as usize).saturating_sub(bytes.len()));
-    file.take((limits::FILE_BYTES + 1 - bytes.len()) as u64).read_to_end(&mut bytes)?;
-    if bytes.len() > limits::FILE_BYTES {
-        return Err(io::ErrorKind::FileTooLarge.into());
-    }
-    Ok(bytes)
 }
 
 fn describe(cause: &io::Error) -> String {

@@ -7,7 +7,7 @@ use crate::Role;
 use crate::format::Fixed;
 use crate::intake::{Fault, Intake};
 use crate::meter::day;
-use crate::table::squash;
+use crate::table::{is_decoration, squash};
 use crate::text::{Line, Text};
 use crate::value::{MS_PER_DAY, Number, READING, clean_name, quoted};
 
@@ -47,7 +47,9 @@ fn number(field: &str) -> Option<f64> {
 }
 
 fn is_title(fields: &[&str]) -> bool {
-    fields.iter().filter(|field| number(field).is_some()).count() * 2 < fields.len() + 1
+    let numbers = fields.iter().filter(|field| number(field).is_some()).count();
+    numbers * 2 <= fields.len()
+        && !fields.first().is_some_and(|field| field.starts_with(|c: char| c.is_ascii_digit()))
 }
 
 /// The order of the columns, if `fields` are their titles.
@@ -73,12 +75,10 @@ fn detect(head: &[&str], role: Role) -> bool {
     };
     let has_row = || rows.iter().any(|row| numbers(row).iter().all(Option::is_some));
     let is_narrow = titled.is_some() || rows.iter().all(|row| row.len() <= 3 || is_title(row));
-    let pairs = rows.windows(2).filter(|pair| numbers(&pair[0])[2].is_some()).count();
+    let is_pair = |pair: &&[Vec<&str>]| pair.iter().all(|row| numbers(row)[1].is_some());
+    let pairs = rows.windows(2).filter(is_pair).count();
     let is_table = is_narrow && rows.windows(2).filter(|pair| follows(pair)).count() * 2 > pairs;
-    // With a header of other titles, such numbers may be stations, values and their errors.
-    let is_plain =
-        titled.is_some() || !head.iter().take(20).any(|line| squash(line).contains("station"));
-    is_table && is_plain || role == Role::CalibrationTable && has_row()
+    is_table || role == Role::CalibrationTable && has_row()
 }
 
 struct Reader {
@@ -121,7 +121,7 @@ impl Reader {
             {
                 self.start_table(line, name, intake)?;
             }
-            _ if is_comment => {}
+            _ if is_comment || is_decoration(content) => {}
             _ if self.table.rows.is_empty() && is_title(&fields) => {
                 self.order = titled_order(&fields).unwrap_or(self.order);
             }

@@ -42,12 +42,8 @@ fn is_station_number(field: &str) -> bool {
 }
 
 fn is_station_list(head: &[&str], _: Role) -> bool {
-    // Under a comment that is a header, the rows are a table's.
-    let has_header =
-        head.first().is_some_and(|line| is_comment(line) && line.to_lowercase().contains("lon"));
     matches!(first_row(head)[..], [number, _, ref place @ ..]
         if is_station_number(number) && place.len() == 3 && place.iter().all(|field| plain(field).is_some()))
-        && !has_header
 }
 
 fn read_stations(text: &Text, intake: &mut Intake) {
@@ -77,9 +73,7 @@ fn is_absolute(head: &[&str], role: Role) -> bool {
     let (Some(value), Some(sd)) = (plain(value), plain(sd)) else { return false };
     // A list of serial numbers with scale factors and their errors has the same shape.
     let is_scale = (value - 1.0).abs() < 0.05 && sd < 5e-4;
-    let has_header =
-        head.first().is_some_and(|line| is_comment(line) && line.to_lowercase().contains("gal"));
-    is_station_number(station) && (role == Role::Control || !is_scale) && !has_header
+    is_station_number(station) && (role == Role::Control || !is_scale)
 }
 
 fn read_absolute(text: &Text, intake: &mut Intake) {

@@ -27,8 +27,11 @@ fn detect(head: &[&str], _: crate::Role) -> bool {
         }
         _ => false,
     };
-    head.first().is_some_and(|line| line.split_whitespace().eq(["ai", "CAR"]))
-        || head.iter().take(2).any(is_row)
+    match head {
+        [title, ..] if title.split_whitespace().eq(["ai", "CAR"]) => true,
+        [title, row, ..] if title.split_whitespace().nth(4).is_none() => is_row(row),
+        _ => head.first().is_some_and(is_row),
+    }
 }
 
 fn read(text: &Text, intake: &mut Intake) {

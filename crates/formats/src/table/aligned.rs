@@ -4,7 +4,7 @@ use super::fields::Field;
 use super::layout::Layout;
 use super::records::{Split, is_decoration};
 use crate::text::Line;
-use crate::value::{Date, Moment, is_any};
+use crate::value::{Date, Moment, is_any, is_digits};
 
 /// The bytes of a line that make up a cell.
 #[derive(Clone, Copy, Debug)]
@@ -86,6 +86,7 @@ fn places(line: &str, wide: bool) -> impl Iterator<Item = (usize, usize)> {
 /// Fixed places at which every row is cut.
 #[derive(Clone, Debug)]
 pub(super) struct Cuts {
+    /// Where each cell starts.
     places: Vec<usize>,
     /// Whether a Chinese character takes two places.
     wide: bool,
@@ -98,10 +99,11 @@ impl Cuts {
             while characters.next_if(|&(place, _)| place < cut).is_some() {}
             characters.peek().map_or(line.len(), |&(_, byte)| byte)
         });
-        ends.chain([line.len()]).scan(0, move |start, end| {
+        let cells = ends.chain([line.len()]).scan(0, move |start, end| {
             let cell = line[std::mem::replace(start, end)..end].trim();
             Some(Word { start: 0, end: cell.len() }.of(cell))
-        })
+        });
+        cells.skip(1)
     }
 
     /// Finds between each two names a gutter that is blank in every row.
@@ -115,7 +117,13 @@ impl Cuts {
         let names = [2, 1].map(|gap| header_words(header, gap));
         let names = names.into_iter().find(|names| names.len() == layout.names.len())?;
         let mut inked = vec![false; places(header, wide).last()?.0 + 1];
+        // Data frames print the number of each row before the first name.
+        let mut numbers_end = Some(0);
         for line in rows {
+            let is_number =
+                |word: &Word| word.end < names[0].start && is_digits(word.of(line.text));
+            let number = bare_words(line.text).next().filter(is_number);
+            numbers_end = numbers_end.zip(number).map(|(end, word)| word.end.max(end));
             let mut words = row_words(line.text, whole_times).peekable();
             let mut characters = places(line.text, wide).peekable();
             while let Some((place, byte)) = characters.next_if(|&(at, _)| at < inked.len()) {
@@ -137,7 +145,9 @@ impl Cuts {
             }
             widest.map(|(_, place)| place)
         };
-        Some(Self { places: names.windows(2).map(gutter).collect::<Option<_>>()?, wide })
+        let starts =
+            [Some(numbers_end.unwrap_or(0))].into_iter().chain(names.windows(2).map(gutter));
+        Some(Self { places: starts.collect::<Option<_>>()?, wide })
     }
 }
 
@@ -169,6 +179,10 @@ pub(super) fn split(layout: &Layout, is_sheet: bool) -> Split {
 fn is_ragged(layout: &Layout) -> bool {
     let has_more_tabs =
         |line: Line| line.text.trim_end().matches('\t').count() >= layout.names.len();
-    layout.names.iter().any(String::is_empty)
+    layout
+        .names
+        .windows(2)
+        .skip_while(|pair| pair[0].is_empty())
+        .any(|pair| pair[0].is_empty() && !pair[1].is_empty())
         || layout.body.rest().contains("\t\t") && layout.body.clone().any(has_more_tabs)
 }

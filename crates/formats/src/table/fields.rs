@@ -52,7 +52,8 @@ fields! {
     Campaign "campaign", Text, "campaign campaignid";
     Occupation "occupation", Text, "occupation occupationid setup setupid";
     Use "use", Text, "use active used include enabled";
-    Time "time", Text, "time datetime timestamp dateandtime obstime timeofday localtime время 时间";
+    DateTime "datetime", Text, "datetime timestamp dateandtime";
+    Time "time", Text, "time obstime timeofday localtime время 时间";
     Date "date", Text, "date obsdate дата 日期";
     Year "year", Text, "year yyyy yr год 年";
     Month "month", Text, "month mon месяц 月";

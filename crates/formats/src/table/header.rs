@@ -8,9 +8,11 @@ use microgal_survey::{Error, Result, Settings, listed};
 use super::fields::{Field, Holds};
 use crate::value::narrow;
 
-/// Every stem, with its field and its place among that field's synonyms, from 1.
+/// Every stem, with its field and its rank.
 static STEMS: LazyLock<HashMap<&str, (Field, usize)>> = LazyLock::new(|| {
-    let of = |&field: &Field| field.stems().zip(1..).map(move |(stem, rank)| (stem, (field, rank)));
+    let of = |&field: &Field| {
+        field.stems().zip(Column::SYNONYM..).map(move |(stem, rank)| (stem, (field, rank)))
+    };
     Field::ALL.iter().flat_map(of).collect()
 });
 
@@ -59,7 +61,7 @@ pub(super) struct Column {
     /// What turns its numbers into the field's unit.
     pub(super) factor: f64,
     pub(super) unit: Unit,
-    /// 0 if the project names it, 1 for our own name, and more for synonyms.
+    /// How good its claim is, the best being 0.
     pub(super) rank: usize,
     /// Another column with as good a claim.
     pub(super) twin: Option<usize>,
@@ -74,6 +76,11 @@ pub(super) enum Unit {
 }
 
 impl Column {
+    pub(super) const REPAIRED: usize = 0;
+    const OURS: usize = 1;
+    /// The rank of a field's first stem, as in our name with another unit.
+    pub(super) const SYNONYM: usize = 2;
+
     /// The field that `header` stands for.
     fn named(header: &str) -> Option<(Field, Self)> {
         if header.len() > LONGEST_BYTES {
@@ -118,7 +125,7 @@ impl Column {
 fn is_clock_note(field: Field, note: &str) -> bool {
     let zone = note.trim_end_matches(|c: char| c.is_ascii_digit());
     let is_pattern = note.len() > 3 && note.chars().all(|c| "ymdhs".contains(c));
-    matches!(field, Field::Time | Field::Date | Field::Hour)
+    matches!(field, Field::Time | Field::Date | Field::DateTime | Field::Hour)
         && (is_pattern || matches!(zone, "utc" | "gmt" | "ut" | "local"))
 }
 
@@ -132,7 +139,7 @@ impl Columns {
         let headers = || headers.iter().map(AsRef::as_ref);
         let mut repairs: Vec<(&str, &str)> =
             settings.columns.iter().map(|(ours, theirs)| (theirs.trim(), ours.as_str())).collect();
-        if headers().any(|header| header.eq_ignore_ascii_case("gravity_eff")) {
+        if headers().any(|header| header.len() < 20 && squash(header) == EFFECTIVE_HEIGHT[0].0) {
             repairs.extend(EFFECTIVE_HEIGHT);
         }
         let mut repaired = Vec::new();
@@ -142,7 +149,11 @@ impl Columns {
             let index = headers().position(|header| header == theirs);
             let index = index.or_else(|| headers().position(is_like));
             if let (Some(index), Some((field, column))) = (index, Column::named(ours)) {
-                columns.0[field as usize].get_or_insert(Column { index, rank: 0, ..column });
+                columns.0[field as usize].get_or_insert(Column {
+                    index,
+                    rank: Column::REPAIRED,
+                    ..column
+                });
                 repaired.push(index);
             }
         }
@@ -150,14 +161,18 @@ impl Columns {
             let is_word = !header.starts_with(|c: char| c.is_ascii_digit());
             let named = (is_word && !repaired.contains(&index)).then(|| Column::named(header));
             if let Some((field, column)) = named.flatten() {
-                columns.offer(field, Column { index, ..column });
+                let rank =
+                    if squash(header) == squash(field.name()) { Column::OURS } else { column.rank };
+                columns.offer(field, Column { index, rank, ..column });
             }
         }
+        columns.fall_back(Field::Time, Field::DateTime);
+        columns.fall_back(Field::Date, Field::DateTime);
         columns
     }
 
     fn offer(&mut self, field: Field, column: Column) {
-        let merit = |column: &Column| (column.rank != 0, column.unit, column.rank);
+        let merit = |column: &Column| (column.rank.min(Column::SYNONYM), column.unit, column.rank);
         match &mut self.0[field as usize] {
             Some(held) if merit(held) == merit(&column) && held.factor == column.factor => {
                 held.twin = Some(column.index);

@@ -1,7 +1,7 @@
 //! The kinds of table, and the columns that each needs.
 
 use super::fields::Field::{self, *};
-use super::header::{Columns, Unit};
+use super::header::{Column, Columns, Unit};
 use crate::Role;
 
 const WHEN: &[Field] = &[Time, Date, Year, Month, Day, Hour, Minute, Second];
@@ -13,7 +13,9 @@ fn has_clock(columns: &Columns) -> bool {
 
 /// The kind of table that has such columns, whether or not all that it needs are there.
 pub(super) fn likeliest(columns: &Columns) -> Option<Role> {
-    let is_ours = |field| columns.get(field).is_some_and(|c| c.rank <= 1 && c.unit == Unit::Named);
+    let is_ours = |field| {
+        columns.get(field).is_some_and(|c| c.rank <= Column::SYNONYM && c.unit == Unit::Named)
+    };
     let has_place = columns.has_any(&[Latitude, Longitude]);
     let is_named = columns.has_any(&[Station, Name, Id]);
     Some(
@@ -60,6 +62,11 @@ pub(super) fn fit(columns: &mut Columns, role: Role) {
             columns.fall_back(Elevation, Height)
         }
         _ => {}
+    }
+    // In a table of readings, half a position is just a column that we do not use.
+    if role == Role::Readings && columns.has(Latitude) != columns.has(Longitude) {
+        columns.remove(Latitude);
+        columns.remove(Longitude);
     }
     let used: &[&[Field]] = match role {
         Role::Readings | Role::Chamber => &[

@@ -4,7 +4,7 @@ use microgal_survey::{Diagnostic, Settings, listed};
 
 use super::aligned::{self, Word};
 use super::fields::Field;
-use super::header::{self, Columns, squash};
+use super::header::{self, Column, Columns, squash};
 use super::kind;
 use super::records::{Records, Split};
 use crate::format::Mismatch;
@@ -36,6 +36,11 @@ pub(crate) struct Layout<'a> {
 
 impl<'a> Layout<'a> {
     pub(crate) fn find(text: &'a Text, role: Role, settings: &Settings) -> Result<Self, Mismatch> {
+        if matches!(role, Role::CalibrationTable | Role::OceanLoading | Role::TideSeries) {
+            let found = Self::find(text, Role::Any, settings).ok();
+            let mismatch = found.map(|layout| Mismatch::of_role(layout.role, role));
+            return Err(mismatch.unwrap_or_else(|| no_header(text, role).into()));
+        }
         let (mut lines, mut best, mut tried) = (text.lines(), None::<Self>, 0);
         while tried < limits::HEAD_LINES && !best.as_ref().is_some_and(Self::is_beyond_doubt) {
             let start = lines.clone();
@@ -55,7 +60,7 @@ impl<'a> Layout<'a> {
             Some(layout) if layout.known > 1 || layout.separator.is_some() => {
                 Err(layout.mismatch(role))
             }
-            _ => Err(Mismatch { fault: no_header(text, role), is_near: false }),
+            _ => Err(no_header(text, role).into()),
         }
     }
 
@@ -89,7 +94,7 @@ impl<'a> Layout<'a> {
                 ));
             }
         }
-        if found.is_empty() && !is_sheet || line.text.contains('\t') && !is_sheet {
+        if !is_sheet && !found.iter().any(Self::is_beyond_doubt) {
             for least_gap in [2, 1] {
                 let words = aligned::header_words(line.text, least_gap);
                 let names = words.iter().map(|word: &Word| word.of(line.text).to_owned()).collect();
@@ -112,7 +117,7 @@ impl<'a> Layout<'a> {
         columns.all().next()?;
         let mut below =
             Records::new(body.clone(), separator.map_or(Split::Words(false), Split::By));
-        if matches!(below.next_row(), Some(Ok(_))) && is_units(below.cells()) {
+        if matches!(below.next(), Some(Ok(_))) && is_units(below.cells()) {
             if separator.is_some() || below.cells().len() == names.len() {
                 add_units(&mut names, below.cells(), &columns);
                 columns = Columns::of(&names, settings);
@@ -134,8 +139,9 @@ impl<'a> Layout<'a> {
         self.header.text.trim_start().starts_with('#')
     }
 
-    fn merit(&self) -> (bool, usize, bool) {
-        (self.serves(), self.known, !self.is_comment())
+    /// A title such as "Stations" may serve as a header, but not before a line that says more.
+    fn merit(&self) -> (bool, usize, bool, bool) {
+        (self.serves() && self.known > 1, self.known, self.serves(), !self.is_comment())
     }
 
     fn is_beyond_doubt(&self) -> bool {
@@ -168,7 +174,7 @@ impl<'a> Layout<'a> {
             None => format!("the columns {found} are not those of any table; {NEEDS}"),
         };
         let fault = Diagnostic::new(message).on_line(self.header.number).quoting(self.header.text);
-        Mismatch { fault, is_near: self.known > 1 }
+        Mismatch { fault, is_near: self.known > 1 && other.is_none() }
     }
 
     pub(crate) fn format_name(&self) -> &'static str {
@@ -213,7 +219,8 @@ fn add_units(names: &mut [String], units: &[impl AsRef<str>], columns: &Columns)
     let has_unit =
         |index| columns.all().any(|(_, c)| c.index == index && c.unit == header::Unit::Named);
     for (index, (name, unit)) in names.iter_mut().zip(units).enumerate() {
-        let is_repaired = columns.all().any(|(_, c)| c.index == index && c.rank == 0);
+        let is_repaired =
+            columns.all().any(|(_, c)| c.index == index && c.rank == Column::REPAIRED);
         if !squash(unit.as_ref()).is_empty() && !has_unit(index) && !is_repaired {
             *name = format!("{name} ({})", unit.as_ref());
         }

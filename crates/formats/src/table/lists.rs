@@ -9,14 +9,20 @@ use crate::intake::{Fault, Intake};
 use crate::value::clean_name;
 
 pub(super) fn control(row: &Row, intake: &mut Intake) -> Result<(), Fault> {
-    let site = site_of(row, intake)?;
+    let mut site = site_of(row, intake)?;
+    let height_m = row.number(Field::Height)?;
+    if let Some(gradient) = mean_gradient(row, height_m)? {
+        site.gradient_ugal_per_cm = gradient.into();
+    }
     let is_described = site.position.is_some()
         || site.elevation_m.is_some()
         || site.gradient_ugal_per_cm.is_some()
         || site.stable;
-    // One list may serve as both, with a value only beside the stations that have one.
-    if !(is_described && row.text(Field::Gravity).is_empty()) {
-        let height_m = row.number(Field::Height)?;
+    if is_described && row.text(Field::Gravity).is_empty() {
+        intake.note(row.line, "skipped-line", "a station without a value, and so no control");
+    } else if row.is_disabled()? {
+        intake.note(row.line, "skipped-line", "control switched off by `use`");
+    } else {
         let control = Control {
             origin: site.origin,
             station: site.station,
@@ -24,21 +30,10 @@ pub(super) fn control(row: &Row, intake: &mut Intake) -> Result<(), Fault> {
             g_mgal: row.needed(Field::Gravity)?,
             sd_ugal: row.number(Field::Sd)?.or(0.0),
             height_m,
-            gradient_ugal_per_cm: mean_gradient(row, height_m)?
-                .or(site.gradient_ugal_per_cm.get())
-                .into(),
+            gradient_ugal_per_cm: site.gradient_ugal_per_cm,
             ..Control::default()
         };
-        if row.is_disabled()? {
-            intake.note(row.line, "skipped-line", "control switched off by `use`");
-        } else {
-            let gradient_ugal_per_cm = control.gradient_ugal_per_cm;
-            intake.survey.control.push(control);
-            if gradient_ugal_per_cm.is_some() {
-                intake.survey.sites.push(Site { gradient_ugal_per_cm, ..site });
-                return Ok(());
-            }
-        }
+        intake.survey.control.push(control);
     }
     intake.survey.sites.extend(is_described.then_some(site));
     Ok(())

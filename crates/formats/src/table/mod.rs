@@ -10,20 +10,23 @@ mod lists;
 mod observations;
 mod records;
 mod row;
+mod shape;
 mod when;
 
 pub(crate) use header::{check_repairs, squash};
 pub(crate) use layout::Layout;
+pub(crate) use records::is_decoration;
 
 use fields::Field;
 use observations::Observations;
-use records::{Records, Split, is_decoration};
+use records::Records;
 use row::{Row, Table};
+use shape::Shape;
 
 use crate::Role;
 use crate::intake::{Fault, Intake};
-use crate::text::{Line, Lines, Text};
-use crate::value::{is_any, is_digits, quoted};
+use crate::text::{Lines, Text};
+use crate::value::{is_any, quoted};
 
 /// The fewest bytes of a row of readings, for a guess of how many there can be.
 const SHORTEST_ROW: usize = 12;
@@ -105,7 +108,7 @@ fn each_row(
         } else if is_total(&row, &records) {
             intake.note(line, "skipped-line", "a row of totals");
         } else if !is_header_again(&row)
-            && let Err(fault) = shape.check(&row, intake).and_then(|()| read(&row, intake))
+            && let Err(fault) = shape.check(line, &row, intake).and_then(|()| read(&row, intake))
         {
             match row.is_disabled() {
                 Ok(true) if !fault.is_final => {
@@ -132,93 +135,6 @@ fn is_total(row: &Row, records: &Records) -> bool {
     let first = || row.cells.iter().find(|cell| !cell.is_empty()).map_or("", |cell| cell);
     rest.rest().len() < 4096
         && is_any(first().trim_end_matches(':'), WORDS)
-        && row.text(Field::Time).is_empty()
+        && !row.text(Field::Time).contains(|c: char| c.is_ascii_digit())
         && rest.clone().all(|line| is_decoration(line.text))
-}
-
-/// Holds rows to the width of the header.
-struct Shape<'a> {
-    table: &'a Table<'a>,
-    /// The fewest cells of any row so far.
-    fewest: Option<usize>,
-    /// The decimals of the last cell, and how many rows on end have had that many.
-    decimals: (usize, usize),
-}
-
-impl<'a> Shape<'a> {
-    fn new(table: &'a Table<'a>) -> Self {
-        Self { table, fewest: None, decimals: (0, 0) }
-    }
-
-    #[inline]
-    fn check(&mut self, row: &Row, intake: &mut Intake) -> Result<(), Fault> {
-        let (width, found) = (self.table.layout.names.len(), row.cells.len());
-        if found != width {
-            self.check_odd_width(row)?;
-        }
-        self.fewest = Some(self.fewest.map_or(found, |fewest| fewest.min(found)));
-
-        let last = row.cells.last().map_or("", |cell| cell);
-        let mark = last.bytes().rev().position(|byte| !byte.is_ascii_digit());
-        let decimals =
-            mark.filter(|at| matches!(last.as_bytes()[last.len() - 1 - at], b'.' | b','));
-        let (decimals, (usual, rows)) = (decimals.unwrap_or(0), self.decimals);
-        if !row.line.ended
-            && decimals < usual
-            && rows >= 2
-            && is_digits(&last.replace(['.', ',', '-'], ""))
-        {
-            let message = "the last number is shorter than those above and ends the file, which \
-                           may be cut off";
-            intake.note(row.line, "cut-off", message);
-        }
-        self.decimals = (decimals, if decimals == usual { rows + 1 } else { 1 });
-        Ok(())
-    }
-
-    fn check_odd_width(&self, row: &Row) -> Result<(), Fault> {
-        let Layout { names, columns, separator, .. } = &self.table.layout;
-        let (width, found) = (names.len(), row.cells.len());
-        let is_words = matches!(self.table.split, Split::Words(_));
-        // Free text in a last column that we do not use may have any number of words.
-        let ends_in_remarks = is_words && columns.all().all(|(_, column)| column.index + 1 < width);
-        let extra = row.cells.iter().skip(width).find(|cell| !cell.is_empty());
-        let fits = match extra {
-            Some(cell) => {
-                cell.starts_with('#')
-                    || ends_in_remarks
-                        && !row.cells[width - 1].starts_with(|c: char| c.is_ascii_digit())
-            }
-            None if found > width => true,
-            None if is_words => ends_in_remarks && found + 1 == width,
-            None => row.line.ended || self.fewest.is_none_or(|fewest| fewest <= found),
-        };
-        if fits {
-            return Ok(());
-        }
-        let hint = match separator {
-            _ if found < width && !row.line.ended => "; the file seems to be cut off",
-            _ if is_words => {
-                "; line the columns up, or write NA in empty cells and quote names with spaces"
-            }
-            Some(b',') => "; a decimal comma, or a comma in a name, needs quotes around its cell",
-            _ => "",
-        };
-        Err(format!("the header has {width} columns and this row {found}{hint}").into())
-    }
-
-    /// Warns about a comment that looks like a row.
-    fn comment(&self, line: Line, intake: &mut Intake) {
-        let mut records = Records::new(
-            Lines::new(line.text.trim_start_matches([' ', '#'])),
-            self.table.split.clone(),
-        );
-        let is_row = matches!(records.next(), Some(Ok(_)))
-            && records.cells().len() == self.table.layout.names.len()
-            && line.text.contains(|c: char| c.is_ascii_digit());
-        if is_row {
-            let message = "a comment, as it starts with #; quote a name that starts so";
-            intake.note(line, "skipped-line", message);
-        }
-    }
 }

@@ -1,8 +1,6 @@
 //! Rows of readings and of ties.
 
-use microgal_survey::{
-    CampaignId, Clock, Label, Logged, Maybe, MeterId, Origin, Reading, Stamp, Tie,
-};
+use microgal_survey::{CampaignId, Clock, Label, Logged, MeterId, Reading, Stamp, Tie};
 
 use super::fields::Field;
 use super::row::Row;
@@ -51,6 +49,7 @@ pub(super) struct Observations {
     names_meter: Option<bool>,
     /// Whether the first row had a date.
     is_dated: Option<bool>,
+    may_pass_midnight: bool,
     has_log: Option<bool>,
 }
 
@@ -76,6 +75,7 @@ impl Observations {
         if *self.is_dated.get_or_insert(is_dated) != is_dated {
             return Err("some rows have a date and some only a time of day".into());
         }
+        self.may_pass_midnight = !is_dated && !row.counts_days();
         let mut tide_ugal = row.number(Field::Tide)?;
         if !tide_ugal.is_some() {
             tide_ugal = row.number(Field::TideCorrection)?.get().map(|ugal| 0.0 - ugal).into();
@@ -112,9 +112,8 @@ impl Observations {
     }
 
     pub(super) fn tie(&mut self, row: &Row, intake: &mut Intake) -> Result<(), Fault> {
-        let origin: Origin = intake.origin(row.line);
         let tie = Tie {
-            origin,
+            origin: intake.origin(row.line),
             dg_mgal: row.needed(Field::Difference)?,
             sd_ugal: row.number(Field::Sd)?,
             dt_h: row.number(Field::TimeStep)?,
@@ -135,9 +134,7 @@ impl Observations {
 
     /// Ends a table whose readings start at `first`.
     pub(super) fn finish(self, first: usize, intake: &mut Intake) {
-        if self.is_dated == Some(false)
-            && when::pass_midnights(&mut intake.survey.readings[first..])
-        {
+        if self.may_pass_midnight && when::pass_midnights(&mut intake.survey.readings[first..]) {
             let message = "the times have no dates and step back by over 12 h, which is read as \
                            passing midnight; add dates if it is not";
             intake.warn("midnight", message);
@@ -146,7 +143,7 @@ impl Observations {
 }
 
 fn logged(row: &Row) -> Result<Option<Box<Logged>>, Fault> {
-    let duration_s: Maybe = row.number(Field::Duration)?;
+    let duration_s = row.number(Field::Duration)?;
     let logged = Logged {
         duration_s,
         stamp: match row.label(Field::Stamp) {

@@ -152,7 +152,7 @@ fn trim(cell: &str) -> &str {
 
 /// Whether a line is blank, has only separators, is ruled, or fences a block of Markdown.
 #[inline]
-pub(super) fn is_decoration(line: &str) -> bool {
+pub(crate) fn is_decoration(line: &str) -> bool {
     let is_filler = |c: char| {
         matches!(c, ',' | ';' | '|' | '"' | '-' | '=' | '+' | ':' | '_') || c.is_whitespace()
     };

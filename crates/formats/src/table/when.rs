@@ -1,12 +1,15 @@
 //! The time of a row: from one column, from a date and a time, or from `year` to `second`.
 
 use foldhash::HashMap;
+use microgal_survey::settings::DateOrder;
 use microgal_survey::{Clock, Reading, Time, Zone};
 
 use super::fields::Field;
 use super::row::Row;
 use crate::intake::{Fault, Intake};
-use crate::value::{Date, MS_PER_DAY, Moment, Number, month_by_name, quoted};
+use crate::value::{
+    Date, MS_PER_DAY, Moment, Number, day_number, is_digits, month_by_name, quoted,
+};
 
 /// The zone that a header such as `time_utc` or `Time (UTC+8)` names.
 pub(super) fn zone_in(header: &str) -> Option<Zone> {
@@ -29,7 +32,10 @@ impl Row<'_> {
     #[inline]
     pub(super) fn time(&self, intake: &Intake) -> Result<Time, Fault> {
         let (mut day, mut moment) = self.moment(Field::Time)?;
-        if day.is_none() {
+        let mut counted_days = 0;
+        if day.is_none() && self.counts_days() {
+            counted_days = i64::from(self.whole(Field::Day, 366)?);
+        } else if day.is_none() {
             day = self.day(&mut moment)?;
         }
         if moment.clock_ms.is_none() && self.has(Field::Hour) {
@@ -41,13 +47,22 @@ impl Row<'_> {
             let found = found.map_or("nothing".to_owned(), quoted);
             return Err(self.blame(field, format!("expected a time of day, found {found}").into()));
         };
-        let Some(day) = day else { return Ok(Time::new(clock_ms, Clock::TimeOfDay)) };
+        let Some(day) = day else {
+            return Ok(Time::new(counted_days * MS_PER_DAY + clock_ms, Clock::TimeOfDay));
+        };
         let ms = day * MS_PER_DAY + clock_ms;
         match (moment.offset_ms, &self.table.zone_in_header) {
             (Some(offset_ms), _) => Ok(Time::new(ms - offset_ms, Clock::Utc)),
             (None, Some(zone)) => Ok(zone.to_utc(Time::new(ms, Clock::Local))?),
             (None, None) => intake.local_time(ms),
         }
+    }
+
+    /// Whether `day` just numbers the days of a survey that has no dates.
+    pub(super) fn counts_days(&self) -> bool {
+        !self.table.layout.columns.has_any(&[Field::Date, Field::Month, Field::Year])
+            && is_digits(self.text(Field::Day))
+            && self.text(Field::Day).len() < 4
     }
 
     /// What the cell of `field` says, with its date as days from 1970-01-01.
@@ -59,7 +74,7 @@ impl Row<'_> {
         }
         let unreadable = || {
             let example = match field {
-                Field::Date => "a date such as 2021-04-30",
+                Field::Date | Field::Day => "a date such as 2021-04-30",
                 _ => "a time such as 2021-04-30T10:30 or 10:30",
             };
             self.blame(field, format!("expected {example}, found {}", quoted(text)).into())
@@ -81,6 +96,12 @@ impl Row<'_> {
             (Field::Date, day)
         } else if self.has(Field::Month) && self.has(Field::Day) {
             (Field::Day, self.split_date()?)
+        } else if self.has(Field::Year) && self.has(Field::Day) {
+            let new_year = day_number(self.whole(Field::Year, 9999)?, 1, 1);
+            let day_of_year = i64::from(self.whole(Field::Day, 366)?);
+            (Field::Year, new_year.map(|day| day + day_of_year - 1))
+        } else if self.has(Field::Day) {
+            (Field::Day, self.moment(Field::Day)?.0)
         } else {
             return Ok(None);
         };
@@ -103,8 +124,7 @@ impl Row<'_> {
             None => self.whole(Field::Month, 12)?,
         };
         let parts = [self.whole(Field::Year, 9999)?, month, self.whole(Field::Day, 31)?];
-        let day =
-            Date::Open { parts, dotted: false }.resolve(microgal_survey::settings::DateOrder::Ymd);
+        let day = Date::Open { parts, dotted: false }.resolve(DateOrder::Ymd);
         let [year, month, day_of_month] = parts;
         day.map(Some)
             .ok_or_else(|| format!("there is no date {year}-{month:02}-{day_of_month:02}").into())

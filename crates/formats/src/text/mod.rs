@@ -38,6 +38,12 @@ pub(crate) fn open<'a>(bytes: &'a [u8], settings: &Settings) -> Result<Vec<Text<
     Ok(vec![text])
 }
 
+/// Whether [`open`] refuses `bytes` whatever follows. Those before `start` have passed this test.
+pub(crate) fn is_refused(bytes: &[u8], start: usize) -> bool {
+    let has_end = memchr::memchr2(b'\n', b'\r', &bytes[start..]).is_some();
+    !workbook::is_archive(bytes) && (!has_end || start == 0 && decode::decode(bytes, None).is_err())
+}
+
 pub(crate) fn declared_encoding(
     settings: &Settings,
 ) -> Result<Option<&'static Encoding>, Diagnostic> {

@@ -53,7 +53,7 @@ impl Date {
             let suffix = &word[digits.len()..];
             let is_ordinal = || is_any(suffix, &["st", "nd", "rd", "th"]);
             let part = if is_digits(digits) && (suffix.is_empty() || is_ordinal()) {
-                digits.parse().ok()?
+                digits.parse().ok().filter(|&part| part >= 100 || digits.len() <= 2)?
             } else if word.is_empty() || word.get(..3).is_some_and(|day| is_any(day, &WEEKDAYS)) {
                 continue;
             } else {
