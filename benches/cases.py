@@ -202,11 +202,12 @@ class Bench:
     def shapes(self) -> None:
         count = self.stations(10_000)
         blunders = max(1000 // self.options.shrink, 2)
+        meters = max(200 // self.options.shrink, 8)
         shapes = {
             "an ordinary network": (4,),
             "one run": (1, "--layout", "one-run", "--together", 1),
             "a base that every run visits": (4, "--layout", "base"),
-            "200 meters": (max(200 // self.options.shrink, 8),),
+            f"{meters} meters": (meters,),
             "shuffled rows": (4, "--shuffle"),
             "a long chain": (4, "--layout", "chain"),
             f"{blunders:,} blunders": (4, "--blunders", blunders),

@@ -9,6 +9,7 @@ A peer that is not installed is left out. This installs both, on Linux:
 
 Debian's libsuitesparse-dev serves too. Times are wall times, the least of --repeats. CHOLMOD runs
 on one thread and on all, and its better time counts. RAYON_NUM_THREADS=1 holds microgal to one.
+Peak memory is the resident size of the process, and reads no lower than this script's 25 MB.
 """
 
 import argparse

@@ -78,14 +78,16 @@ fn geoists_weights_give_its_classical_results_in_both_years() {
 #[test]
 #[ignore = "needs the field data"]
 fn spring_2016_adjusts_with_its_lacoste_and_romberg() {
-    let [two, three] =
-        [&[MARCH][..], &[MARCH, APRIL]].map(|files| adjust(files, "--estimate scale"));
-    describe("cea spring 2016", &three);
-    rows(&three, "meters").iter().for_each(|meter| println!("cea spring 2016: {meter}"));
-    assert_eq!(row(&three, "meters", "meter", "G570")["calibration"], "table");
-    let moved =
-        Misfit::between("cea 2016, with G570", &gravity(&three, "2016"), &gravity(&two, "2016"));
-    assert!(moved.rms < number(&two["summary"], "max_sd_ugal"));
+    let result = adjust(&[MARCH, APRIL], "--estimate scale");
+    describe("cea spring 2016", &result);
+    assert_eq!([&result["summary"]["readings"], &result["summary"]["stations"]], [558, 112]);
+    assert_eq!(row(&result, "meters", "meter", "G570")["calibration"], "table");
+    let scale = |meter| number(row(&result, "meters", "meter", meter), "scale");
+    // Adjusted alone with geoist's scales, C098 reads 240 to 550 ppm more than C097.
+    let c098_ppm = 1e6 * (1.000_090 / scale("C098") * scale("C097") / 1.000_163 - 1.0);
+    let g570_ppm = 1e6 * (scale("C097") / 1.000_163 / scale("G570") - 1.0);
+    println!("cea spring 2016, against C097: C098 {c098_ppm:.0} ppm, G570 {g570_ppm:.0} ppm");
+    assert!((100.0..550.0).contains(&c098_ppm) && g570_ppm.abs() < 500.0);
 }
 
 #[test]

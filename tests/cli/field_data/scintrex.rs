@@ -26,25 +26,32 @@ fn a_tie_at_obergurgl_agrees_with_the_austrian_base_network() {
 /// Each meter has its own spot on each pier: 14 is spot 4 of site 1.
 #[test]
 #[ignore = "needs the field data"]
-fn five_meters_in_moscow_agree_on_a_triangle() {
+fn five_meters_in_moscow_agree_on_a_triangle_once_scaled() {
     let spots = [1, 3, 4]
         .into_iter()
         .flat_map(|site| (0..5).map(move |spot| format!("{site}{spot} = '{site}'\n")));
     let spelt_out = "110A1 = '1'\n110A3 = '1'\nKPRE1 = '3'\nKPRE3 = '3'\n";
     let sandbox = with_data("moscow");
     sandbox.write("control.csv", "station,g_mgal\n1,0\n");
-    let head = "readings = '2022*/CG-*'\ncontrol = 'control.csv'\n[rename]\n";
-    sandbox.write("project.toml", format!("{head}{spelt_out}{}", spots.collect::<String>()));
-    let all = sandbox.json("adjust project.toml");
+    let head =
+        format!("control = 'control.csv'\n[rename]\n{spelt_out}{}", spots.collect::<String>());
+    let adjust = |meter: &str, options: &str| {
+        sandbox.write("project.toml", format!("readings = '2022*/CG-?_{meter}*'\n{head}"));
+        sandbox.json(&format!("adjust project.toml {options}"))
+    };
+    assert!(warning_codes(&adjust("", "")).contains(&"meter-scale"));
+    let all = adjust("", "--estimate scale");
     describe("moscow", &all);
     println!("moscow: {:?}", gravity(&all, ""));
     assert_eq!([&all["summary"]["stations"], &all["summary"]["meters"]], [3, 5]);
-    let pairs = sandbox.json("compare-meters project.toml");
-    let spread = Misfit::of(
-        "moscow, pairs of meters",
-        rows(&pairs, "pairs").iter().map(|it| number(it, "range_ugal")),
-    );
-    assert!(spread.largest < 30.0);
+    for meter in rows(&all, "meters") {
+        let (name, scale) = (text(meter, "meter"), number(meter, "scale"));
+        let serial = format!("{name:0>4}");
+        let mut alone = gravity(&adjust(&serial[serial.len() - 4..], ""), "");
+        println!("moscow {name}: scale {scale}, alone {alone:?}");
+        alone.values_mut().for_each(|g_mgal| *g_mgal *= scale);
+        assert!(Misfit::between(&name, &alone, &gravity(&all, "")).largest < 10.0);
+    }
 }
 
 /// `gravimeters.txt` has the scales that five of the six meters got on a calibration line.

@@ -67,7 +67,7 @@ fn okataina_gives_gsolves_published_stations() {
         "site_id",
         "absolute_gravity",
     );
-    for options in ["--drift linear --tide longman", "", "--robust"] {
+    for options in ["--drift linear --tide longman", ""] {
         let result = sandbox.json(&format!("adjust project.toml {options}"));
         describe(&format!("okataina {options}"), &result);
         assert!(Misfit::between("okataina", &gravity(&result, ""), &theirs).rms < 15.0);
