@@ -71,6 +71,15 @@ fn pieces_of_a_network_and_meters_on_other_routes_are_compared_where_they_can_be
 }
 
 #[test]
+fn a_tie_on_which_the_meters_still_differ_gets_a_warning() {
+    let sandbox = ties("P,A,B,1,0 P,B,C,50,0 Q,A,B,1.2,0 Q,B,C,50,0");
+    assert!(
+        warned(&sandbox.json("compare-meters t.csv"), "meter-spread")
+            .contains("P and Q (on 2 of 2)")
+    );
+}
+
+#[test]
 fn each_campaign_is_compared_by_itself() {
     let sandbox = Sandbox::new();
     sandbox.run("simulate --out . --campaigns 2 --noise-free --scale-change-ppm 0,300").success();

@@ -108,6 +108,14 @@ fn a_run_that_nothing_controls_keeps_its_drift_and_says_so() {
 }
 
 #[test]
+fn drift_from_one_brief_return_is_called_weak() {
+    let weak = |stations: &[u32]| {
+        !warned(&run_through(stations).json("runs r.csv"), "run-weak-drift").is_empty()
+    };
+    assert!(weak(&[1, 2, 1, 3, 4, 5, 6, 7, 8, 9, 10, 11]) && !weak(&[1, 2, 3, 4, 1, 5, 6]));
+}
+
+#[test]
 fn a_scheme_can_be_asked_for_unless_it_cannot_apply() {
     let sandbox = Sandbox::with_fixture("cases/runs");
     let result = sandbox.json("runs forward-and-back.csv --scheme closed-loop");

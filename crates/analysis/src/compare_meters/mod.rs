@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 
 use microgal_reduce::{Steps, reduce};
 use microgal_results::Document;
-use microgal_results::compare_meters::{Comparison, MeterAlone};
+use microgal_results::compare_meters::{Comparison, MeterAlone, Pair};
 use microgal_survey::units::UGAL_PER_MGAL;
 use microgal_survey::{
     Error, Id, Instrument, Network, PressureSource, Result, Settings, StationId, Survey, Warning,
@@ -15,6 +15,7 @@ use microgal_survey::{
 };
 use rayon::prelude::*;
 
+use crate::CheckOptions;
 use crate::classical::{KnownGravity, extremes, median, split_at_tares, warning_about};
 use alone::{Part, Values};
 use pair::Overlap;
@@ -93,7 +94,7 @@ pub fn compare_meters(survey: &Survey, settings: &Settings) -> Result<Document> 
     if tables.pairs.is_empty() {
         return Err(faults);
     }
-    let own = warnings(&network, unlike, left_out);
+    let own = warnings(&network, &tables.pairs, unlike, left_out);
     Ok(Document::new(tables, network.warnings.iter().cloned().chain(own).collect()))
 }
 
@@ -156,14 +157,30 @@ fn meter_row(network: &Network, part: &Part, stages: &Stages) -> MeterAlone {
         .max_correction_ugal(moved)
 }
 
-fn warnings(network: &Network, unlike: Vec<String>, left_out: Vec<String>) -> Vec<Warning> {
+fn warnings(
+    network: &Network,
+    pairs: &[Pair],
+    unlike: Vec<String>,
+    left_out: Vec<String>,
+) -> Vec<Warning> {
     let uncorrected =
         network.instruments.iter().enumerate().filter(|(_, meter)| !is_corrected(meter));
     let uncorrected = uncorrected.map(|(index, meter)| {
         let lacks = if has_coefficient(meter) { "no pressures" } else { "no coefficient" };
         format!("{} ({lacks})", network.describe_instrument(Id::new(index)))
     });
+    let apart = pairs.iter().filter(|pair| &*pair.stage == "after" && pair.ties_over_limit > 0);
+    let apart = apart.map(|Pair { meter_a, meter_b, ties_over_limit, ties, .. }| {
+        format!("{meter_a} and {meter_b} (on {ties_over_limit} of {ties})")
+    });
     [
+        warning_about("meter-spread", apart, |pairs| {
+            let limit = CheckOptions::default().meter_spread_ugal;
+            format!(
+                "Scaled alike and corrected, meters still differ by over {limit} µGal on some \
+                 ties: {pairs}. `check` finds such ties, and a failed sensor."
+            )
+        }),
         warning_about("meter-scale", unlike, |pairs| {
             format!(
                 "Meters differ in scale: {pairs}. This comparison takes that out, but an \

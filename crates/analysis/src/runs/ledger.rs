@@ -60,6 +60,12 @@ impl<'a> Ledger<'a> {
         self.course.hours(self.course.last())
     }
 
+    /// How many times the error of a reading the rate puts into the drift of the whole run.
+    pub(super) fn leverage(&self) -> f64 {
+        let weights = self.drift.iter().flat_map(|(_, rate)| &rate.weights);
+        weights.map(|weight| weight * weight).sum::<f64>().sqrt() * self.duration_h()
+    }
+
     fn rate(&self) -> Option<f64> {
         self.drift.as_ref().map(|(_, rate)| rate.ugal_per_h)
     }
@@ -121,7 +127,7 @@ impl<'a> Ledger<'a> {
             .scheme(self.scheme().map(|scheme| scheme.name().into()))
             .drift_ugal_per_h(self.rate())
             .misclosure_ugal(self.course.misclosure_ugal())
-            .precision_ugal((repeats.squares / repeats.dof as f64).sqrt())
+            .precision_ugal(self.rate().map(|_| (repeats.squares / repeats.dof as f64).sqrt()))
             .campaign(self.campaign())
             .max_spread_ugal(repeats.max_spread_ugal)
             .dof(repeats.dof)

@@ -19,6 +19,8 @@ pub use options::{RunsOptions, Scheme};
 
 /// The classical practice omits the tide in runs shorter than this.
 const TIDE_FREE_H: f64 = 3.0;
+/// A rate is weak if it magnifies the error of a reading more than this. A closed loop has √2.
+const MAX_LEVERAGE: f64 = 6.0;
 
 /// Reduces each run by itself: `gᵢ = g₀ + (rᵢ − r₀) − rate·(tᵢ − t₀)`.
 pub fn runs(survey: &Survey, settings: &Settings, options: &RunsOptions) -> Result<Document> {
@@ -82,6 +84,12 @@ fn warnings(ledgers: &[Ledger], rows: &[LedgerRun]) -> Vec<Warning> {
             format!(
                 "Linear drift does not fit: repeated stations still differ in {runs}. Look for a \
                  misread value or a tare, or let `adjust` fit smooth drift."
+            )
+        }),
+        warning_about("run-weak-drift", those(|l| l.leverage() > MAX_LEVERAGE), |runs| {
+            format!(
+                "The drift of {runs} rests on repeats that span a small part of it, which \
+                 magnifies their errors over {MAX_LEVERAGE} times. `adjust` also uses the other runs."
             )
         }),
         warning_about("run-without-drift", those(|l| l.drift.is_none()), |runs| {
