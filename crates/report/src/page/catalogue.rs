@@ -4,7 +4,7 @@
 #[rustfmt::skip]
 const TABLES: &[[&str; 4]] = &[
     ["adjust", "stations", "Stations", "Adjusted gravity at the mark. Each sd is one standard deviation, in the datum stated above."],
-    ["adjust", "meters", "Meters", "The sd is the noise of one occupation or tie. Drift is positive where readings grow."],
+    ["adjust", "meters", "Meters", "The sd is the noise of one occupation or tie; jolts and wander are the random parts of smooth drift. Drift is positive where readings grow."],
     ["adjust", "parameters", "Estimated properties of the meters", "Each is tested against its given value."],
     ["adjust", "observations", "Observations", "A residual is observed minus adjusted, and w is the residual in its own sds. MDB is the smallest blunder that the test would find."],
     ["adjust", "tares", "Tares", "Steps in a meter's zero point, at the first reading after each."],

@@ -43,7 +43,7 @@ impl Frame {
             height = (names.len() as f64 * NAME_HEIGHT).max(4.0 * NAME_HEIGHT);
         } else if is_map {
             let across = width - right - 60.0;
-            height = (across * y.span() / (x.span() * squeeze)).clamp(0.4 * across, 0.8 * across);
+            height = (across * y.span() / (x.span() * squeeze)).clamp(0.4 * across, 0.75 * across);
             height = height.round();
             y.stretch(y.span().max(x.span() * squeeze * height / (across - 20.0)));
         }

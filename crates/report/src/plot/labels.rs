@@ -7,7 +7,7 @@ use super::{Layer, Xy, is_drawable};
 const MOST_POINTS: usize = 600;
 const HEIGHT: f64 = 10.0;
 /// From a point to its name.
-const GAP: f64 = 7.0;
+const GAP: f64 = 8.0;
 
 /// The corners of a rectangle.
 type Rectangle = [Xy; 2];

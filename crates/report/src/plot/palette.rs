@@ -41,7 +41,7 @@ impl Ramp {
         let limit = if is_usable(limit) { limit.max(0.1) } else { 1.0 };
         let step = ticks::round_step(limit / 6.0);
         let side = ((limit / step).ceil() as usize).clamp(4, 6);
-        let shade = |class: usize| (class * 5 + (side - 1) / 2) / (side - 1);
+        let shade = |class: usize| class * 5 / (side - 1);
         let below = (0..side).rev().map(|class| DIVERGING[5 - shade(class)]);
         let above = (0..side).map(|class| DIVERGING[6 + shade(class)]);
         Self::new(title, 1.0 - side as f64, step, below.chain(above).collect())
@@ -53,7 +53,7 @@ impl Ramp {
         values.sort_unstable_by(f64::total_cmp);
         let quantile = |share: f64| values.get((values.len() as f64 * share) as usize).copied();
         let (low, high) = quantile(0.03).zip(quantile(0.97)).unwrap_or((0.0, 1.0));
-        let step = ticks::round_step(((high - low) / 7.0).max(high / 50.0).max(0.01));
+        let step = ticks::round_step(((high - low) / 7.0).max(high / 16.0).max(0.01));
         let first = (low / step).floor() + 1.0;
         let classes = (((high / step).floor() - first) as usize + 2).clamp(3, SEQUENTIAL.len());
         let shade = |class| SEQUENTIAL[class * (SEQUENTIAL.len() - 1) / (classes - 1)];

@@ -53,8 +53,8 @@ impl Marker {
         Self { outline: (colour, width), ..self }
     }
 
-    /// The colour of its error bar.
-    fn colour(self) -> &'static str {
+    /// The colour of a line that belongs to it.
+    pub(crate) fn colour(self) -> &'static str {
         if self.outline.0 == WHITE { self.fill } else { self.outline.0 }
     }
 

@@ -38,7 +38,7 @@ pub(crate) struct Column {
     pub(crate) unit: &'static str,
     /// Whether it holds numbers, which are set to the right.
     pub(crate) numeric: bool,
-    decimals: usize,
+    pub(super) decimals: usize,
 }
 
 impl Column {

@@ -44,6 +44,10 @@ impl Grid {
             let at = table.columns().iter().position(|column| *column == name)?;
             let is_filled = |cell: &Cell<'_>| !matches!(cell, Cell::Null | Cell::Text(""));
             let mut column = Column::named(name);
+            if table.columns().contains(&"exceeds") {
+                // A tolerance may be far below what a survey can resolve.
+                column.decimals = 4;
+            }
             match rows.iter().map(|cells| cells[at]).find(is_filled)? {
                 Cell::Count(_) | Cell::Number(_) => column.numeric = true,
                 Cell::Time(time) => column.unit = zone(time.clock()),

@@ -36,7 +36,11 @@ pub(crate) fn with_sd_ugal(g_mgal: Maybe, sd_ugal: Maybe) -> String {
 
 /// "p = 0.031" or "p < 0.001".
 pub(crate) fn chance(p_value: f64) -> String {
-    if p_value < 0.001 { "p < 0.001".to_owned() } else { format!("p = {p_value:.3}") }
+    match p_value {
+        ..0.001 => "p < 0.001".to_owned(),
+        ..=0.999 => format!("p = {p_value:.3}"),
+        _ => "p > 0.999".to_owned(),
+    }
 }
 
 /// "12,345".

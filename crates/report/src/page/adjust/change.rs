@@ -172,7 +172,7 @@ fn histories(tables: &Adjustment) -> Option<Figure> {
     });
     let ends: Vec<f64> = ends.collect();
     let times: Option<Vec<_>> = tables.campaigns.iter().map(|row| row.time).collect();
-    let times = times.filter(|times| times.len() > 1 && times.windows(2).all(|w| w[0] < w[1]));
+    let times = times.filter(|times| times.len() > 2 && times.windows(2).all(|w| w[0] < w[1]));
     let caption = "The stations that changed most surely, each relative to its first value and all on \
                    one scale. A bar is one sd of the value, which includes the datum's error; the \
                    table of changes has the sds of the differences.";

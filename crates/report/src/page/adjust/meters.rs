@@ -3,12 +3,13 @@
 use foldhash::HashMap;
 use microgal_results::adjust::{Adjustment, Meter, Observation};
 use microgal_survey::Name;
+use microgal_survey::units::UGAL_PER_MGAL;
 
 use super::drift::occupations_by_run;
 use super::titled;
 use crate::page::{Body, Figure};
 use crate::plot::palette::{BLUE, GREY};
-use crate::plot::{Axis, Marker, Pen, Plot, Point, Points, Rule, Shape, Size};
+use crate::plot::{Axis, Lines, Marker, Pen, Plot, Point, Points, Rule, Shape, Size};
 use crate::view::grouped;
 use crate::view::words::{fixed, with_sd};
 
@@ -25,6 +26,13 @@ struct Leg<'a> {
     miss_ugal: f64,
 }
 
+impl Leg<'_> {
+    fn tip(&self) -> String {
+        let Observation { station, file, line, .. } = self.row;
+        format!("{} → {station} ({file}:{line}): {} µGal", self.from, fixed(self.miss_ugal, 1))
+    }
+}
+
 pub(super) fn show(tables: &Adjustment, body: &mut Body<'_>) {
     let legs = legs(tables);
     let mut campaigns = grouped(&legs, |leg| &leg.row.campaign);
@@ -33,40 +41,41 @@ pub(super) fn show(tables: &Adjustment, body: &mut Body<'_>) {
     let g_mgal: HashMap<_, _> =
         rows.map(|row| ((&row.station, row.campaign.as_ref()), row.g_mgal)).collect();
     let caption = "Each tie as one meter measured it, after steady drift and tares, less the adjusted \
-                   tie. Meters whose scales disagree fan apart towards the large ties.";
+                   tie. Meters whose scales disagree fan apart towards the large ties. Where a scale \
+                   was held, a line shows the error that the data suggest for it.";
     body.figure(Figure::each(&campaigns, Size::Half, caption, |(campaign, legs)| {
-        let x = Axis::of("Size of the tie", "mGal", 0.01).showing([0.0]);
-        let y = Axis::ugal("Measured minus adjusted").centred();
-        let mut plot = Plot::new(titled(tables, "Meter against meter", campaign), x, y);
-        plot.add(Rule::at_y("", Pen::solid(GREY, 0.8), [0.0]));
-        let g = |station| {
+        let g = |station: &Name| {
             let g = g_mgal.get(&(station, campaign.as_ref())).or(g_mgal.get(&(station, None)));
             g.map_or(f64::NAN, |g| g.or(f64::NAN))
         };
-        let placed = legs.iter().map(|&leg| {
-            let dg = g(&leg.row.station) - g(leg.from);
-            (Point::at(dg.abs(), leg.miss_ugal * dg.signum()), leg)
-        });
-        add_series(
-            tables,
-            &mut plot,
-            placed,
-            |leg| &leg.row.meter,
-            |leg| {
-                let Observation { station, file, line, .. } = leg.row;
-                format!(
-                    "{} → {station} ({file}:{line}): {} µGal",
-                    leg.from,
-                    fixed(leg.miss_ugal, 1)
-                )
-            },
-        );
-        plot
+        misses(tables, campaign, legs.iter().map(|&leg| (g(&leg.row.station) - g(leg.from), leg)))
     }));
 
     let caption = "With bars of one sd. An estimated scale is shown as its departure from 1; for a \
                    scale that was held, the correction that the data suggest.";
     body.figure(Figure::single(scales(tables), caption));
+}
+
+/// Plots legs, each of which comes with its adjusted difference in mGal.
+fn misses<'a>(
+    tables: &Adjustment,
+    campaign: &Option<Name>,
+    legs: impl Iterator<Item = (f64, &'a Leg<'a>)> + Clone,
+) -> Plot<'a> {
+    let x = Axis::of("Size of the tie", "mGal", 0.01).showing([0.0]);
+    let y = Axis::ugal("Measured minus adjusted").centred();
+    let mut plot = Plot::new(titled(tables, "Meter against meter", campaign), x, y);
+    plot.add(Rule::at_y("", Pen::solid(GREY, 0.8), [0.0]));
+    let largest_mgal = legs.clone().map(|(dg, _)| dg.abs()).fold(0.0, f64::max);
+    let placed = legs.map(|(dg, leg)| (Point::at(dg.abs(), leg.miss_ugal * dg.signum()), leg));
+    for (meter, marker) in add_by_meter(tables, &mut plot, placed, |leg| &leg.row.meter, Leg::tip) {
+        let row = tables.meters.iter().find(|row| (&row.meter, &row.campaign) == (meter, campaign));
+        let line = row.and_then(|row| row.scale_test_ppm.get()).map(|correction_ppm| {
+            [[0.0, 0.0], [largest_mgal, -correction_ppm * 1e-6 * largest_mgal * UGAL_PER_MGAL]]
+        });
+        plot.add(Lines::new("", Pen::solid(marker.colour(), 1.5), line));
+    }
+    plot
 }
 
 /// The ties as given, and those between consecutive occupations, where something checks them.
@@ -99,40 +108,35 @@ fn legs(tables: &Adjustment) -> Vec<Leg<'_>> {
     legs
 }
 
-/// Adds observations with a marker for each meter, which is the same in every plot.
-pub(super) fn add_by_meter<'a>(
-    tables: &Adjustment,
-    plot: &mut Plot<'a>,
-    placed: impl Iterator<Item = (Point, &'a Observation)>,
-    tip: fn(&Observation) -> String,
-) {
-    add_series(tables, plot, placed, |row| &row.meter, tip);
-}
-
-fn add_series<'a, T: 'a>(
+/// Adds items with a marker for each meter, which is the same in every plot, and returns those.
+pub(super) fn add_by_meter<'a, T: 'a>(
     tables: &Adjustment,
     plot: &mut Plot<'a>,
     placed: impl Iterator<Item = (Point, &'a T)>,
     meter_of: fn(&T) -> &Name,
-    tip: impl Fn(&T) -> String + Copy + 'a,
-) {
-    let mut series = grouped(placed, |(_, item)| meter_of(item));
+    tip: fn(&T) -> String,
+) -> Vec<(&'a Name, Marker)> {
+    let mut series = grouped(placed, |&(_, item)| meter_of(item));
     let count: usize = series.iter().map(|(_, items)| items.len()).sum();
     let radius = if count > 300 { 2.2 } else { 3.2 };
-    let layer = |marker, items| {
-        Points::new(marker, items, |(point, _): &(Point, &T)| *point, move |(_, item)| tip(item))
+    let layer = |marker, items: Vec<(Point, &'a T)>| {
+        Points::new(marker, items, |(point, _)| *point, move |(_, item)| tip(item))
     };
     if series.len() > MOST_SERIES {
-        let all: Vec<_> = series.into_iter().flat_map(|(_, items)| items).collect();
-        return plot.add(layer(Marker::series(0, radius), all).labelled("all meters"));
+        let all = series.into_iter().flat_map(|(_, items)| items).collect();
+        plot.add(layer(Marker::series(0, radius), all).labelled("all meters"));
+        return Vec::new();
     }
     let meters = grouped(&tables.meters, |row| &row.meter);
     let index = |meter: &Name| meters.iter().position(|(name, _)| *name == meter).unwrap_or(0);
     series.sort_by_key(|(meter, _)| index(meter));
-    for (at, (meter, items)) in series.into_iter().enumerate() {
+    let add = |(at, (meter, items)): (usize, (&'a Name, _))| {
         let style = if meters.len() <= MOST_SERIES { index(meter) } else { at };
-        plot.add(layer(Marker::series(style, radius), items).labelled(&**meter));
-    }
+        let marker = Marker::series(style, radius);
+        plot.add(layer(marker, items).labelled(&**meter));
+        (meter, marker)
+    };
+    series.into_iter().enumerate().map(add).collect()
 }
 
 fn scales(tables: &Adjustment) -> Plot<'_> {

@@ -1,6 +1,7 @@
 //! The residuals against time, and how normal they are.
 
 use microgal_results::adjust::{Adjustment, Observation};
+use microgal_survey::Name;
 use statrs::distribution::{Continuous, ContinuousCDF, Normal};
 
 use super::meters::add_by_meter;
@@ -17,34 +18,52 @@ pub(super) fn show(tables: &Adjustment, body: &mut Body<'_>) {
     // A residual that nothing checks is zero whatever the error, and would only flatter the plot.
     let checked = || tables.observations.iter().filter(|row| row.w.is_some() || is_flagged(row));
     let groups = grouped(checked(), |row| (&row.campaign, row.time.map(|time| time.clock() as u8)));
-    let caption = "Observed minus adjusted, for every observation that others check. They should \
-                   scatter evenly about zero, at all times and for each meter.";
-    body.figure(Figure::each(&groups, Size::Half, caption, |((campaign, _), rows)| {
-        against_time(tables, titled(tables, "Residuals", campaign), rows)
-    }));
+    let views = groups.iter().flat_map(|group| [(group, false), (group, true)]);
+    let caption = "Observed minus adjusted, for every observation that others check: in µGal, and in \
+                   the residual's own sds (w). They should scatter evenly about zero. A meter whose \
+                   errors are all jolts of its drift has hardly any residuals in µGal; w still tests it.";
+    body.figure(Figure::each(
+        &views.collect::<Vec<_>>(),
+        Size::Half,
+        caption,
+        |((key, rows), in_sds)| against_time(tables, key.0, rows, *in_sds),
+    ));
 
     let kept = checked().filter(|row| !row.outlier).filter_map(|row| Some((row.w.get()?, row)));
     let mut sorted: Vec<(f64, &Observation)> = kept.collect();
     sorted.sort_by(|a, b| a.0.total_cmp(&b.0));
     if !sorted.is_empty() {
-        let caption = "The residuals in their own sds (w), against the normal distribution that \
+        let caption = "The standardised residuals against the normal distribution that \
                        they follow if the errors are as modelled. Ends that leave the straight line \
                        mean more large errors than that. Blunders that were taken out do not count.";
         body.figure(Figure::side_by_side([histogram(&sorted), quantiles(&sorted)], caption));
     }
 }
 
-fn against_time<'a>(tables: &Adjustment, title: String, rows: &'a [&'a Observation]) -> Plot<'a> {
+fn against_time<'a>(
+    tables: &Adjustment,
+    campaign: &Option<Name>,
+    rows: &'a [&'a Observation],
+    in_sds: bool,
+) -> Plot<'a> {
     let x = match rows[0].time {
         Some(time) => Axis::time(time.clock()),
         None => Axis::count("Tie, in the order of the input"),
     };
-    let mut plot = Plot::new(title, x, Axis::ugal("Residual").centred());
+    let (subject, y) = match in_sds {
+        true => ("Standardised residuals", w_axis()),
+        false => ("Residuals", Axis::ugal("Residual").centred()),
+    };
+    let mut plot = Plot::new(titled(tables, subject, campaign), x, y);
     plot.add(Rule::at_y("", Pen::solid(GREY, 0.8), [0.0]));
+    let limit = tables.summary.critical_w.get().filter(|_| in_sds);
+    plot.add(Rule::at_y("limit", Pen::dashed(INK, 0.8), limit.into_iter().flat_map(|w| [-w, w])));
     let placed = rows.iter().enumerate().map(|(at, &row)| {
-        (Point::at(row.time.map_or(at as f64 + 1.0, hours), row.residual_ugal), row)
+        let y = if in_sds { row.w } else { row.residual_ugal };
+        (Point::at(row.time.map_or(at as f64 + 1.0, hours), y), row)
     });
-    add_by_meter(tables, &mut plot, placed.clone().filter(|(_, row)| !is_flagged(row)), tip);
+    let sound = placed.clone().filter(|(_, row)| !is_flagged(row));
+    add_by_meter(tables, &mut plot, sound, |row| &row.meter, tip);
     add_flagged(&mut plot, placed);
     plot
 }

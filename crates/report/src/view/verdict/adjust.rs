@@ -1,10 +1,10 @@
 //! The verdict on an adjustment.
 
-use microgal_results::adjust::{Adjustment, ChangeTest, Summary};
+use microgal_results::adjust::{Adjustment, Change, ChangeTest, Summary};
 use microgal_survey::listed;
 
 use super::{Tone, Verdict};
-use crate::view::words::{chance, counted, fixed, in_campaign, rounded, thousands};
+use crate::view::words::{chance, counted, fixed, in_campaign, rounded, thousands, with_sd};
 
 type Test = Option<(Tone, String)>;
 
@@ -18,6 +18,7 @@ pub(super) fn verdict(adjustment: &Adjustment, significance: f64) -> Verdict {
         removals(adjustment),
         control(adjustment),
         change(adjustment, significance),
+        largest_change(adjustment),
         rates(adjustment),
     ];
     Verdict {
@@ -144,6 +145,18 @@ fn change(adjustment: &Adjustment, significance: f64) -> Test {
         text += &format!(" {}", discoveries(significant, significant_fdr, stations));
     }
     Some((Tone::Note, text))
+}
+
+fn largest_change(adjustment: &Adjustment) -> Test {
+    let size = |row: &Change| row.change_ugal.or(0.0).abs();
+    let significant = adjustment.changes.iter().filter(|row| row.significant_fdr);
+    let row = significant.max_by(|a, b| size(a).total_cmp(&size(b)))?;
+    let Change { station, from, to, .. } = row;
+    let change = with_sd(row.change_ugal, row.sd_ugal, 1);
+    Some((
+        Tone::Note,
+        format!("Largest significant change: {change} µGal at {station}, {from} to {to}."),
+    ))
 }
 
 fn rates(adjustment: &Adjustment) -> Test {
