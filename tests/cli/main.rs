@@ -15,6 +15,7 @@ mod pressure_test;
 mod project;
 mod read;
 mod reductions;
+mod report;
 mod runs;
 mod sandbox;
 mod simulate;

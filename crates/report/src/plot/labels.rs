@@ -53,7 +53,7 @@ impl Layer for Labels<'_> {
             let is_free = |place: &Rectangle| !taken.iter().any(|other| overlap(place, other));
             if let Some(place) = places.find(|place| is_inside(place) && is_free(place)) {
                 let at = [place[0][0] + width / 2.0, place[1][1] - 1.5];
-                let halo = "stroke=\"#fff\" stroke-width=\"2.5\" stroke-opacity=\".7\" paint-order=\"stroke\"";
+                let halo = "stroke=\"#fff\" stroke-width=\"2.5\" stroke-opacity=\".85\" paint-order=\"stroke\"";
                 canvas.text(at, &format!("text-anchor=\"middle\" {halo}"), &name);
                 taken.push(place);
             }

@@ -96,9 +96,10 @@ fn ramp<'a>(title: &str, values: impl Iterator<Item = &'a Value<'a>> + Clone) ->
         let mut sizes: Vec<f64> =
             values.clone().filter_map(|v| of(v).get().map(f64::abs)).collect();
         sizes.sort_unstable_by(f64::total_cmp);
-        sizes.get((sizes.len() as f64 * share) as usize).copied().unwrap_or(0.0)
+        sizes.get(((sizes.len() as f64 - 1.0) * share).round() as usize).copied().unwrap_or(0.0)
     };
-    Ramp::diverging(title, quantile(|v| v.value, 0.98).max(4.0 * quantile(|v| v.sd, 0.5)))
+    let peak = quantile(|v| v.value, 1.0).min(2.0 * quantile(|v| v.value, 0.98));
+    Ramp::diverging(title, (0.95 * peak).max(4.0 * quantile(|v| v.sd, 0.5)))
 }
 
 fn draw<'a>(
