@@ -72,10 +72,15 @@ fn the_readme_shows_what_the_main_job_prints() {
 }
 
 /// Each guard's name, and the command that it guards, run in `fixtures/`.
-const GUARDS: [[&str; 2]; 3] = [
+const GUARDS: &[[&str; 2]] = &[
     ["example", "adjust example"],
     ["example-rates", "adjust example --change rate --datum stable"],
     ["example-ties", "adjust example --drift linear --drift-per meter --errors ties"],
+    ["tutorial", "adjust tutorial/2021 tutorial/control.csv --robust --estimate scale"],
+    ["mountain", "adjust mountain"],
+    ["runs", "runs cases/runs"],
+    ["sectional", "runs cases/sectional"],
+    ["gradient", "gradient cases/gradient/readings.csv"],
 ];
 
 /// A result cut down to what `diff` reads, a row to a line.
@@ -105,5 +110,30 @@ fn no_value_or_sd_of_a_fixture_has_moved() {
         } else {
             assert_eq!(diff.code, Some(0), "{command}:\n{}{}{ADVICE}", diff.stdout, diff.stderr);
         }
+    }
+}
+
+#[test]
+fn a_stored_result_of_schema_1_loads_and_keeps_every_value() {
+    let file = repository("fixtures/schema-1.json");
+    let stored: Value = serde_json::from_slice(&fs::read(&file).unwrap()).unwrap();
+    let outcome = microgal::Outcome::load(&file).unwrap();
+    expect_within(&stored, &serde_json::to_value(outcome.document()).unwrap(), "");
+    assert!(outcome.html().contains("S1") && outcome.to_string().contains("S1"));
+    Sandbox::with_fixture(".").run("diff schema-1.json schema-1.json --tolerance-ugal 0").success();
+}
+
+/// Expects `new` to hold all of `old`. It may have more keys.
+fn expect_within(old: &Value, new: &Value, path: &str) {
+    match old {
+        Value::Object(entries) => entries.iter().for_each(|(key, old)| {
+            let path = format!("{path}.{key}");
+            expect_within(old, new.get(key).unwrap_or_else(|| panic!("{path} is lost")), &path);
+        }),
+        Value::Array(rows) => {
+            rows.iter().enumerate().for_each(|(index, old)| expect_within(old, &new[index], path));
+        }
+        Value::Number(number) => assert_eq!(number.as_f64(), new.as_f64(), "{path}"),
+        _ => assert_eq!(old, new, "{path}"),
     }
 }

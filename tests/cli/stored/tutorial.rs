@@ -7,6 +7,7 @@ use microgal::survey::{Id, Reading, Survey};
 use microgal_simulate::{Design, Simulation, simulate};
 
 use super::expect_stored;
+use crate::sandbox::{Sandbox, number, repository, row, rows, warning_codes};
 
 const COLUMNS: &str = "/Station Date Time CorrGrav Line StdDev StdErr RawGrav X Y SensorTemp \
                        TideCorr TiltCorr TempCorr DriftCorr MeasurDur InstrHeight LatUser LonUser \
@@ -60,4 +61,32 @@ fn the_tutorials_files_are_the_simulations() {
     for (name, text) in files {
         expect_stored(&format!("fixtures/tutorial/{name}"), &text);
     }
+}
+
+#[test]
+fn the_tutorial_tells_what_happens() {
+    let sandbox = Sandbox::with_fixture("tutorial");
+    assert_eq!(rows(&sandbox.json("read ."), "readings").len(), 736);
+    sandbox.run("init .").success();
+    assert_eq!(rows(&sandbox.run("check . --json").status(1).json(), "findings").len(), 3);
+    let first = sandbox.json("adjust .");
+    for code in ["suspects", "meter-scale", "control-misfit"] {
+        assert!(warning_codes(&first).contains(&code), "{code}");
+    }
+    let robust = sandbox.json("adjust . --robust --estimate scale");
+    for result in [&first, &robust] {
+        assert_eq!(row(result, "suspects", "kind", "blunder")["line"], 94);
+        assert_eq!(row(result, "suspects", "kind", "tare")["line"], 108);
+    }
+    assert!((number(row(&robust, "meters", "meter", "612"), "scale") - 1.0004).abs() < 1e-4);
+
+    let page = std::fs::read_to_string(repository("docs/tutorial.md")).unwrap();
+    sandbox.write("project.toml", page.split("END").nth(1).unwrap().trim_start_matches('\''));
+    for datum in ["stable", "control"] {
+        let result = sandbox.json(&format!("adjust . --datum {datum} --out result"));
+        let change = row(&result, "changes", "station", "S21");
+        assert!((number(change, "change_ugal") - 60.0).abs() < 2.0 * number(change, "sd_ugal"));
+        assert_eq!(warning_codes(&result), [""; 0]);
+    }
+    assert!(sandbox.read("result/plot-change-from-2021-05-to-2022-05.svg").contains("S21"));
 }
