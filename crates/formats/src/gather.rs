@@ -4,7 +4,7 @@ use foldhash::{HashMap, HashSet};
 use microgal_survey::{Error, FileId, Id, Result, Settings, SourceFile, Survey, Warning, listed};
 
 use crate::format::{Format, Mismatch};
-use crate::intake::Intake;
+use crate::intake::{Input, Intake};
 use crate::text::{self, Text};
 use crate::{Role, Source, table};
 
@@ -80,9 +80,8 @@ impl Gathering {
         });
         for Part { text, format, role } in parts {
             let (before, noun) = (records(&self.survey), format.role().noun());
-            let (survey, sheet) = (&mut self.survey, text.sheet.as_deref());
-            let mut intake = Intake::new(survey, &mut self.setups, settings, (source, file), sheet);
-            intake.role = role;
+            let input = Input { source, file, sheet: text.sheet.as_deref(), role, settings };
+            let mut intake = Intake::new(&mut self.survey, &mut self.setups, input);
             format.read(text, &mut intake);
             if records(intake.survey) == before && !intake.has_faults() {
                 let message = format!("expected {noun} after the header, found no rows");

@@ -44,19 +44,25 @@ impl From<&str> for Fault {
     }
 }
 
+/// A text of a file, and how to read it.
+#[derive(Clone, Copy)]
+pub(crate) struct Input<'a> {
+    pub(crate) source: &'a Source,
+    pub(crate) file: FileId,
+    pub(crate) sheet: Option<&'a str>,
+    /// What is wanted from the text.
+    pub(crate) role: Role,
+    pub(crate) settings: &'a Settings,
+}
+
 /// The reading of one text into a survey.
 pub(crate) struct Intake<'a> {
     pub(crate) survey: &'a mut Survey,
-    pub(crate) settings: &'a Settings,
-    /// What is wanted from the text.
-    pub(crate) role: Role,
+    pub(crate) input: Input<'a>,
     /// The campaign of every record, where the project names one for the file.
     pub(crate) campaign: Option<CampaignId>,
     /// The set-ups that meters have logged in this survey so far.
     pub(crate) setups: &'a mut u32,
-    source: &'a Source,
-    sheet: Option<&'a str>,
-    file: FileId,
     faults: Error,
     stopped: bool,
     /// The lines that each warning is about, by its code and text.
@@ -64,33 +70,15 @@ pub(crate) struct Intake<'a> {
 }
 
 impl<'a> Intake<'a> {
-    pub(crate) fn new(
-        survey: &'a mut Survey,
-        setups: &'a mut u32,
-        settings: &'a Settings,
-        (source, file): (&'a Source, FileId),
-        sheet: Option<&'a str>,
-    ) -> Self {
-        let campaign = source.campaign.as_deref().map(|name| survey.campaigns.intern(name));
-        let (faults, notes, role) = (Error::default(), BTreeMap::new(), source.role);
-        Self {
-            survey,
-            settings,
-            role,
-            campaign,
-            setups,
-            source,
-            sheet,
-            file,
-            faults,
-            stopped: false,
-            notes,
-        }
+    pub(crate) fn new(survey: &'a mut Survey, setups: &'a mut u32, input: Input<'a>) -> Self {
+        let campaign = input.source.campaign.as_deref().map(|name| survey.campaigns.intern(name));
+        let (faults, notes) = (Error::default(), BTreeMap::new());
+        Self { survey, input, campaign, setups, faults, stopped: false, notes }
     }
 
     #[inline]
     pub(crate) fn origin(&self, line: Line) -> Origin {
-        Origin { file: self.file, line: line.number }
+        Origin { file: self.input.file, line: line.number }
     }
 
     /// The station that a file calls `name`, after the project's `rename`.
@@ -100,19 +88,19 @@ impl<'a> Intake<'a> {
         if name.is_empty() {
             return Err("the station has no name".into());
         }
-        let renamed = self.settings.rename.get(&*name).map_or(&*name, String::as_str);
+        let renamed = self.input.settings.rename.get(&*name).map_or(&*name, String::as_str);
         Ok(self.survey.stations.intern(renamed))
     }
 
     /// The meter that the project names for the file, or else `name`.
     pub(crate) fn meter(&mut self, name: &str) -> Result<MeterId, Fault> {
         let meters = &mut self.survey.meters;
-        let named = intern(meters, self.source.meter.as_deref().unwrap_or(name))?;
+        let named = intern(meters, self.input.source.meter.as_deref().unwrap_or(name))?;
         Ok(named.unwrap_or_else(|| meters.intern(Survey::UNNAMED_METER)))
     }
 
     pub(crate) fn has_own_meter(&self) -> bool {
-        self.source.meter.is_some()
+        self.input.source.meter.is_some()
     }
 
     /// The campaign that the project names for the file, or else `name`.
@@ -130,7 +118,7 @@ impl<'a> Intake<'a> {
     /// A date and time in the project's zone, or in an unknown one.
     pub(crate) fn local_time(&self, ms: i64) -> Result<Time, Fault> {
         let time = Time::new(ms, Clock::Local);
-        Ok(self.settings.time_zone.as_ref().map_or(Ok(time), |zone| zone.to_utc(time))?)
+        Ok(self.input.settings.time_zone.as_ref().map_or(Ok(time), |zone| zone.to_utc(time))?)
     }
 
     /// Reads each line by `read`, until there are too many faults.
@@ -163,7 +151,7 @@ impl<'a> Intake<'a> {
             rule.file.as_deref().is_some_and(|file| self.is_called(file))
                 && rule.lines.contains(&line.number)
         };
-        if !fault.is_final && self.settings.exclude.iter().any(lists_it) {
+        if !fault.is_final && self.input.settings.exclude.iter().any(lists_it) {
             return self.note(line, "skipped-line", "unreadable, and excluded by the project");
         }
         self.faults.push(self.diagnostic(&fault.message).on_line(line.number).quoting(line.text));
@@ -175,7 +163,11 @@ impl<'a> Intake<'a> {
     }
 
     fn is_called(&self, file: &str) -> bool {
-        self.source.name.strip_suffix(file).is_some_and(|to| to.is_empty() || to.ends_with('/'))
+        self.input
+            .source
+            .name
+            .strip_suffix(file)
+            .is_some_and(|to| to.is_empty() || to.ends_with('/'))
     }
 
     pub(crate) fn fault_of_file(&mut self, message: &str) {
@@ -183,8 +175,8 @@ impl<'a> Intake<'a> {
     }
 
     fn diagnostic(&self, message: &str) -> Diagnostic {
-        let sheet = self.sheet.map(|name| format!("sheet {name:?}: ")).unwrap_or_default();
-        Diagnostic::new(format!("{sheet}{message}")).in_file(&self.source.name)
+        let sheet = self.input.sheet.map(|name| format!("sheet {name:?}: ")).unwrap_or_default();
+        Diagnostic::new(format!("{sheet}{message}")).in_file(&self.input.source.name)
     }
 
     /// Warns about the file.

@@ -113,13 +113,13 @@ impl<'a> Report<'a> {
             origin: intake.origin(name.line),
             station: intake.station(name.value).map_err(|fault| (name.line, fault))?,
             gradient_ugal_per_cm: gradient.transpose()?.into(),
-            incidental: intake.role != Role::Stations,
+            incidental: intake.input.role != Role::Stations,
             ..Site::default()
         };
         if let Some(place) = self.find(STATION, "Lat") {
             locate(&mut site, place.value).map_err(|fault| (place.line, fault))?;
         }
-        if intake.role != Role::Stations {
+        if intake.input.role != Role::Stations {
             let gravity = self.needed(RESULTS, "Gravity")?;
             let (date, time) = (self.needed(RESULTS, "Date")?, self.needed(RESULTS, "Time")?);
             let ms = stamp_ms(date.value, time.value, DateOrder::Mdy)

@@ -63,11 +63,11 @@ fn row(line: Line, largest_sd_ugal: f64, intake: &mut Intake) -> Result<(), Faul
             .map(|fall| -fall)
             .into(),
         stable: false,
-        incidental: intake.role == Role::Control,
+        incidental: intake.input.role == Role::Control,
         station: intake.station(name)?,
     };
     let above_base_mgal = GRAVITY.read_optional(gravity, 1e-3)?.get();
-    if let Some(above_base_mgal) = above_base_mgal.filter(|_| intake.role != Role::Stations) {
+    if let Some(above_base_mgal) = above_base_mgal.filter(|_| intake.input.role != Role::Stations) {
         intake.survey.control.push(Control {
             origin: site.origin,
             station: site.station,

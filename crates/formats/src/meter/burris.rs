@@ -84,7 +84,7 @@ fn reading(
     else {
         return Err(miscounted());
     };
-    let order = intake.settings.date_order.unwrap_or(DateOrder::Mdy);
+    let order = intake.input.settings.date_order.unwrap_or(DateOrder::Mdy);
     // With a field too few or too many, it is the date that is out of place.
     let is_usual = width.is_none_or(|width| width == fields.len());
     let ms =
@@ -100,7 +100,7 @@ fn reading(
     };
     Ok(Reading {
         origin: intake.origin(line),
-        time: match intake.settings.time_zone {
+        time: match intake.input.settings.time_zone {
             Some(_) => intake.local_time(ms)?,
             None => Time::new(ms, Clock::Utc),
         },

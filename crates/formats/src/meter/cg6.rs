@@ -129,7 +129,7 @@ impl<'a> Reader<'a> {
 
 /// The meter writes the year first, but a spreadsheet may have saved the file since.
 fn utc_ms(date: &str, time: &str, intake: &Intake) -> Result<i64, Fault> {
-    match (intake.settings.date_order, Date::parse(date)) {
+    match (intake.input.settings.date_order, Date::parse(date)) {
         (None, Some(Date::Open { dotted: false, .. })) => Err(Fault::last(format!(
             "the date {} is not as the meter writes it; set `date_order` to \"dmy\" or \"mdy\"",
             quoted(date)

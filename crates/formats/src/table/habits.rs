@@ -1,5 +1,7 @@
 //! Settles 1,234 and 03/04/2021 by what the rest of a table shows.
 
+use std::sync::atomic::Ordering;
+
 use microgal_survey::settings::{DateOrder, Decimal};
 
 use super::fields::Field;
@@ -136,7 +138,7 @@ impl Table<'_> {
             }
         };
         if declared.is_none() && !dotted && order == DateOrder::Dmy && parts[2] < 32 {
-            self.year_may_be_first.set(true);
+            self.year_may_be_first.store(true, Ordering::Relaxed);
         }
         Ok(date.resolve(order))
     }

@@ -60,7 +60,7 @@ fn site_of(row: &Row, intake: &mut Intake) -> Result<Site, Fault> {
         elevation_m: row.number(Field::Elevation)?,
         gradient_ugal_per_cm: row.number(Field::Gradient)?,
         stable: row.flag(Field::Stable)? == Some(true),
-        incidental: intake.role == Role::Control,
+        incidental: intake.input.role == Role::Control,
         station: intake.station(row.text(Field::Station))?,
     })
 }

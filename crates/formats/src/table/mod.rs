@@ -8,10 +8,13 @@ mod kind;
 mod layout;
 mod lists;
 mod observations;
+mod pieces;
 mod records;
 mod row;
 mod shape;
 mod when;
+
+use std::cell::Cell;
 
 pub(crate) use header::{check_repairs, squash};
 pub(crate) use layout::Layout;
@@ -28,9 +31,6 @@ use crate::intake::{Fault, Intake};
 use crate::text::{Lines, Text};
 use crate::value::{is_any, quoted};
 
-/// The fewest bytes of a row of readings, for a guess of how many there can be.
-const SHORTEST_ROW: usize = 12;
-
 pub(crate) fn read(mut layout: Layout, text: &Text, intake: &mut Intake) {
     if let Err(fault) = vet_columns(&mut layout, intake) {
         return intake.fault(layout.header, fault);
@@ -42,24 +42,23 @@ pub(crate) fn read(mut layout: Layout, text: &Text, intake: &mut Intake) {
         );
         intake.warn("encoding", &message);
     }
-    let table = Table::new(layout, intake.settings, text.sheet.is_some());
-    let (mut observations, first) = (Observations::default(), intake.survey.readings.len());
+    let table = Table::new(layout, intake.input.settings, text.sheet.is_some());
+    let body = table.layout.body.clone();
     match table.layout.role {
-        Role::Readings | Role::Chamber => {
-            let body = table.layout.body.rest().as_bytes();
-            let rows = (Lines::count_ends(body) + 1).min(body.len() / SHORTEST_ROW);
-            // Without the room, the list grows as the rows come.
-            let _ = intake.survey.readings.try_reserve(rows);
-            each_row(&table, intake, |row, intake| observations.reading(row, intake));
+        Role::Readings | Role::Chamber | Role::Ties => {
+            let first = intake.survey.readings.len();
+            Observations::make_room(&table, body.rest(), intake);
+            let observations = pieces::read(&table, intake);
+            observations
+                .unwrap_or_else(|| Observations::read(&table, body, intake))
+                .finish(first, intake);
         }
-        Role::Ties => each_row(&table, intake, |row, intake| observations.tie(row, intake)),
-        Role::Control => each_row(&table, intake, lists::control),
-        Role::ScaleCorrections => each_row(&table, intake, lists::scale_correction),
-        Role::TidePoints => each_row(&table, intake, lists::tide_point),
-        _ => each_row(&table, intake, lists::site),
+        Role::Control => each_row(&table, body, intake, lists::control),
+        Role::ScaleCorrections => each_row(&table, body, intake, lists::scale_correction),
+        Role::TidePoints => each_row(&table, body, intake, lists::tide_point),
+        _ => each_row(&table, body, intake, lists::site),
     }
-    observations.finish(first, intake);
-    if table.year_may_be_first.get() {
+    if table.year_may_be_first.into_inner() {
         let message = "dates with a year of two digits are read as day, month, year; set \
                        `date_order` to \"dmy\" to confirm it, or to \"ymd\"";
         intake.warn("date-order", message);
@@ -92,17 +91,19 @@ fn vet_columns(layout: &mut Layout, intake: &mut Intake) -> Result<(), Fault> {
 
 fn each_row(
     table: &Table,
+    lines: Lines,
     intake: &mut Intake,
     mut read: impl FnMut(&Row, &mut Intake) -> Result<(), Fault>,
 ) {
-    let mut records = Records::new(table.layout.body.clone(), table.split.clone());
+    let mut records = Records::new(lines, table.split.clone());
+    let last_day = &Cell::new(None);
     let mut shape = Shape::new(table);
     while let Some(record) = records.next().filter(|_| !intake.is_stopped()) {
         let line = match record {
             Ok(line) => line,
             Err((line, fault)) => return intake.fault(line, fault),
         };
-        let row = Row { table, line, cells: records.cells() };
+        let row = Row { table, line, cells: records.cells(), last_day };
         if row.cells.is_empty() {
             shape.comment(line, intake);
         } else if is_total(&row, &records) {

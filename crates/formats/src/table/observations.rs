@@ -3,16 +3,20 @@
 use microgal_survey::{CampaignId, Clock, Label, Logged, MeterId, Reading, Stamp, Tie};
 
 use super::fields::Field;
-use super::row::Row;
-use super::when;
+use super::row::{Row, Table};
+use super::{each_row, when};
 use crate::Role;
 use crate::intake::{Fault, Intake};
+use crate::text::Lines;
 use crate::value::{is_any, quoted};
 
+/// The fewest bytes of a row, for a guess of how many there can be.
+const SHORTEST_ROW: usize = 8;
 /// The station of chamber readings that name none.
 const CHAMBER: &str = "chamber";
 
 /// The id of a name that most rows share with the row above.
+#[derive(Clone)]
 struct Recent<I>(Option<I>, String);
 
 impl<I> Default for Recent<I> {
@@ -28,7 +32,9 @@ impl<I: Copy> Recent<I> {
         name: &str,
         look_up: impl FnOnce(&str) -> Result<I, Fault>,
     ) -> Result<I, Fault> {
-        if let Some(id) = self.0.filter(|_| self.1 == name) {
+        // On some processors `memcmp` is very slow for empty text, which absent columns give.
+        let is_same = self.1.len() == name.len() && (name.is_empty() || self.1 == name);
+        if let Some(id) = self.0.filter(|_| is_same) {
             return Ok(id);
         }
         let id = look_up(name)?;
@@ -39,7 +45,7 @@ impl<I: Copy> Recent<I> {
 }
 
 /// What reading a table of observations remembers from row to row.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Observations {
     meter: Recent<MeterId>,
     campaign: Recent<Option<CampaignId>>,
@@ -54,6 +60,30 @@ pub(super) struct Observations {
 }
 
 impl Observations {
+    /// Makes room for the rows of `text` at once. Failing that, the list grows as they come.
+    pub(super) fn make_room(table: &Table, text: &str, intake: &mut Intake) {
+        let rows = (Lines::count_ends(text.as_bytes()) + 1).min(text.len() / SHORTEST_ROW);
+        let _ = match table.layout.role {
+            Role::Ties => intake.survey.ties.try_reserve(rows),
+            _ => intake.survey.readings.try_reserve(rows),
+        };
+    }
+
+    pub(super) fn read(table: &Table, lines: Lines, intake: &mut Intake) -> Self {
+        let mut state = Self::default();
+        match table.layout.role {
+            Role::Ties => each_row(table, lines, intake, |row, intake| state.tie(row, intake)),
+            _ => each_row(table, lines, intake, |row, intake| state.reading(row, intake)),
+        }
+        state
+    }
+
+    /// Whether two pieces of a table are alike in what all its rows must share.
+    pub(super) fn agrees_with(&self, other: &Self) -> bool {
+        let habits = |of: &Self| (of.names_meter, of.is_dated, of.may_pass_midnight);
+        habits(self) == habits(other)
+    }
+
     #[inline]
     fn meter(&mut self, row: &Row, intake: &mut Intake) -> Result<MeterId, Fault> {
         let name = row.text(Field::Meter);
@@ -68,7 +98,7 @@ impl Observations {
     }
 
     #[inline]
-    pub(super) fn reading(&mut self, row: &Row, intake: &mut Intake) -> Result<(), Fault> {
+    fn reading(&mut self, row: &Row, intake: &mut Intake) -> Result<(), Fault> {
         let is_chamber = row.table.layout.role == Role::Chamber;
         let (reading, time) = (row.needed(Field::Reading)?, row.time(intake)?);
         let is_dated = time.clock() != Clock::TimeOfDay;
@@ -111,7 +141,7 @@ impl Observations {
         Ok(())
     }
 
-    pub(super) fn tie(&mut self, row: &Row, intake: &mut Intake) -> Result<(), Fault> {
+    fn tie(&mut self, row: &Row, intake: &mut Intake) -> Result<(), Fault> {
         let tie = Tie {
             origin: intake.origin(row.line),
             dg_mgal: row.needed(Field::Difference)?,

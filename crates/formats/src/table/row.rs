@@ -1,7 +1,9 @@
 //! The typed cells of a row.
 
 use std::borrow::Cow;
-use std::cell::{Cell, OnceCell};
+use std::cell::Cell;
+use std::sync::OnceLock;
+use std::sync::atomic::AtomicBool;
 
 use microgal_survey::settings::DateOrder;
 use microgal_survey::{Maybe, Position, Settings, Zone};
@@ -25,13 +27,11 @@ pub(super) struct Table<'a> {
     pub(super) settings: &'a Settings,
     pub(super) split: Split,
     pub(super) is_sheet: bool,
-    pub(super) habits: OnceCell<Habits>,
+    pub(super) habits: OnceLock<Habits>,
     pub(super) order_in_header: Option<DateOrder>,
     pub(super) zone_in_header: Option<Zone>,
-    /// The day of the row above, for a date that is written only where it changes.
-    pub(super) last_day: Cell<Option<i64>>,
     /// Whether a date such as 21/04/03 was read with its day first, unasked.
-    pub(super) year_may_be_first: Cell<bool>,
+    pub(super) year_may_be_first: AtomicBool,
     /// Whether any cell can have a comma. If none can, every point is a decimal mark.
     has_commas: bool,
 }
@@ -55,11 +55,10 @@ impl<'a> Table<'a> {
             settings,
             split,
             is_sheet,
-            habits: OnceCell::new(),
+            habits: OnceLock::new(),
             order_in_header,
             zone_in_header,
-            last_day: Cell::new(None),
-            year_may_be_first: Cell::new(false),
+            year_may_be_first: AtomicBool::new(false),
             has_commas,
         }
     }
@@ -71,6 +70,8 @@ pub(super) struct Row<'a> {
     pub(super) table: &'a Table<'a>,
     pub(super) line: Line<'a>,
     pub(super) cells: &'a [Cow<'a, str>],
+    /// The day of the row above, for a date that is written only where it changes.
+    pub(super) last_day: &'a Cell<Option<i64>>,
 }
 
 impl<'a> Row<'a> {

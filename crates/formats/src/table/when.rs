@@ -105,8 +105,8 @@ impl Row<'_> {
         } else {
             return Ok(None);
         };
-        let day = day.or(self.table.last_day.get().filter(|_| self.text(field).is_empty()));
-        self.table.last_day.set(day);
+        let day = day.or(self.last_day.get().filter(|_| self.text(field).is_empty()));
+        self.last_day.set(day);
         if day.is_none() && !self.text(field).is_empty() {
             let message = format!("expected a date, found {}", quoted(self.text(field)));
             return Err(self.blame(field, message.into()));

@@ -29,6 +29,11 @@ impl<'a> Lines<'a> {
         self.rest
     }
 
+    /// How many lines have passed.
+    pub(crate) fn number(&self) -> u32 {
+        self.number
+    }
+
     /// The lines that are not blank.
     pub(crate) fn filled(self) -> impl Iterator<Item = Line<'a>> + Clone {
         self.filter(|line| !line.text.trim_start().is_empty())

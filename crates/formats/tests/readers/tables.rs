@@ -247,3 +247,37 @@ fn ties_scale_corrections_and_chamber_readings() {
     let chamber = read_as("time,reading,altitude_m\n08:00,5,240\n", Role::Chamber, "{}").unwrap();
     assert_eq!(chamber.readings[0].logged.as_ref().unwrap().elevation_m.get(), Some(240.0));
 }
+
+/// A table of over a megabyte is read in pieces, unless it has anything to warn about.
+#[test]
+fn a_large_table_gives_the_same_records_in_pieces_as_row_by_row() {
+    let table = |header: &str, row: fn(usize) -> String| {
+        format!("Title\r\n{header}\r\n{}", (0..40_000).map(row).collect::<String>())
+    };
+    let readings = table("station,time,reading,meter,run,campaign", |n| {
+        let gap = if n % 1000 == 0 { "\r\n" } else { "" };
+        format!(
+            "\"S,{}\",2021-04-13T08:{:02}Z,{n}.5,M{},{},c{}\r\n{gap}",
+            n * 7 % 9001,
+            n % 60,
+            n / 9000,
+            n / 11,
+            n / 30_000
+        )
+    });
+    let ties = table("from;to;dg_mgal;meter", |n| {
+        format!("Station {};Station {};{},25;M{}\n", n % 977, n / 5, n % 100, n / 9000)
+    });
+    for text in [readings, ties] {
+        let (pieces, rows) = (read(&text), read(format!("{text}Total\n")));
+        assert_eq!((codes(&pieces), codes(&rows)), (vec![], vec!["skipped-line"]));
+        assert_eq!(pieces.readings.len() + pieces.ties.len(), 40_000);
+        assert!(pieces.readings == rows.readings && pieces.ties == rows.ties);
+        assert_eq!(
+            (pieces.stations.all(), pieces.labels.all()),
+            (rows.stations.all(), rows.labels.all())
+        );
+        let last_line = text.matches('\n').count() + 1;
+        crate::assert_refused(format!("{text}x\n"), &[&format!("f:{last_line}:")]);
+    }
+}

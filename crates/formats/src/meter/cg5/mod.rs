@@ -72,7 +72,7 @@ fn read(text: &Text, intake: &mut Intake) {
     let mut reader = Reader {
         by_position: text.lines().find_map(layout_of).unwrap_or(false),
         noted_from: intake.survey.readings.len(),
-        altitude: altitude_use(intake.settings),
+        altitude: altitude_use(intake.input.settings),
         ..Reader::default()
     };
     intake.each_line(text.lines().filled(), |intake, line| reader.line(line, intake));
