@@ -1,0 +1,17 @@
+//! What every fuzz target demands of the readers.
+
+use microgal_formats::{Role, Source, read};
+use microgal_survey::Settings;
+
+/// Reading `bytes` gives finite records, or faults that name the file.
+pub fn check(bytes: &[u8], role: Role, settings: &Settings) {
+    match read(vec![Source::new("f", bytes, role)], settings) {
+        Ok(survey) => {
+            assert!(survey.readings.iter().all(|row| row.reading.is_finite()));
+            assert!(survey.ties.iter().all(|row| row.dg_mgal.is_finite()));
+            assert!(survey.control.iter().all(|row| row.g_mgal.is_finite() && row.sd_ugal >= 0.0));
+            assert!(survey.stations.all().iter().all(|name| !name.is_empty()));
+        }
+        Err(error) => assert!(error.diagnostics().iter().all(|fault| fault.file.is_some())),
+    }
+}
