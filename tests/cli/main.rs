@@ -8,6 +8,7 @@ mod compare_meters;
 mod diff;
 mod field_data;
 mod gradient;
+mod formats;
 mod init;
 mod manual;
 mod pitfalls;
