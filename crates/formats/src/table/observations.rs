@@ -55,6 +55,8 @@ pub(super) struct Observations {
     names_meter: Option<bool>,
     /// Whether the first row had a date.
     is_dated: Option<bool>,
+    /// The meter of the row above, and whether that row named its run.
+    last_run: Option<(MeterId, bool)>,
     may_pass_midnight: bool,
     has_log: Option<bool>,
 }
@@ -137,6 +139,10 @@ impl Observations {
                 .occupation
                 .get(row.label(Field::Occupation), |name| intake.label(name))?,
         };
+        let above = self.last_run.replace((reading.meter, reading.run.is_some()));
+        if above == Some((reading.meter, true)) && reading.run.is_none() {
+            intake.note(row.line, "no-run", "no run is named, so this is not in the run above");
+        }
         intake.survey.readings.push(reading);
         Ok(())
     }

@@ -142,7 +142,14 @@ impl<'a> Row<'a> {
         {
             factor = 1e-3;
         }
-        Ok(quantity.check(scaled(value, factor), text)?.into())
+        let checked = quantity.check(scaled(value, factor), text).map_err(|mut fault| {
+            if field == Field::Height {
+                fault.message +=
+                    "; if the column has elevations, map `elevation_m` to it in `columns`";
+            }
+            fault
+        });
+        Ok(checked?.into())
     }
 
     /// A number in any notation, with the factor of its unit.

@@ -40,8 +40,12 @@ pub(crate) fn clean_name(text: &str) -> Result<Cow<'_, str>, Fault> {
     Ok(Cow::Owned(name.trim().to_owned()))
 }
 
-/// Takes off the apostrophe that keeps a spreadsheet from running a name as a formula.
+/// Takes off the apostrophe that keeps a spreadsheet from running a name as a formula, or the
+/// `="…"` that keeps it from dropping leading zeros.
 fn unguarded(text: &str) -> &str {
+    if let Some(name) = text.strip_prefix("=\"").and_then(|rest| rest.strip_suffix('"')) {
+        return name.trim();
+    }
     let is_formula = |rest: &&str| {
         rest.trim_start_matches('\'').starts_with(['=', '+', '-', '@']) && plain(rest).is_none()
     };

@@ -187,8 +187,18 @@ fn columns_and_rename_repair_a_file() {
 
 #[test]
 fn names_stay_text_but_for_what_no_one_can_see() {
-    let cells =
-        ["0101", "101", "1e3", "'=1+1", "''=1", "'t Zand", "-5", "\"#1\"", "e\u{301}", "é\u{200b}"];
+    let cells = [
+        "=\"0101\"",
+        "101",
+        "1e3",
+        "'=1+1",
+        "''=1",
+        "'t Zand",
+        "-5",
+        "\"#1\"",
+        "e\u{301}",
+        "é\u{200b}",
+    ];
     let rows: String = cells.iter().map(|cell| format!("{cell},1\n")).collect();
     let survey = read(format!("station,g_mgal\n{rows}"));
     let names: Vec<&str> = survey.stations.all().iter().map(|name| &**name).collect();
@@ -280,4 +290,9 @@ fn a_large_table_gives_the_same_records_in_pieces_as_row_by_row() {
         let last_line = text.matches('\n').count() + 1;
         crate::assert_refused(format!("{text}x\n"), &[&format!("f:{last_line}:")]);
     }
+}
+
+#[test]
+fn a_run_that_is_named_only_on_its_first_row_is_pointed_out() {
+    assert_eq!(codes(&read("station,time,reading,run\nA,08:00,1,7\nB,09:00,2,\n")), ["no-run"]);
 }
