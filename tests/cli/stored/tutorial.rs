@@ -86,7 +86,7 @@ fn the_tutorial_tells_what_happens() {
         let result = sandbox.json(&format!("adjust . --datum {datum} --out result"));
         let change = row(&result, "changes", "station", "S21");
         assert!((number(change, "change_ugal") - 60.0).abs() < 2.0 * number(change, "sd_ugal"));
-        assert_eq!(warning_codes(&result), [""; 0]);
+        assert_eq!(warning_codes(&result).is_empty(), datum == "control");
     }
     assert!(sandbox.read("result/plot-change-from-2021-05-to-2022-05.svg").contains("S21"));
 }
