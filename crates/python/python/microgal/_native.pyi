@@ -5,6 +5,8 @@ from typing import TypeAlias, final
 _Call: TypeAlias = tuple[list[str], list[tuple[str, bytes]], str]
 _Path: TypeAlias = str | PathLike[str]
 
+__all__ = ["Outcome", "VERSION", "diff", "from_json", "init", "load", "main", "run", "simulate"]
+
 VERSION: str
 
 @final
