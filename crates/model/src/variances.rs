@@ -146,6 +146,8 @@ pub enum VarianceSource {
 #[derive(Debug)]
 pub(crate) struct Pools {
     pub components: Vec<Component>,
+    /// The number of variances that are estimated.
+    pub groups: usize,
     /// Per instrument, the leader of its pool for runs and for ties, if it is in one.
     leaders: Vec<[Option<usize>; 2]>,
 }
@@ -155,6 +157,7 @@ impl Pools {
         let (network, count) = (plan.network, plan.network.instruments.len());
         let mut pools = Self {
             components: vec![Component::HELD; count * Kind::ALL.len()],
+            groups: 0,
             leaders: vec![[None; 2]; count],
         };
         if !plan.estimates_variances() || solved.dof() == 0 {
@@ -167,7 +170,6 @@ impl Pools {
         network.runs.iter().for_each(|run| present[run.instrument.index()][0] = true);
         network.ties.iter().for_each(|tie| present[tie.instrument.index()][1] = true);
 
-        let mut groups = 0;
         for (side, kinds, enough) in [(0, of_runs, enough), (1, &[Kind::Tie][..], ENOUGH_FOR_ONE)] {
             let members = (0..count).filter(|&index| present[index][side]);
             let members: Vec<_> = members.map(|index| (index, redundancy[index][side])).collect();
@@ -182,17 +184,17 @@ impl Pools {
                         let floor =
                             kind.floor().powi(2) / solved.design.a_priori.variance(index, kind);
                         pools.components[kind.of(index)] =
-                            Component::estimated(groups + k * apart, floor);
+                            Component::estimated(pools.groups + k * apart, floor);
                     }
                 }
-                groups += 1 + (kinds.len() - 1) * apart;
+                pools.groups += 1 + (kinds.len() - 1) * apart;
             }
         }
         pools
     }
 
     pub(crate) fn is_empty(&self) -> bool {
-        self.leaders.iter().flatten().all(Option::is_none)
+        self.groups == 0
     }
 
     pub(crate) fn sources(&self) -> Vec<VarianceSource> {

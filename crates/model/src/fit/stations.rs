@@ -111,7 +111,12 @@ impl Fit<'_> {
         let (chi_squared, dof) = solved.misfit_of(plan, &unchanged)?;
         let gained = dof.checked_sub(solved.dof()).filter(|&gained| gained > 0)? as f64;
         let excess = (chi_squared - solved.solution.chi_squared()).max(0.0);
-        Some(f_p_value(excess / gained, gained, self.figures().test_dof))
+        // An estimated variance with ν degrees of freedom overstates its weight by ν/(ν − 2), and
+        // F allows for that only as if one variance had them all.
+        let (all, groups) = (self.figures().test_dof, self.pools.groups.max(1) as f64);
+        let pooled = all / groups.min(solved.kinds_of_runs().len() as f64);
+        let bias = |dof: f64| 1.0 / (1.0 - 2.0 / dof.max(4.0));
+        Some(f_p_value(excess / gained * bias(pooled) / bias(all / groups), gained, pooled))
     }
 
     /// The control values that took part.
