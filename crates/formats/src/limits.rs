@@ -14,6 +14,8 @@ pub(crate) const COLUMNS: usize = 1000;
 pub(crate) const NAME_CHARS: usize = 200;
 /// The lines with text among which a format or a table's header must show.
 pub(crate) const HEAD_LINES: usize = 200;
+/// The length of a line that is tried as a table's header.
+pub(crate) const HEADER_BYTES: usize = 16 << 10;
 /// The faults after which a file is read no further.
 pub(crate) const FAULTS: usize = 10;
 

@@ -13,8 +13,6 @@ use crate::value::{is_unit, plain};
 use crate::{Role, limits};
 
 const SEPARATORS: [u8; 4] = [b',', b';', b'\t', b'|'];
-/// A longer line is not tried as a header.
-const HEADER_BYTES: usize = 1 << 16;
 
 /// Where a table is, and what its columns are.
 pub(crate) struct Layout<'a> {
@@ -73,7 +71,7 @@ impl<'a> Layout<'a> {
         settings: &Settings,
     ) -> Vec<Self> {
         let mut found = Vec::new();
-        if line.text.len() > HEADER_BYTES || !line.text.contains(char::is_alphabetic) {
+        if line.text.len() > limits::HEADER_BYTES || !line.text.contains(char::is_alphabetic) {
             return found;
         }
         let mut body = start.clone();
