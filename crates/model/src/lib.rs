@@ -12,6 +12,8 @@ mod islands;
 mod links;
 mod places;
 mod plan;
+mod pools;
+mod repeats;
 mod solved;
 mod terms;
 mod undetermined;
@@ -25,15 +27,18 @@ pub use fit::{
     RunFit, ScaleTest, StationValue,
 };
 pub use frame::Frame;
+pub use pools::VarianceSource;
 pub use terms::Property;
-pub use variances::VarianceSource;
 
+use faults::Scan;
 use plan::Plan;
+use pools::Pools;
 use solved::Solved;
-use variances::Pools;
 
 /// Scales that are far off at first need a few linearisations.
 const MAX_LINEARISATIONS: usize = 6;
+/// The most meters that are taken out of shared variances for fitting badly.
+const MAX_MISFITS: usize = 4;
 
 /// Adjusts a network. `progress` is told of each long step.
 pub fn adjust<'a>(
@@ -47,10 +52,22 @@ pub fn adjust<'a>(
     if solved.scales_moved() {
         solved = solved.linearise_scales(&plan)?;
     }
-    let pools = Pools::new(&plan, &solved);
-    solved.estimate_variances(&pools, progress)?;
-    if settings.model.robust {
-        solved = faults::search(&plan, solved, &pools, progress)?;
+    let mut pools = Pools::new(&plan, &solved);
+    for misfits in 0..=MAX_MISFITS {
+        solved.estimate_variances(&pools, progress)?;
+        if settings.model.robust {
+            solved = faults::search(&plan, solved, &pools, progress)?;
+        }
+        // With a variance of its own, a meter's one blunder would no longer show.
+        match pools.without_a_misfit(&plan, &solved) {
+            Some(better)
+                if misfits < MAX_MISFITS
+                    && Scan::verdict(&plan, &solved, &pools).suspects.is_empty() =>
+            {
+                pools = better
+            }
+            _ => break,
+        }
     }
     for _ in 0..MAX_LINEARISATIONS {
         if !solved.scales_moved() {

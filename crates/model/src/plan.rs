@@ -7,9 +7,9 @@ use microgal_survey::{
     listed,
 };
 
-use crate::islands;
 use crate::places::Places;
 use crate::terms::Estimated;
+use crate::{islands, repeats};
 
 /// Everything that stays the same from one solution of a network to the next.
 #[derive(Debug)]
@@ -25,6 +25,8 @@ pub(crate) struct Plan<'a> {
     /// Per campaign, the years since the first; empty unless rates are estimated.
     pub years: Vec<f64>,
     pub estimated: Estimated,
+    /// Per instrument that is read in set-ups, the variance of rounding its readings.
+    pub set_ups: Vec<Option<f64>>,
     pub warnings: Vec<Warning>,
 }
 
@@ -42,6 +44,7 @@ impl<'a> Plan<'a> {
             common: vec![false; network.stations.len()],
             years: Vec::new(),
             estimated: Estimated::default(),
+            set_ups: repeats::rounding_variances(network),
             warnings: Vec::new(),
         };
         plan.resolve_change()?;

@@ -1,13 +1,16 @@
 //! One shape of the model, solved.
 
+use std::ops::Range;
+
 use microgal_solver::{Covariance, Pattern, Solution, estimate_variances};
 use microgal_survey::settings::{Drift, DriftPer};
-use microgal_survey::{Error, Result};
+use microgal_survey::{Error, Id, Result};
 
 use crate::design::{Design, DriftTerm, Shape};
 use crate::plan::Plan;
+use crate::pools::Pools;
 use crate::terms::{Linearisation, Terms};
-use crate::variances::{Kind, Pools};
+use crate::variances::Kind;
 use crate::{Estimate, Fault, Property, undetermined};
 
 /// The rate is cut between runs where carrying it takes more multiplications than this to factor,
@@ -186,11 +189,30 @@ impl Solved {
     }
 
     /// The components that the rows of runs have.
-    pub(crate) fn kinds_of_runs(&self) -> &'static [Kind] {
-        match &self.design.drift {
-            DriftTerm::Polynomial(_) => &Kind::OF_RUNS[..1],
-            DriftTerm::Smooth(chain) => &Kind::OF_RUNS[..if chain.carried { 3 } else { 4 }],
+    pub(crate) fn kinds_of_runs(&self) -> Vec<Kind> {
+        let mut kinds = vec![Kind::Noise];
+        if let DriftTerm::Smooth(chain) = &self.design.drift {
+            kinds.extend([Kind::Jolts, Kind::Wander]);
+            kinds.extend((!chain.carried).then_some(Kind::Spread));
+            kinds.extend(chain.has_set_ups().then_some(Kind::SetUp));
         }
+        kinds
+    }
+
+    /// Per instrument, the weighted sum of squared residuals of its runs and that of its ties.
+    pub(crate) fn instrument_misfit(&self, plan: &Plan) -> Vec<[f64; 2]> {
+        let of_runs = |rows: &Range<usize>| [rows.clone().map(|row| self.misfit(row)).sum(), 0.0];
+        let mut misfits: Vec<[f64; 2]> = self.design.run_rows.iter().map(of_runs).collect();
+        for (tie, row) in plan.network.ties.iter().zip(self.design.first_tie_row..) {
+            misfits[tie.instrument.index()][1] += self.misfit(row);
+        }
+        misfits
+    }
+
+    /// A row's weighted squared residual.
+    #[inline]
+    pub(crate) fn misfit(&self, row: usize) -> f64 {
+        self.solution.weights()[row] * self.solution.residuals()[row].powi(2)
     }
 
     /// Per instrument, the redundancy of its runs and that of its ties.

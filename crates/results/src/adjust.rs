@@ -153,6 +153,8 @@ rows! {
         jolts_ugal_per_sqrt_h: Maybe,
         /// The wander of its rate.
         wander_ugal_per_h_per_sqrt_h: Maybe,
+        /// The error that the rows of one set-up share, where a meter is read several times at each.
+        set_up_sd_ugal: Maybe,
         /// The noise of a row of a ties table.
         tie_sd_ugal: Maybe,
         /// Its occupations and ties.

@@ -9,7 +9,11 @@ use super::{Adjusted, Output};
 pub(super) fn fill(adjusted: &Adjusted, pairs: &[Pair], out: &mut Output) {
     pairs.iter().for_each(|pair| changes(adjusted, pair, out));
     rates(adjusted, out);
-    out.tables.summary.change_test_p_value = adjusted.fit.change_test_p_value().into();
+    let overall = adjusted.fit.change_test_p_value();
+    out.tables.summary.change_test_p_value = overall.into();
+    if let ([only], Some(overall)) = (&mut out.tables.change_tests[..], overall) {
+        only.p_value = overall.into();
+    }
 }
 
 fn changes(adjusted: &Adjusted, pair: &Pair, out: &mut Output) {

@@ -45,6 +45,7 @@ fn row(adjusted: &Adjusted, instrument: &Instrument, fit: &MeterFit) -> Meter {
         .drift_ugal_per_h(fit.tie_drift_ugal_per_h)
         .jolts_ugal_per_sqrt_h(fit.jolts_ugal_per_sqrt_h)
         .wander_ugal_per_h_per_sqrt_h(fit.wander_ugal_per_h_per_sqrt_h)
+        .set_up_sd_ugal(fit.set_up_ugal)
         .tie_sd_ugal(fit.tie_noise_ugal)
         .redundancy(fit.redundancy)
         .variance(match fit.variances {

@@ -1,5 +1,6 @@
 //! The tables of stations, campaigns and control.
 
+use microgal_model::Property;
 use microgal_results::adjust::{Campaign, Control, Station};
 use microgal_survey::{Id, listed};
 
@@ -63,9 +64,19 @@ pub(super) fn fill(adjusted: &Adjusted, out: &mut Output) {
         format!("{name} ({file}:{}, {misclosure:+.0} µGal)", origin.line)
     }));
     if !suspects.is_empty() {
+        let held = fit
+            .meters()
+            .iter()
+            .flat_map(|meter| &meter.parameters)
+            .all(|at| at.property != Property::Scale);
+        let remedy = if held {
+            "; if they are right, the meters' scale is not: try --estimate scale"
+        } else {
+            ""
+        };
         let message = format!(
             "The network disagrees with the control at {suspects}. Check those values and their \
-             heights; if they are right, the meters' scale is not: try --estimate scale."
+             heights{remedy}."
         );
         out.warn("control-misfit", message);
     }

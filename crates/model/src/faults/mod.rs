@@ -9,10 +9,10 @@ use microgal_survey::{Id, Network, Origin};
 
 use crate::Estimate;
 
-pub(crate) use scan::Scan;
+pub(crate) use scan::{Scan, Verdict};
 pub(crate) use score::Score;
 pub(crate) use search::search;
-pub(crate) use select::distinct;
+use select::distinct;
 
 /// Something that may have gone wrong with the observations.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]

@@ -4,37 +4,59 @@ use microgal_solver::distribution::{t_critical, tau_critical};
 use microgal_survey::Run;
 use rayon::prelude::*;
 
-use super::{Fault, Score, Suspect};
+use super::{Fault, Score, Suspect, distinct};
 use crate::design::DriftTerm;
 use crate::plan::Plan;
+use crate::pools::Pools;
 use crate::solved::Solved;
 use crate::terms::Terms;
-use crate::variances::Pools;
 
 /// Runs per task.
 const TASK_RUNS: usize = 256;
+/// No limit on `w` is lower, not on two degrees of freedom nor in a lenient pass.
+const SMALLEST_LIMIT: f64 = 1.4;
 
 /// The outcome of all tests of one solution.
 #[derive(Debug)]
 pub(crate) struct Scan {
-    /// Every fault whose `|w|` is over the threshold that the scan was given.
-    pub candidates: Vec<Suspect>,
+    /// Every fault whose `|w|` could be over a limit.
+    candidates: Vec<Suspect>,
     /// The significance level of one test, such that all together have the chosen one (Šidák).
     pub level: f64,
     /// Per instrument, the degrees of freedom behind the variances of its runs and of its ties.
     dof: Vec<[f64; 2]>,
 }
 
+/// The faults that a solution is taken to have.
+#[derive(Debug)]
+pub(crate) struct Verdict {
+    /// Strongest first.
+    pub suspects: Vec<Suspect>,
+    /// The significance level of one test.
+    pub level: f64,
+    /// The lowest critical value of any meter.
+    pub critical_w: f64,
+}
+
 impl Scan {
-    pub(crate) fn new(plan: &Plan, solved: &Solved, pools: &Pools, threshold: f64) -> Self {
+    pub(crate) fn verdict(plan: &Plan, solved: &Solved, pools: &Pools) -> Verdict {
+        let scan = Self::new(plan, solved, pools);
+        let limits = scan.critical_within();
+        Verdict {
+            suspects: distinct(plan, scan.exceeding(plan, &limits)),
+            level: scan.level,
+            critical_w: limits.iter().flatten().copied().fold(f64::INFINITY, f64::min),
+        }
+    }
+    pub(crate) fn new(plan: &Plan, solved: &Solved, pools: &Pools) -> Self {
         let network = plan.network;
         let of_runs = network.runs.par_chunks(TASK_RUNS).map(|runs| {
-            let mut tally = Tally::new(threshold);
+            let mut tally = Tally::default();
             runs.iter().for_each(|run| tally.test_run(solved, run));
             tally
         });
         let of_runs: Vec<Tally> = of_runs.collect();
-        let mut of_ties = Tally::new(threshold);
+        let mut of_ties = Tally::default();
         for tie in 0..network.ties.len() {
             of_ties.note(Fault::Tie(tie), Score::of_row(solved, solved.design.first_tie_row + tie));
         }
@@ -75,23 +97,19 @@ impl Scan {
     }
 }
 
+#[derive(Default)]
 struct Tally {
-    threshold: f64,
     tests: usize,
     candidates: Vec<Suspect>,
     scratch: Terms,
 }
 
 impl Tally {
-    fn new(threshold: f64) -> Self {
-        Self { threshold, tests: 0, candidates: Vec::new(), scratch: Terms::new() }
-    }
-
     #[inline]
     fn note(&mut self, fault: Fault, score: Score) {
         if let Some(size) = score.size() {
             self.tests += 1;
-            if size.t().abs() > self.threshold {
+            if size.t().abs() > SMALLEST_LIMIT {
                 self.candidates.push(Suspect::new(fault, size));
             }
         }

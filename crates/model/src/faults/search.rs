@@ -11,8 +11,8 @@ use microgal_survey::{Id, Result};
 
 use super::{Fault, Scan, Score, Suspect, distinct};
 use crate::plan::Plan;
+use crate::pools::Pools;
 use crate::solved::Solved;
-use crate::variances::Pools;
 
 /// Far more than real data take; what is left after them is listed as suspect.
 const MAX_ROUNDS: usize = 60;
@@ -66,7 +66,7 @@ impl Search<'_> {
         let mut held_limits = None;
         for _ in 0..MAX_ROUNDS {
             (self.progress)(&format!("looking for faults: {} so far", solved.found().count()));
-            let scan = Scan::new(self.plan, &solved, self.pools, 1.0);
+            let scan = Scan::new(self.plan, &solved, self.pools);
             let limits = match pass {
                 Pass::Lenient => self.lenient_limits(&solved, &scan),
                 Pass::VariancesHeld => {

@@ -17,6 +17,8 @@ pub struct MeterFit {
     pub jolts_ugal_per_sqrt_h: f64,
     /// The wander of its rate.
     pub wander_ugal_per_h_per_sqrt_h: f64,
+    /// The sd of what the rows of one set-up have in common.
+    pub set_up_ugal: f64,
     /// The sd of a row of a ties table.
     pub tie_noise_ugal: f64,
     /// The drift that those rows were given.
@@ -52,6 +54,7 @@ impl Fit<'_> {
             let sd = |kind: Kind| {
                 let applies = match kind {
                     Kind::Tie => has_ties[index],
+                    Kind::SetUp if self.plan.set_ups[index].is_none() => false,
                     _ => {
                         solved.kinds_of_runs().contains(&kind)
                             && !runs_of(network, index).is_empty()
@@ -76,6 +79,7 @@ impl Fit<'_> {
                 noise_ugal: sd(Kind::Noise),
                 jolts_ugal_per_sqrt_h: sd(Kind::Jolts),
                 wander_ugal_per_h_per_sqrt_h: sd(Kind::Wander),
+                set_up_ugal: sd(Kind::SetUp),
                 tie_noise_ugal: sd(Kind::Tie),
                 tie_drift_ugal_per_h: if rate.is_empty() {
                     f64::NAN

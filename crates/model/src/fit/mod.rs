@@ -15,15 +15,12 @@ pub use observations::{Leg, ObservationFit, Record, RunFit};
 pub use scale_test::ScaleTest;
 pub use stations::{ControlFit, StationValue};
 
-use crate::faults::{Scan, distinct};
+use crate::faults::{Scan, Verdict};
 use crate::links::Links;
 use crate::plan::Plan;
+use crate::pools::Pools;
 use crate::solved::Solved;
-use crate::variances::Pools;
 use crate::{Fault, Frame, Suspect};
-
-/// No test at a usual level fails with a smaller `w`, except on a few degrees of freedom.
-const SMALLEST_CRITICAL_W: f64 = 1.4;
 
 /// A value with its standard deviation. Either is NaN where it cannot be had.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -94,23 +91,16 @@ pub struct Fit<'a> {
     frame: Option<Frame>,
     links: Links,
     stations: Vec<StationValue>,
-    suspects: Vec<Suspect>,
-    /// The significance level of a single test for a fault.
-    test_level: f64,
-    critical_w: f64,
+    verdict: Verdict,
 }
 
 impl<'a> Fit<'a> {
     pub(crate) fn new(plan: Plan<'a>, solved: Solved, pools: Pools) -> Result<Self> {
-        let scan = Scan::new(&plan, &solved, &pools, SMALLEST_CRITICAL_W);
-        let limits = scan.critical_within();
         let mut fit = Self {
             frame: datum_frame(&plan, &solved)?,
             links: Links::new(&plan, &solved),
             stations: Vec::new(),
-            suspects: distinct(&plan, scan.exceeding(&plan, &limits)),
-            test_level: scan.level,
-            critical_w: limits.iter().flatten().copied().fold(f64::INFINITY, f64::min),
+            verdict: Scan::verdict(&plan, &solved, &pools),
             plan,
             solved,
             pools,
@@ -136,7 +126,7 @@ impl<'a> Fit<'a> {
             global_test_p_value: chi_squared_p_value(chi_squared, dof as f64),
             iterations: solved.iterations,
             converged: solved.converged,
-            critical_w: if dof > 0 { self.critical_w } else { f64::NAN },
+            critical_w: if dof > 0 { self.verdict.critical_w } else { f64::NAN },
             drift: solved.shape.drift,
             drift_per: solved.shape.drift_per,
             datum: plan.model.datum,
@@ -145,7 +135,7 @@ impl<'a> Fit<'a> {
 
     /// The faults that fail their test and are still in, strongest first.
     pub fn suspects(&self) -> &[Suspect] {
-        &self.suspects
+        &self.verdict.suspects
     }
 
     /// The faults that the adjustment allows for, declared tares included.

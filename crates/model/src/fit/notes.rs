@@ -5,11 +5,15 @@ use microgal_survey::{Id, InstrumentId, Warning, listed};
 
 use super::Fit;
 use crate::VarianceSource;
-use crate::design::DriftTerm;
+use crate::design::{DriftTerm, runs_of};
 use crate::variances::Kind;
 
 /// With fewer degrees of freedom, an estimated sd is itself uncertain by over a third.
 const FEW_DOF: usize = 5;
+/// An estimated sd is gross if it is over this,
+const GROSS_UGAL: f64 = 200.0;
+/// and its variance over this many times the given one.
+const GROSS_FACTOR: f64 = 25.0;
 
 impl Fit<'_> {
     pub(super) fn notes(&self) -> Vec<Warning> {
@@ -62,7 +66,7 @@ impl Fit<'_> {
         }
         let at_floor = |kind: Kind, index: usize| solved.at_floor[kind.of(index)];
         let silent = meters(&|index| {
-            solved.kinds_of_runs().iter().take(2).all(|&kind| at_floor(kind, index))
+            solved.kinds_of_runs().iter().all(|&kind| at_floor(kind, index))
                 || at_floor(Kind::Tie, index)
         });
         if !silent.is_empty() {
@@ -73,6 +77,41 @@ impl Fit<'_> {
             );
             warn("variance-at-bound", message);
         }
+        let gross = listed((0..sources.len()).filter_map(|index| self.gross_errors(index)));
+        if !gross.is_empty() {
+            let message = format!(
+                "The errors of {gross} are far beyond those of a working meter. Look for a failed \
+                 sensor, a wrong unit or calibration, or stations that were mixed up."
+            );
+            warn("gross-errors", message);
+        }
         warnings
+    }
+
+    /// An instrument whose estimated errors are gross, with the line that fits worst.
+    fn gross_errors(&self, index: usize) -> Option<String> {
+        let (network, solved) = (self.plan.network, &self.solved);
+        let sd = |kind: Kind| {
+            (solved.solution.components()[kind.of(index)]
+                * solved.design.a_priori.variance(index, kind))
+            .sqrt()
+        };
+        let grown = [Kind::Noise, Kind::Jolts, Kind::Tie]
+            .into_iter()
+            .filter(|kind| solved.solution.components()[kind.of(index)] > GROSS_FACTOR);
+        let size = grown.map(sd).find(|&sd| sd > GROSS_UGAL)?;
+        let runs = &network.runs[runs_of(network, index)];
+        let occupations = runs.iter().flat_map(|run| run.occupations.clone());
+        let read = occupations
+            .filter_map(|at| Some((solved.design.row(at)?, network.occupations[at].origin)));
+        let ties = network.ties.iter().zip(solved.design.first_tie_row..);
+        let tied = ties
+            .filter(|(tie, _)| tie.instrument.index() == index)
+            .map(|(tie, row)| (row, tie.origin));
+        let (_, origin) =
+            read.chain(tied).max_by(|a, b| solved.misfit(a.0).total_cmp(&solved.misfit(b.0)))?;
+        let (meter, file) =
+            (network.describe_instrument(InstrumentId::new(index)), network.file_name(origin));
+        Some(format!("{meter} ({size:.0} µGal, worst at {file}:{})", origin.line))
     }
 }

@@ -84,7 +84,7 @@ impl Fit<'_> {
             rows.extend(own.map(|occupation| (record(occupation as u32), index as u32)));
         }
         rows.extend((0..network.ties.len() as u32).map(|tie| (Record::Tie(tie), 0)));
-        let detectable = normal_critical(self.test_level) + POWER_80;
+        let detectable = normal_critical(self.verdict.level) + POWER_80;
         let fits = rows.into_par_iter().with_min_len(TASK_ROWS);
         let fits = fits.map_init(Terms::new, |terms, (record, run)| {
             self.observation(record, run as usize, detectable, terms)
@@ -200,7 +200,7 @@ impl Fit<'_> {
         let (design, residuals) = (&self.solved.design, self.solved.solution.residuals());
         let sound =
             |faults: &[Fault]| !faults.iter().any(|fault| design.faults.contains_key(fault));
-        let smooth = matches!(design.drift, DriftTerm::Smooth(_));
+
         let mut measured = Vec::with_capacity(network.occupations.len() + network.ties.len());
         let mut add = |ends: [usize; 2], residual: f64| {
             if ends[0] != ends[1] {
@@ -211,7 +211,15 @@ impl Fit<'_> {
             let faults = [Fault::Blunder(to - 1), Fault::Blunder(to), Fault::Tare(to)];
             if let Some(row) = design.row(to).filter(|_| sound(&faults)) {
                 let earlier = design.row(to - 1).filter(|_| !design.by_ties());
-                let jolt = if smooth { residuals[row - 1] } else { 0.0 };
+                let jolt = match &design.drift {
+                    DriftTerm::Smooth(chain) => {
+                        residuals[row - 1]
+                            + chain
+                                .set_up_step(to)
+                                .map_or(0.0, |step| self.solved.solution.value_of(&step))
+                    }
+                    DriftTerm::Polynomial(_) => 0.0,
+                };
                 let residual = residuals[row] - earlier.map_or(0.0, |row| residuals[row]) + jolt;
                 add([to - 1, to].map(|at| places.of_occupation(at)), residual);
             }

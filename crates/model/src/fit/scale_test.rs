@@ -33,21 +33,22 @@ impl Fit<'_> {
         let (network, solved) = (self.plan.network, &self.solved);
         let probes = solved.solution.probes();
         let positions: HashMap<_, _> = probes.columns.iter().copied().zip(0..).collect();
-        let (weights, residuals) = (solved.solution.weights(), solved.solution.residuals());
-        let misfit = |row: usize| weights[row] * residuals[row].powi(2);
-        let mut misfits: Vec<f64> =
-            solved.design.run_rows.iter().map(|rows| rows.clone().map(misfit).sum()).collect();
-        for (tie, row) in network.ties.iter().zip(solved.design.first_tie_row..) {
-            misfits[tie.instrument.index()] += misfit(row);
-        }
+        let misfits = solved.instrument_misfit(&self.plan);
         let mut campaigns: BTreeMap<_, Vec<_>> = BTreeMap::new();
         for (index, terms) in solved.design.meters.iter().enumerate() {
-            if let Some(&position) = terms.probe.and_then(|column| positions.get(&column)) {
+            let misfit: f64 = misfits[index].iter().sum();
+            let position = terms.probe.and_then(|column| positions.get(&column)).copied();
+            let told = |&at: &usize| probes.information[at * (positions.len() + 1)] > noise(misfit);
+            if let Some(position) = position.filter(told) {
                 let members = campaigns.entry(network.instruments[index].campaign).or_default();
-                members.push(Member { index, position, misfit: misfits[index] });
+                members.push(Member { index, position, misfit });
             }
         }
-        campaigns.values().filter_map(|members| self.scale_test(&probes, members)).collect()
+        campaigns
+            .values()
+            .filter(|members| members.len() > 1)
+            .filter_map(|members| self.scale_test(&probes, members))
+            .collect()
     }
 
     fn scale_test(&self, probes: &Probes, members: &[Member]) -> Option<ScaleTest> {
@@ -64,7 +65,7 @@ impl Fit<'_> {
         let eigen = (&centre * DMatrix::from_fn(count, count, entry) * &centre).symmetric_eigen();
 
         let misfit: f64 = members.iter().map(|member| member.misfit).sum();
-        let noise = (OVER_NOISE * PPM * PPM * misfit.max(1.0)).max(1e-8 * eigen.eigenvalues.max());
+        let noise = noise(misfit).max(1e-8 * eigen.eigenvalues.max());
         let (mut covariance, mut rank) = (DMatrix::zeros(count, count), 0.0);
         for (&value, vector) in eigen.eigenvalues.iter().zip(eigen.eigenvectors.column_iter()) {
             if value > noise {
@@ -92,6 +93,11 @@ impl Fit<'_> {
             effect_ugal: effects.fold(0.0, f64::max),
         })
     }
+}
+
+/// The information that a scale must have beside residuals of this weighted sum of squares.
+fn noise(misfit: f64) -> f64 {
+    OVER_NOISE * PPM * PPM * misfit.max(1.0)
 }
 
 struct Member {

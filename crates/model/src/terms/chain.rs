@@ -12,10 +12,13 @@ use microgal_survey::{Id, Time};
 use super::Terms;
 use crate::Fault;
 use crate::design::Builder;
+use crate::repeats::is_repeat;
 use crate::variances::Kind;
 
 /// Readings that are logged to the minute are never taken to be closer than one.
 const MIN_INTERVAL_H: f64 = 1.0 / 60.0;
+/// The variance per hour of the jolts of a meter that is not moved: next to nothing.
+const AT_REST: f64 = 1.0;
 /// A carried chain's mean rate is that of up to this many runs.
 const MEAN_RATE_SAMPLES: usize = 8;
 
@@ -27,6 +30,8 @@ pub(crate) struct Chain {
     pub levels: Vec<Option<Column>>,
     /// Per run, its last rate.
     pub rates: Vec<Option<Column>>,
+    /// The first occupation of each set-up, in order, with the error that its rows share.
+    set_ups: Vec<(usize, Column)>,
 }
 
 /// What a run's first rate is tied to.
@@ -39,7 +44,17 @@ enum Start {
 
 impl Chain {
     pub(crate) fn new(carried: bool) -> Self {
-        Self { carried, levels: Vec::new(), rates: Vec::new() }
+        Self { carried, levels: Vec::new(), rates: Vec::new(), set_ups: Vec::new() }
+    }
+
+    pub(crate) fn has_set_ups(&self) -> bool {
+        !self.set_ups.is_empty()
+    }
+
+    /// The error of the set-up that starts at `occupation`, less that of the one before.
+    pub(crate) fn set_up_step(&self, occupation: usize) -> Option<[(Column, f64); 2]> {
+        let index = self.set_ups.binary_search_by_key(&occupation, |at| at.0).ok()?;
+        Some([(self.set_ups[index].1, 1.0), (self.set_ups[index.checked_sub(1)?].1, -1.0)])
     }
 
     /// Adds the runs of one instrument, and returns its mean rate.
@@ -98,12 +113,26 @@ impl Chain {
             builder.problem.add_row(&[(rate, 1.0), (other, -1.0)], 0.0, variance);
         }
 
-        let mut level = None;
+        let in_set_ups = builder.plan.set_ups[instrument].is_some();
+        let (mut level, mut set_up) = (None, None);
         for occupation in run.occupations.clone() {
+            if occupation > first && (occupation - first).is_multiple_of(block_length) {
+                builder.problem.end_block();
+            }
+            let stays = in_set_ups
+                && occupation > first
+                && is_repeat(
+                    &network.occupations[occupation - 1],
+                    &network.occupations[occupation],
+                );
+            if in_set_ups && !stays {
+                let column = builder.problem.add_column(Role::Local);
+                let (component, variance) = builder.component(instrument, Kind::SetUp);
+                builder.problem.add_row(&[(column, 1.0)], 0.0, Variance::of(component, variance));
+                self.set_ups.push((occupation, column));
+                set_up = Some(column);
+            }
             if occupation > first {
-                if (occupation - first).is_multiple_of(block_length) {
-                    builder.problem.end_block();
-                }
                 let [before, now] =
                     [occupation - 1, occupation].map(|at| network.occupations[at].time);
                 let (hours, new_level) =
@@ -121,16 +150,20 @@ impl Chain {
                     terms.extend([(old, hours / 2.0), (*rate, hours / 2.0)]);
                 }
                 // Its residual is the jolt, and it comes just before the occupation's own row.
-                let variance =
-                    Variance::of(jolts, q2 * interval).plus(wander, q1 * interval.powi(3) / 12.0);
+                let jolt = if stays {
+                    Variance::fixed(AT_REST * interval)
+                } else {
+                    Variance::of(jolts, q2 * interval)
+                };
+                let variance = jolt.plus(wander, q1 * interval.powi(3) / 12.0);
                 builder.problem.add_row(terms, 0.0, variance);
             }
             self.levels.push(level);
             let blunder = builder.fault_column(Fault::Blunder(occupation));
             let observed = builder.start_row(run, first, occupation, false);
-            builder
-                .terms
-                .extend([Some(offset), level, blunder].into_iter().flatten().map(|at| (at, 1.0)));
+            builder.terms.extend(
+                [Some(offset), level, set_up, blunder].into_iter().flatten().map(|at| (at, 1.0)),
+            );
             let variance = noise.variance(noise.of(network.occupations[occupation].sd_ugal));
             builder.finish_occupation(observed, variance);
         }
