@@ -1,10 +1,10 @@
 //! Standard output, standard error and the progress line.
 
 use std::io::{self, BufWriter, IsTerminal, Write};
-use std::time::{Duration, Instant};
-use std::{env, fmt};
+use std::time::Duration;
+use std::{env, fmt, thread};
 
-use indicatif::{ProgressBar, ProgressStyle};
+use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 use microgal_survey::{Error, Result};
 
 /// Whether `stream` is a terminal whose user wants colour.
@@ -38,32 +38,35 @@ impl Progress {
     const PATIENCE: Duration = Duration::from_millis(300);
 
     pub(super) fn new() -> Self {
-        Self(io::stderr().is_terminal().then(ProgressBar::new_spinner))
+        Self(io::stderr().is_terminal().then(|| {
+            let style = ProgressStyle::with_template("{spinner} {elapsed} {wide_msg}");
+            let bar = ProgressBar::hidden();
+            bar.set_style(style.unwrap_or_else(|_| ProgressStyle::default_spinner()));
+            let weak = bar.downgrade();
+            thread::spawn(move || {
+                thread::sleep(Self::PATIENCE);
+                if let Some(bar) = weak.upgrade() {
+                    bar.set_draw_target(ProgressDrawTarget::stderr());
+                    bar.enable_steady_tick(Duration::from_millis(100));
+                }
+            });
+            bar
+        }))
     }
 
     /// Shows each stage that it is called with.
     pub(super) fn reporter(&self) -> impl Fn(&str) + Send + Sync + use<> {
-        let (bar, start) = (self.0.as_ref().map(ProgressBar::downgrade), Instant::now());
+        let bar = self.0.as_ref().map(ProgressBar::downgrade);
         move |stage| {
-            let Some(bar) = bar.as_ref().and_then(|bar| bar.upgrade()) else { return };
-            if start.elapsed() < Self::PATIENCE {
-                return;
+            if let Some(bar) = bar.as_ref().and_then(|bar| bar.upgrade()) {
+                bar.set_message(stage.to_owned());
             }
-            if bar.message().is_empty() {
-                let style = ProgressStyle::with_template("{spinner} {elapsed} {wide_msg}");
-                bar.set_style(style.unwrap_or_else(|_| ProgressStyle::default_spinner()));
-                bar.enable_steady_tick(Duration::from_millis(100));
-            }
-            bar.set_message(stage.to_owned());
         }
     }
 }
 
 impl Drop for Progress {
     fn drop(&mut self) {
-        self.0
-            .iter()
-            .filter(|bar| !bar.message().is_empty())
-            .for_each(ProgressBar::finish_and_clear);
+        self.0.iter().for_each(ProgressBar::finish_and_clear);
     }
 }
