@@ -6,9 +6,9 @@ use crate::plot::{Drawing, Plot, Size};
 use crate::view::words::{counted, thousands};
 
 /// The marks that the plots of a figure share.
-const MARKS: usize = 6000;
+const MARKS: usize = 5500;
 /// No more plots are added to a figure of this many bytes.
-const BYTES: usize = 1_200_000;
+const BYTES: usize = 900_000;
 const MOST_PLOTS: usize = 48;
 
 pub(super) struct Figure {

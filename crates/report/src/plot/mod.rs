@@ -51,6 +51,8 @@ pub(crate) trait Layer {
     /// Shows `include` the positions that must be in view. A coordinate may be NaN.
     fn reach(&self, include: &mut dyn FnMut(Xy));
     fn draw(&self, canvas: &mut Canvas<'_>);
+    /// Adapts to a plot that has room for so many marks of full size.
+    fn fit(&mut self, _room: usize) {}
     /// Its entry in the legend, if it has one.
     fn key(&self) -> Option<Key> {
         None
@@ -94,7 +96,7 @@ impl<'a> Plot<'a> {
 
     /// Draws about `budget` marks at most, besides flagged ones; nothing if there are no data.
     pub(crate) fn draw(self, size: Size, budget: usize) -> Option<Drawing> {
-        let Self { title, mut x, mut y, ramp, layers } = self;
+        let Self { title, mut x, mut y, ramp, mut layers } = self;
         let mut has_data = false;
         for layer in &layers {
             layer.reach(&mut |at| {
@@ -106,6 +108,8 @@ impl<'a> Plot<'a> {
         if !has_data {
             return None;
         }
+        let room = if size == Size::Whole { 500 } else { 130 };
+        layers.iter_mut().for_each(|layer| layer.fit(room));
         let keys: Vec<Key> = layers.iter().filter_map(|layer| layer.key()).collect();
         let frame = Frame::new(size, x, y, &keys, ramp.is_some());
         let mut canvas = Canvas::new(&frame, ramp.as_ref());

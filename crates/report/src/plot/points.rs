@@ -9,10 +9,8 @@ use super::legend::{Key, Swatch};
 use super::palette::{SERIES, WHITE};
 use super::{Layer, Xy, is_drawable, is_usable, xy};
 
-/// Flagged marks that have fewer square pixels each than this become fine dots.
-const ROOM_OF_ONE: f64 = 600.0;
-/// So many flagged marks of a layer have a name at least; any more are dots without one.
-const NAMED_WHEN_FLAGGED: usize = 500;
+/// So many flagged marks of a crowd have a name at least; the others are dots without one.
+const NAMED_IN_A_CROWD: usize = 300;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Shape {
@@ -85,7 +83,7 @@ impl Marker {
 
     pub(super) fn draw_sample(self, at: Xy, canvas: &mut Canvas<'_>) {
         self.open_group(canvas);
-        Self { radius: self.radius.clamp(2.5, 5.0), ..self }.open(at, canvas);
+        Self { radius: self.radius.clamp(1.5, 5.0), ..self }.open(at, canvas);
         canvas.put(format_args!("/></g>"));
     }
 }
@@ -140,6 +138,8 @@ pub(crate) struct Points<'a, T> {
     points: Vec<(Point, T)>,
     tip: Box<dyn Fn(&T) -> String + 'a>,
     flagged: bool,
+    /// Whether they are flagged, and too many for anything but fine dots.
+    crowded: bool,
 }
 
 impl<'a, T> Points<'a, T> {
@@ -152,7 +152,14 @@ impl<'a, T> Points<'a, T> {
     ) -> Self {
         let placed = items.into_iter().map(|item| (place(&item), item));
         let points = placed.filter(|(point, _)| is_drawable(point.at)).collect();
-        Self { label: String::new(), marker, points, tip: Box::new(tip), flagged: false }
+        Self {
+            label: String::new(),
+            marker,
+            points,
+            tip: Box::new(tip),
+            flagged: false,
+            crowded: false,
+        }
     }
 
     /// Lists them in the legend.
@@ -199,6 +206,14 @@ impl<T> Layer for Points<'_, T> {
         self.points.iter().flat_map(|(point, _)| point.ends()).for_each(include);
     }
 
+    fn fit(&mut self, room: usize) {
+        self.crowded = self.flagged && self.points.len() > room;
+        if self.crowded {
+            let radius = if self.points.len() > 6 * room { 0.6 } else { 1.5 };
+            self.marker = Marker::dot(self.marker.colour(), radius);
+        }
+    }
+
     fn marks(&self) -> usize {
         self.points.len()
     }
@@ -210,17 +225,14 @@ impl<T> Layer for Points<'_, T> {
     fn draw(&self, canvas: &mut Canvas<'_>) {
         let frame = canvas.frame;
         let pixels: Vec<Xy> = self.points.iter().map(|(point, _)| frame.pixel(point.at)).collect();
-        let room = (frame.area[0] * frame.area[1] / ROOM_OF_ONE) as usize;
-        let (mut marker, mut ramp, mut budget) = (self.marker, canvas.ramp, canvas.budget);
-        if self.flagged {
-            budget = budget.max(room).max(NAMED_WHEN_FLAGGED);
-        }
-        if self.flagged && pixels.len() > room {
-            let radius = if pixels.len() > 6 * room { 0.6 } else { 1.5 };
-            (marker, ramp) = (Marker::dot(marker.colour(), radius), None);
-            if pixels.len() > budget {
-                draw_dots(&pixels, marker, canvas);
-            }
+        let (marker, ramp) = (self.marker, canvas.ramp.filter(|_| !self.crowded));
+        let budget = match (self.flagged, self.crowded) {
+            (false, _) => canvas.budget,
+            (true, false) => pixels.len(),
+            (true, true) => canvas.budget.max(NAMED_IN_A_CROWD),
+        };
+        if self.crowded && pixels.len() > budget {
+            draw_dots(&pixels, marker, canvas);
         }
         let shown = canvas.thin(pixels.len(), budget, |at, side| cell(pixels[at], side));
         if shown.is_empty() {

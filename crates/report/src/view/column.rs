@@ -58,7 +58,11 @@ impl Column {
             "dg" => "Δg".to_owned(),
             "sigma0" => "σ₀".to_owned(),
             "mdb" | "mdc" | "rms" => stem.to_uppercase(),
-            _ => stem.replace("p_value", "p").replace("fdr", "(FDR)").replace('_', " "),
+            _ => stem
+                .replace("p_value", "p")
+                .replace("fdr", "(FDR)")
+                .replace("_rms", " RMS")
+                .replace('_', " "),
         };
         Self { label, unit, numeric: false, decimals }
     }
