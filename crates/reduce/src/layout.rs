@@ -10,7 +10,7 @@ use microgal_survey::{
 };
 
 use crate::names::{alike, natural_order};
-use crate::select::Selection;
+use crate::select::{Selection, Sequence};
 use crate::stations;
 
 /// The name of the campaign of rows that name none, where other rows do.
@@ -33,13 +33,14 @@ impl Layout {
         selection: &mut Selection,
         network: &mut Network,
     ) -> Self {
+        let visited = selection.outline(survey);
         let of_runs = selection.runs.iter().map(|run| (run.meter, run.campaign));
         let of_ties = selection.ties.iter().map(|(tie, campaign)| (tie.meter, *campaign));
         let mut served = BTreeSet::new();
         served.extend(of_runs.chain(of_ties));
 
         let mut layout = Self {
-            stations: stations::describe(survey, selection, network),
+            stations: stations::describe(survey, selection, &visited, network),
             campaigns: BTreeMap::new(),
             instruments: HashMap::default(),
             spans: Vec::new(),
@@ -80,8 +81,7 @@ impl Layout {
         let calendar = &selection.calendar;
         let mut dates: BTreeMap<_, _> = used.iter().map(|id| (*id, Dates::default())).collect();
         for run in &selection.runs {
-            let dates = dates.entry(run.campaign).or_default();
-            run.readings.iter().for_each(|reading| dates.add(reading.time));
+            dates.entry(run.campaign).or_default().add(run);
         }
         let mut campaigns = Vec::new();
         for (id, dates) in dates {
@@ -144,13 +144,13 @@ struct Dates {
 }
 
 impl Dates {
-    #[inline]
-    fn add(&mut self, time: Time) {
-        if time.clock() != Clock::TimeOfDay {
-            let span = self.span.get_or_insert(Span { from: time, to: time });
-            *span = Span { from: span.from.min(time), to: span.to.max(time) };
-            self.sum_ms += i128::from(time.ms());
-            self.count += 1;
+    fn add(&mut self, run: &Sequence) {
+        let (from, to) = (run.readings[0].time, run.readings[run.readings.len() - 1].time);
+        if from.clock() != Clock::TimeOfDay {
+            let span = self.span.get_or_insert(Span { from, to });
+            *span = Span { from: span.from.min(from), to: span.to.max(to) };
+            self.sum_ms += run.outline.sum_ms;
+            self.count += run.readings.len() as i128;
         }
     }
 

@@ -3,6 +3,7 @@
 use std::cmp::Ordering;
 
 use microgal_survey::Name;
+use rayon::prelude::*;
 
 /// A name in pieces that are all digits or have none.
 fn pieces(name: &str) -> impl Iterator<Item = &[u8]> {
@@ -35,8 +36,8 @@ pub(crate) fn sort_by_name(indices: &mut [usize], names: &[Name]) {
         start.iter_mut().zip(order_key(&names[index])).for_each(|(slot, byte)| *slot = byte);
         (u128::from_be_bytes(start), index)
     };
-    let mut keys: Vec<(u128, usize)> = indices.iter().copied().map(start_of_key).collect();
-    keys.sort_by(|a, b| a.0.cmp(&b.0).then_with(|| natural_order(&names[a.1], &names[b.1])));
+    let mut keys: Vec<(u128, usize)> = indices.par_iter().copied().map(start_of_key).collect();
+    keys.par_sort_by(|a, b| a.0.cmp(&b.0).then_with(|| natural_order(&names[a.1], &names[b.1])));
     indices.iter_mut().zip(keys).for_each(|(slot, key)| *slot = key.1);
 }
 

@@ -7,6 +7,7 @@ use foldhash::fast::FixedState;
 use microgal_survey::{
     Id, Logged, Maybe, Name, Network, Position, Site, Station, StationId, Survey, Warning, listed,
 };
+use rayon::prelude::*;
 
 use crate::names::{alike, fold_into, natural_order, sort_by_name};
 use crate::select::Selection;
@@ -32,19 +33,16 @@ pub(crate) fn distance_km(a: Position, b: Position) -> f64 {
 pub(crate) fn describe(
     survey: &Survey,
     selection: &Selection,
+    visited: &[bool],
     network: &mut Network,
 ) -> Vec<Option<StationId>> {
     let names = survey.stations.all();
     let mut ids = vec![None; names.len()];
-    let mut logs = Vec::new();
-    for reading in selection.runs.iter().flat_map(|run| &run.readings) {
-        ids[reading.station.index()] = Some(StationId::default());
-        logs.extend(reading.logged.as_deref().map(|logged| (reading.station, logged)));
-    }
-    for station in selection.ties.iter().flat_map(|(tie, _)| [tie.from, tie.to]) {
-        ids[station.index()] = Some(StationId::default());
-    }
-    let mut order: Vec<usize> = (0..names.len()).filter(|index| ids[*index].is_some()).collect();
+    let logging = selection.runs.iter().filter(|run| run.outline.has_logs);
+    let readings = logging.flat_map(|run| &run.readings);
+    let logs: Vec<_> =
+        readings.filter_map(|it| Some((it.station, it.logged.as_deref()?))).collect();
+    let mut order: Vec<usize> = (0..names.len()).filter(|index| visited[*index]).collect();
     sort_by_name(&mut order, names);
     network.stations.reserve_exact(order.len());
     for index in order {
@@ -138,13 +136,13 @@ impl Known<'_> {
 
 /// Names that may be spellings of one station, of which at least one was observed.
 fn near_matches(names: &[Name], ids: &[Option<StationId>]) -> Option<Warning> {
-    let mut folded = String::new();
-    let hash = |(index, name): (usize, &Name)| {
-        fold_into(name, &mut folded);
-        (FixedState::default().hash_one(&folded), index)
+    let hash = |folded: &mut String, (index, name): (usize, &Name)| {
+        fold_into(name, folded);
+        (FixedState::default().hash_one(folded), index)
     };
-    let mut hashes: Vec<(u64, usize)> = names.iter().enumerate().map(hash).collect();
-    hashes.sort_unstable();
+    let mut hashes: Vec<(u64, usize)> =
+        names.par_iter().enumerate().map_init(String::new, hash).collect();
+    hashes.par_sort_unstable();
     let mut groups = Vec::new();
     for group in hashes.chunk_by(|a, b| a.0 == b.0).filter(|group| group.len() > 1) {
         let mut spellings: Vec<&Name> = group.iter().map(|(_, index)| &names[*index]).collect();

@@ -19,6 +19,7 @@ use crate::Job;
 use crate::calibration::{Calibration, Shelf};
 use crate::notes::{self, Note};
 use crate::pressure::better_source;
+use crate::select::Sequence;
 use crate::tide::Tides;
 use reading::Meter;
 use weather::Weather;
@@ -60,12 +61,11 @@ struct Account {
 /// Fills the runs, occupations and corrections of `network`.
 pub(crate) fn reduce(job: Job, network: &mut Network) -> Result<()> {
     let sequences = &job.selection.runs;
-    let extents: Vec<Extent> =
-        sequences.par_iter().map(|run| Extent::of(job, &run.readings)).collect();
     let mut count = 0;
-    for (sequence, extent) in sequences.iter().zip(&extents) {
+    for sequence in sequences {
         let instrument = job.layout.instrument(sequence.meter, sequence.campaign);
-        let occupations = count..count + extent.occupations;
+        let merged = job.steps.merge_occupations.then_some(sequence.outline.set_ups);
+        let occupations = count..count + merged.unwrap_or(sequence.readings.len());
         count = occupations.end;
         network.runs.push(Run { name: sequence.name.clone(), instrument, occupations });
         network.readings += sequence.readings.len();
@@ -74,9 +74,9 @@ pub(crate) fn reduce(job: Job, network: &mut Network) -> Result<()> {
 
     let Network { stations, instruments, runs, warnings, occupations, corrections, .. } = network;
     let mut ranges = vec![None; instruments.len()];
-    for (run, extent) in runs.iter().zip(&extents) {
-        let [low, high] = ranges[run.instrument.index()].get_or_insert(extent.range);
-        (*low, *high) = (extent.range[0].min(*low), extent.range[1].max(*high));
+    for (run, Sequence { outline, .. }) in runs.iter().zip(sequences) {
+        let [low, high] = ranges[run.instrument.index()].get_or_insert(outline.range);
+        (*low, *high) = (outline.range[0].min(*low), outline.range[1].max(*high));
     }
     let (mut shelf, mut meters, mut said) = (Shelf::new(job.survey, job.settings), vec![], vec![]);
     for (instrument, range) in instruments.iter().zip(ranges) {
@@ -108,24 +108,6 @@ pub(crate) fn reduce(job: Job, network: &mut Network) -> Result<()> {
     settle(accounts, notes, network)
 }
 
-/// What must be known of a run before it is reduced.
-struct Extent {
-    occupations: usize,
-    /// The least and the greatest reading.
-    range: [f64; 2],
-}
-
-impl Extent {
-    fn of(job: Job, run: &[&Reading]) -> Self {
-        let widen =
-            |[low, high]: [f64; 2], it: &&Reading| [low.min(it.reading), high.max(it.reading)];
-        Self {
-            occupations: set_ups(job, run).count(),
-            range: run.iter().fold([f64::MAX, f64::MIN], widen),
-        }
-    }
-}
-
 /// Each run's part of a list by occupation; an empty list gives empty parts.
 fn parts<'a, T>(mut list: &'a mut [T], runs: &[Run]) -> Vec<&'a mut [T]> {
     runs.iter().map(|run| list.split_off_mut(..run.occupations.len()).unwrap_or_default()).collect()
@@ -137,9 +119,9 @@ fn require_one_clock(job: Job, network: &Network) -> Result<()> {
     for (sequence, run) in job.selection.runs.iter().zip(&network.runs) {
         let first = *first.entry(run.instrument).or_insert(sequence.readings[0]);
         let clock = first.time.clock();
-        let Some(&other) = sequence.readings.iter().find(|it| it.time.clock() != clock) else {
-            continue;
-        };
+        let suspects =
+            if sequence.outline.one_clock { &sequence.readings[..1] } else { &sequence.readings };
+        let Some(&other) = suspects.iter().find(|it| it.time.clock() != clock) else { continue };
         let mut pair = [first, other];
         pair.sort_by_key(|reading| reading.time.clock() as u8);
         let (lack, remedy) = match pair[1].time.clock() {

@@ -3,6 +3,7 @@
 mod calendar;
 mod exclude;
 mod filters;
+mod outline;
 mod runs;
 
 use std::collections::BTreeMap;
@@ -14,6 +15,7 @@ use microgal_survey::{
 
 pub(crate) use calendar::{Calendar, in_zone, zone_warning};
 use exclude::{Row, Rules, Stage};
+use outline::Outline;
 
 /// One meter's readings with one zero point, in order of time.
 pub(crate) struct Sequence<'a> {
@@ -22,6 +24,8 @@ pub(crate) struct Sequence<'a> {
     pub(crate) campaign: CampaignId,
     pub(crate) name: Name,
     pub(crate) readings: Vec<&'a Reading>,
+    /// Empty until [`Selection::outline`] fills it.
+    pub(crate) outline: Outline,
 }
 
 /// The rows that count.

@@ -8,7 +8,7 @@ use microgal_survey::{
 };
 use rayon::prelude::*;
 
-use super::Sequence;
+use super::{Outline, Sequence};
 use crate::names::natural_order;
 
 /// What keeps readings apart before pauses do.
@@ -86,7 +86,7 @@ impl<'a> Grouper<'a> {
             Mark::Label(label) => Some(&survey.labels[label]),
             _ => None,
         };
-        pieces.sort_by(|a, b| {
+        pieces.par_sort_by(|a, b| {
             let order = |p: &Piece| (p.key.0, p.key.1, p.start_ms, Reverse(p.end_ms));
             let [first, second] = [a, b].map(|piece| move || label(piece).map_or("", |name| name));
             order(a).cmp(&order(b)).then_with(|| natural_order(first(), second()))
@@ -100,6 +100,7 @@ impl<'a> Grouper<'a> {
                 campaign: piece.key.1,
                 name: label(piece).map_or_else(|| number.to_string().into(), Name::clone),
                 readings: std::mem::take(&mut piece.readings),
+                outline: Outline::default(),
             }));
         }
         runs

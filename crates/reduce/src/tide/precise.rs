@@ -196,10 +196,23 @@ impl PreciseSite {
 #[cfg(test)]
 mod tests {
     use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
 
     use super::*;
 
+    #[test]
+    fn a_tide_does_not_depend_on_the_times_asked_for_before() {
+        let site = PreciseSite::new(Position { lat_deg: 40.0, lon_deg: 116.0 }, 0.0);
+        let mut almanac = Almanac::new(ephemeris);
+        for days in (0..400).map(|step| f64::from(step * step % 997 - 500) * 32.0 + 0.1) {
+            let fresh = Almanac::new(ephemeris).at(days);
+            assert_eq!(site.under(&almanac.at(days), days), site.under(&fresh, days));
+        }
+    }
+
     proptest! {
+        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), ..Default::default() })]
+
         #[test]
         fn the_grid_costs_under_a_thousandth_of_a_microgal(
             days in -20_000.0..20_000.0,

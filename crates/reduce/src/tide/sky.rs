@@ -12,7 +12,10 @@ const MS_PER_DAY: f64 = 86_400_000.0;
 /// 2000-01-01T12:00 UTC.
 const J2000_MS: i64 = 946_728_000_000;
 const NODES_PER_DAY: f64 = 4.0;
-const REMEMBERED_NODES: usize = 2048;
+/// An almanac starts with room for 64 days, and grows to 45 years. Both are powers of two.
+const FEWEST_NODES: usize = 1 << 8;
+const MOST_NODES: usize = 1 << 16;
+const NO_NODE: i64 = i64::MIN;
 
 /// Days from 2000-01-01T12:00 UTC.
 pub(super) fn days_from_j2000(time: Time) -> f64 {
@@ -100,7 +103,7 @@ pub(super) struct Almanac {
 
 impl Almanac {
     pub(super) fn new(ephemeris: fn(f64) -> Sky) -> Self {
-        Self { ephemeris, nodes: vec![(i64::MIN, Sky::default()); REMEMBERED_NODES] }
+        Self { ephemeris, nodes: vec![(NO_NODE, Sky::default()); FEWEST_NODES] }
     }
 
     #[inline]
@@ -127,10 +130,30 @@ impl Almanac {
 
     #[inline]
     fn node(&mut self, node: i64) -> &Sky {
-        let slot = &mut self.nodes[node.rem_euclid(REMEMBERED_NODES as i64) as usize];
-        if slot.0 != node {
-            *slot = (node, (self.ephemeris)(node as f64 / NODES_PER_DAY));
+        if self.nodes[self.slot(node)].0 != node {
+            self.learn(node);
         }
-        &slot.1
+        &self.nodes[self.slot(node)].1
+    }
+
+    #[inline]
+    fn slot(&self, node: i64) -> usize {
+        node as usize & (self.nodes.len() - 1)
+    }
+
+    #[cold]
+    fn learn(&mut self, node: i64) {
+        if self.nodes[self.slot(node)].0 != NO_NODE && self.nodes.len() < MOST_NODES {
+            // Doubling leaves a copy of each node in the slot that it now belongs to.
+            self.nodes.extend_from_within(..);
+            let mask = self.nodes.len() - 1;
+            for (slot, (known, _)) in self.nodes.iter_mut().enumerate() {
+                if *known as usize & mask != slot {
+                    *known = NO_NODE;
+                }
+            }
+        }
+        let slot = self.slot(node);
+        self.nodes[slot] = (node, (self.ephemeris)(node as f64 / NODES_PER_DAY));
     }
 }
