@@ -57,7 +57,12 @@ pub(crate) fn fold_into(name: &str, folded: &mut String) {
     };
     folded.clear();
     let (mut in_number, mut after_number) = (false, false);
-    for letter in name.chars().flat_map(char::to_uppercase).map(plain) {
+    // Chinese keyboards type full-width forms of ASCII.
+    let narrow = |letter: char| match letter {
+        '！'..='～' => char::from_u32(u32::from(letter) - 0xFEE0).unwrap_or(letter),
+        _ => letter,
+    };
+    for letter in name.chars().map(narrow).flat_map(char::to_uppercase).map(plain) {
         if !letter.is_alphanumeric() {
             in_number = false;
         } else if !letter.is_ascii_digit() {
@@ -99,7 +104,9 @@ mod tests {
 
     #[test]
     fn spellings_are_alike_and_neighbours_are_not() {
-        for (a, b) in [("0101", "101"), ("G-570", "g570"), ("B1O", "B10"), ("В1", "B 01")] {
+        for (a, b) in
+            [("0101", "101"), ("G-570", "g570"), ("B1O", "B10"), ("В1", "B 01"), ("Ａ１", "A1")]
+        {
             assert!(alike(a, b), "{a} {b}");
         }
         for (a, b) in [("1-11", "11-1"), ("1.1", "11"), ("A", "A0"), ("10", "1"), ("P1", "P2")] {
