@@ -18,11 +18,13 @@ use crate::terms::Terms;
 /// Values and their covariances, referred to the mean of some stations.
 #[derive(Debug)]
 pub struct Frame {
-    /// Per campaign, its level in terms of the means, and the set of campaigns that it can be
-    /// compared with; none if it has no station of the datum.
-    levels: Vec<Option<(Vec<(usize, f64)>, usize)>>,
+    /// Per campaign; none if it has no station of the datum.
+    levels: Vec<Option<Level>>,
     means: Vec<Mean>,
 }
+
+/// A level in terms of the means, and the set of campaigns that it can be compared with.
+type Level = (Vec<(usize, f64)>, usize);
 
 /// A weighted sum over places.
 #[derive(Debug)]

@@ -5,6 +5,8 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use crate::block::packed;
+use crate::layout::Block;
+use crate::normal::Normal;
 use crate::pattern::Structure;
 use crate::selected_inverse::selected_inverse;
 use crate::{Column, Solution};
@@ -45,14 +47,7 @@ impl Covariance {
         (layout.batches(), bands, rows).into_par_iter().for_each(|(blocks, bands, variances)| {
             let mut square = Vec::new();
             for block in blocks {
-                let (width, positions) = (block.size().1, &normal.positions[block.at.schur..]);
-                square.resize(width * width, 0.0);
-                for i in 0..width {
-                    for (j, &position) in positions[packed(i, 0)..][..=i].iter().enumerate() {
-                        let value = shared[position as usize];
-                        (square[i * width + j], square[j * width + i]) = (value, value);
-                    }
-                }
+                gather(block, normal, shared, 0, &mut square);
                 let inverse = &mut bands[block.span(&blocks[0].at, |at| at.band)];
                 block.invert(solution.factor.band(block), &square, inverse);
                 for row in block.rows() {
@@ -118,6 +113,43 @@ impl Covariance {
         }
     }
 
+    /// The variances of the running sum of some rows' adjusted values, each times its weight.
+    ///
+    /// They are there if the rows lie in one block, whose local columns all share a row with its first.
+    pub fn running_variances(&self, solution: &Solution, rows: &[usize]) -> Option<Vec<f64>> {
+        let Structure { problem, layout, normal, .. } = &*self.structure;
+        let first = *rows.first()?;
+        let block =
+            layout.blocks.get(layout.blocks.partition_point(|block| block.rows().end <= first))?;
+        let (locals, width) = (block.size().0, block.size().0 + block.size().1);
+        if locals > 1 + usize::from(block.bandwidth)
+            || !rows.iter().all(|row| block.rows().contains(row))
+        {
+            return None;
+        }
+        let mut square = Vec::new();
+        gather(block, normal, &self.shared, locals, &mut square);
+        for j in 0..locals {
+            for i in j..width {
+                let value = self.bands[block.at.band + block.band_index(i, j)];
+                (square[i * width + j], square[j * width + i]) = (value, value);
+            }
+        }
+        // The covariance of each column with the sum so far.
+        let (mut with_sum, mut variance) = (vec![0.0; width], 0.0);
+        let running = rows.iter().map(|&row| {
+            let (slots, coefficients) = layout.row(problem, row);
+            for (&slot, coefficient) in slots.iter().zip(coefficients) {
+                let (slot, added) = (slot as usize, solution.weights()[row] * coefficient);
+                let line = &square[slot * width..][..width];
+                variance += added * (2.0 * with_sum[slot] + added * line[slot]);
+                with_sum.iter_mut().zip(line).for_each(|(sum, value)| *sum += added * value);
+            }
+            variance
+        });
+        Some(running.collect())
+    }
+
     /// Each variance component's share of the degrees of freedom.
     pub fn component_redundancy(&self, solution: &Solution) -> Vec<f64> {
         let mut sums = vec![0.0; solution.components().len()];
@@ -127,5 +159,19 @@ impl Covariance {
             }
         }
         sums
+    }
+}
+
+/// Makes `square` the inverse on a block's shared columns, after `margin` rows and columns.
+#[inline]
+fn gather(block: &Block, normal: &Normal, shared: &[f64], margin: usize, square: &mut Vec<f64>) {
+    let (width, positions) = (margin + block.size().1, &normal.positions[block.at.schur..]);
+    square.resize(width * width, 0.0);
+    for i in margin..width {
+        let row = &positions[packed(i - margin, 0)..][..=i - margin];
+        for (j, &position) in (margin..).zip(row) {
+            let value = shared[position as usize];
+            (square[i * width + j], square[j * width + i]) = (value, value);
+        }
     }
 }

@@ -3,7 +3,6 @@
 //! For a fault that adds `c` to the rows, the score is `cᵀWe` and its variance, the information,
 //! is `cᵀWc − uᵀN⁻¹u` with `u = AᵀWc`.
 
-use microgal_solver::Column;
 use microgal_survey::Run;
 
 use crate::Estimate;
@@ -14,8 +13,6 @@ use crate::terms::Terms;
 const MIN_REDUNDANCY: f64 = 1e-7;
 /// A fault that could be this large and not show is untestable.
 const MAX_SD_UGAL: f64 = 3e3;
-/// The most columns over which the tests for tares are exact.
-const MAX_COLUMNS: usize = 48;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Score {
@@ -69,25 +66,16 @@ impl Score {
     /// overstates the information and so understates `w`.
     pub(crate) fn of_steps(solved: &Solved, run: &Run, mut report: impl FnMut(usize, Self)) {
         let solution = &solved.solution;
-        let rows = || run.occupations.clone().filter_map(|at| Some((at, solved.design.row(at)?)));
-        let dense = Dense::new(solved, rows().map(|(_, row)| row));
-        let whole: f64 = rows().map(|(_, row)| solution.weights()[row]).sum();
-        let mut spread = vec![0.0; dense.as_ref().map_or(0, |dense| dense.columns.len())];
-        let (mut score, mut total, mut explained) = (0.0, 0.0, 0.0);
-        for (occupation, row) in rows().rev().take(run.occupations.len() - 1) {
-            let weight = solution.weights()[row];
-            score += weight * solution.residuals()[row];
+        let rows: Vec<usize> =
+            run.occupations.clone().rev().filter_map(|at| solved.design.row(at)).collect();
+        let exact = solved.covariance.running_variances(solution, &rows);
+        let whole: f64 = rows.iter().map(|&row| solution.weights()[row]).sum();
+        let (mut score, mut total) = (0.0, 0.0);
+        for (index, occupation) in run.occupations.clone().skip(1).rev().enumerate() {
+            let weight = solution.weights()[rows[index]];
+            score += weight * solution.residuals()[rows[index]];
             total += weight;
-            let Some(dense) = &dense else {
-                report(occupation, Self::new(score, total, total - total * total / whole));
-                continue;
-            };
-            for (column, coefficient) in solution.problem().terms(row) {
-                let (slot, added) = (dense.slot(column), weight * coefficient);
-                let line = &dense.covariance[slot * spread.len()..][..spread.len()];
-                explained += added * (2.0 * spread[slot] + added * line[slot]);
-                spread.iter_mut().zip(line).for_each(|(sum, value)| *sum += added * value);
-            }
+            let explained = exact.as_ref().map_or(total * total / whole, |exact| exact[index]);
             report(occupation, Self::new(score, total, total - explained));
         }
     }
@@ -99,39 +87,5 @@ impl Score {
             score,
             information: if information > MIN_REDUNDANCY * total { information } else { 0.0 },
         }
-    }
-}
-
-/// The whole covariance of the columns of some rows.
-struct Dense {
-    columns: Vec<Column>,
-    covariance: Vec<f64>,
-}
-
-impl Dense {
-    fn new(solved: &Solved, rows: impl Iterator<Item = usize>) -> Option<Self> {
-        let mut columns = Vec::with_capacity(MAX_COLUMNS);
-        for (column, _) in rows.flat_map(|row| solved.solution.problem().terms(row)) {
-            if !columns.contains(&column) {
-                if columns.len() == MAX_COLUMNS {
-                    return None;
-                }
-                columns.push(column);
-            }
-        }
-        let width = columns.len();
-        let mut covariance = vec![0.0; width * width];
-        for (i, &a) in columns.iter().enumerate() {
-            for (j, &b) in columns[..=i].iter().enumerate() {
-                let value = solved.covariance.between(a, b)?;
-                (covariance[i * width + j], covariance[j * width + i]) = (value, value);
-            }
-        }
-        Some(Self { columns, covariance })
-    }
-
-    #[inline]
-    fn slot(&self, column: Column) -> usize {
-        self.columns.iter().position(|&other| other == column).unwrap_or_default()
     }
 }
