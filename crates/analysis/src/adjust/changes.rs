@@ -9,11 +9,19 @@ use super::{Adjusted, Output};
 pub(super) fn fill(adjusted: &Adjusted, pairs: &[Pair], out: &mut Output) {
     pairs.iter().for_each(|pair| changes(adjusted, pair, out));
     rates(adjusted, out);
-    let overall = adjusted.fit.change_test_p_value();
+    let overall = overall(adjusted, &out.tables.change_tests);
     out.tables.summary.change_test_p_value = overall.into();
     if let ([only], Some(overall)) = (&mut out.tables.change_tests[..], overall) {
         only.p_value = overall.into();
     }
+}
+
+/// Whether anything changed. The F test is best at many small changes and that of the pairs at a few
+/// large or smooth ones, so each gets half of the level.
+fn overall(adjusted: &Adjusted, pairs: &[ChangeTest]) -> Option<f64> {
+    let least = pairs.iter().filter_map(|pair| pair.p_value.get()).reduce(f64::min);
+    let tests = [adjusted.fit.change_test_p_value(), least.map(|p| p * pairs.len() as f64)];
+    tests.into_iter().flatten().reduce(f64::min).map(|p| (2.0 * p).min(1.0))
 }
 
 fn changes(adjusted: &Adjusted, pair: &Pair, out: &mut Output) {

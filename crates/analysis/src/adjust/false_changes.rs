@@ -13,6 +13,9 @@ use super::{Adjusted, Output};
 const MIN_EXPLAINED: f64 = 0.25;
 const MIN_STATIONS: usize = 5;
 
+/// Says how one step of the reductions treated a meter.
+type Describe = fn(&Instrument) -> String;
+
 pub(super) fn warn(adjusted: &Adjusted, pairs: &[Pair], out: &mut Output) {
     let network = adjusted.network;
     let consecutive: Vec<&Pair> = pairs.iter().filter(|pair| pair.consecutive).collect();
@@ -86,8 +89,8 @@ fn reductions(adjusted: &Adjusted, out: &mut Output) {
     let tide = |meter: &Instrument| format!("`{}`", keyword(&meter.tide));
     let loading =
         |meter: &Instrument| if meter.ocean_loading { "removed" } else { "left in" }.to_owned();
-    let steps: [(&str, &dyn Fn(&Instrument) -> String); 3] =
-        [("pressure", &pressure), ("the tide", &tide), ("ocean loading", &loading)];
+    let steps: [(&str, Describe); 3] =
+        [("pressure", pressure), ("the tide", tide), ("ocean loading", loading)];
     let has_pressure = |meter: &Instrument| {
         matches!(meter.pressure, PressureSource::Measured | PressureSource::Elevation)
     };
