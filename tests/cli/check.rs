@@ -133,6 +133,18 @@ fn a_station_read_once_gets_a_tie_to_measure_and_the_summary_ends_with_it() {
 }
 
 #[test]
+fn a_mistyped_hundred_is_one_finding_at_either_visit() {
+    for (wrong, ties) in
+        [(2, &["B-C", "C-D"][..]), (6, &["B-C", "C-D"]), (0, &["A-B"]), (8, &["A-B"])]
+    {
+        let typo = |run, index| if (run, index) == (1, wrong) { 1e5 } else { 0.0 };
+        let result = check(&runs(&["ABCDEDCBA"; 2], typo), "r.csv");
+        assert_eq!(codes(&result), ["sensor"], "{wrong}");
+        assert_eq!(again(&result), ties, "{wrong}");
+    }
+}
+
+#[test]
 fn a_failed_sensor_is_one_finding() {
     let sandbox = runs(&["ABABAB"], |_, index| if index > 3 { -3.2e6 } else { 0.0 });
     let result = check(&sandbox, "r.csv");

@@ -22,23 +22,42 @@ pub(super) fn sound_occupations<'a>(report: &mut Report<'a>) -> Vec<Vec<&'a Occu
 fn sound_part<'a>(report: &mut Report<'a>, run: &Run) -> Vec<&'a Occupation> {
     let (network, limit_mgal) = (report.network, report.limits.sensor_jump_mgal);
     let occupations = network.occupations_of(run);
-    let mut sound: Vec<&Occupation> = Vec::with_capacity(occupations.len());
-    let (mut latest, mut first_fault) = (HashMap::default(), None);
+    let mut is_sound = vec![false; occupations.len()];
+    // Per station, its latest sound visit and whether an earlier one bears that out.
+    let mut latest: HashMap<_, (usize, bool)> = HashMap::default();
+    let (mut previous, mut first_fault, mut disputes) = (None, None, Vec::new());
     for (index, at) in occupations.iter().enumerate() {
-        let beyond = |other: Option<&&'a Occupation>, limit: f64| {
-            let other = other.filter(|other| (at.reduced_mgal - other.reduced_mgal).abs() > limit);
-            other.map(|&other| (at, other, limit))
+        let beyond = |other: Option<usize>, limit: f64| {
+            let other = &occupations[other?];
+            ((at.reduced_mgal - other.reduced_mgal).abs() > limit).then_some((at, other, limit))
         };
-        let fault = beyond(latest.get(&at.station), limit_mgal)
-            .or_else(|| beyond(sound.last(), limit_mgal.max(IMPOSSIBLE_TIE_MGAL)));
-        if fault.is_none() {
-            latest.insert(at.station, at);
+        let earlier = latest.get(&at.station).map(|&(visit, _)| visit);
+        let jump = beyond(earlier, limit_mgal);
+        let impossible = beyond(previous, limit_mgal.max(IMPOSSIBLE_TIE_MGAL));
+        if jump.is_none() && impossible.is_none() {
+            latest.insert(at.station, (index, earlier.is_some()));
+            (is_sound[index], previous) = (true, Some(index));
+        } else if impossible.is_none() && is_sound[index - 1] {
+            disputes.push(index);
+        }
+        first_fault = first_fault.or(jump).or(impossible);
+    }
+    // Where the run goes on soundly, either of two visits may be the misread one.
+    disputes.retain(|&index| is_sound.get(index + 1) != Some(&false));
+    for index in disputes {
+        if let Some(&(visit, false)) = latest.get(&occupations[index].station) {
+            is_sound[visit] = false;
+        }
+    }
+
+    let campaign = network.instrument(run.instrument).campaign;
+    let mut sound = Vec::with_capacity(occupations.len());
+    for (index, at) in occupations.iter().enumerate() {
+        if is_sound[index] {
             sound.push(at);
             continue;
         }
-        first_fault = first_fault.or(fault);
-        let campaign = network.instrument(run.instrument).campaign;
-        for neighbour in occupations.iter().skip(index.saturating_sub(1)).take(3) {
+        for neighbour in occupations.iter().take(index + 2).skip(index.saturating_sub(1)) {
             report.measure_again(TieKey::new(campaign, at.station, neighbour.station), "sensor");
         }
     }
@@ -46,7 +65,8 @@ fn sound_part<'a>(report: &mut Report<'a>, run: &Run) -> Vec<&'a Occupation> {
         let jump_mgal = at.reduced_mgal - before.reduced_mgal;
         let message = format!(
             "The reading at {} is {jump_mgal:+.3} mGal from that at {} ({}) in {}: a failed \
-             sensor, a reset or a wrong station name. Occupations left out of the other checks: {}.",
+             sensor, a reset, or a wrong value or station name in either. Occupations left out of \
+             the other checks: {}.",
             network.station_name(at.station),
             network.station_name(before.station),
             before.origin.describe(&network.files),
