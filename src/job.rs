@@ -219,8 +219,11 @@ impl Plan {
         command: Command,
         progress: &(dyn Fn(&str) + Sync),
     ) -> Result<Outcome> {
-        let survey = self.read(command).map_err(|error| self.places.locate(error))?;
+        let mut survey = self.read(command).map_err(|error| self.places.locate(error))?;
         let (project, settings) = (&self.project, &self.project.settings);
+        if command == Command::Adjust {
+            survey.warnings.extend(crate::campaigns::merged(&survey, settings));
+        }
         let inputs = survey.files.clone();
         progress("computing");
         let document = match command {

@@ -26,6 +26,7 @@
 //! network of it, [`model`] adjusts that, and [`solver`] is the sparse least squares beneath,
 //! which knows no gravity.
 
+mod campaigns;
 #[doc(hidden)]
 pub mod cli;
 mod init;

@@ -112,7 +112,12 @@ fn arguments(name: &str) -> Vec<Arg> {
             let out = option("out", "DIR", "The folder for the project, its data and truth.csv");
             [vec![out.required(true), json()], flags_of(simulate::shape().keys())].concat()
         }
-        "schema" => vec![Arg::new("of").value_parser(["result", "project"]).required(true)],
+        "schema" => vec![
+            Arg::new("of")
+                .value_name("result|project")
+                .value_parser(["result", "project"])
+                .required(true),
+        ],
         "completions" => vec![Arg::new("shell").value_parser(value_parser!(Shell)).required(true)],
         _ => vec![option("out", "DIR", "Write a page for each command into this folder")],
     }

@@ -1,6 +1,5 @@
 //! `init`: a commented project file for a set of files, tried before it is written.
 
-mod campaigns;
 mod sort;
 mod template;
 
@@ -10,7 +9,7 @@ use std::path::Path;
 use microgal_survey::{Diagnostic, Error, Result, Warning, listed};
 
 use crate::inputs::{Given, PROJECT_FILE, absolute};
-use crate::{Command, Written};
+use crate::{Command, Written, campaigns};
 
 pub(crate) fn write(given: Given, out: &Path) -> Result<Written> {
     let is_file = out.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("toml"));

@@ -35,7 +35,7 @@ pub(super) fn into_project(plan: &mut Plan) -> Result<Sorted> {
         let survey = microgal_formats::read(vec![source.clone()], settings);
         if let (Some(Role::Readings | Role::Ties), Ok(survey)) = (role, &survey) {
             sorted.meters.extend(survey.meters.all().iter().map(|name| name.to_string()));
-            sorted.days.extend(super::campaigns::days(survey));
+            sorted.days.extend(crate::campaigns::days(survey));
         }
         files.push((source, role, survey));
     }

@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::sandbox::{Outcome, Sandbox, number, row, rows};
+use crate::sandbox::{Outcome, Sandbox, number, row, rows, warning_codes};
 
 /// B lies 10 mGal above A, once the drift of 10 µGal/h is taken off.
 pub(crate) const LOOP: &str = "station,time,reading,meter\n\
@@ -166,4 +166,31 @@ fn no_output_replaces_an_input() {
     sandbox.run("adjust project.toml --stations stations.csv --out .").refused(&["stations.csv"]);
     assert_eq!(sandbox.read("stations.csv"), "station,elevation_m\nA,1\nB,2\n");
     assert!(!sandbox.path("result.json").exists());
+}
+
+#[test]
+fn a_repair_that_finds_nothing_gets_a_warning() {
+    for (keys, code, warned) in [
+        ("rename = { b = 'C' }", "unused-rename", true),
+        ("rename = { B = 'C' }", "unused-rename", false),
+        ("columns = { sd_ugal = 'Fehler' }", "unused-column", true),
+        ("columns = { run = 'METER' }", "unused-column", false),
+    ] {
+        let result = with_project(keys).json("adjust project.toml");
+        assert_eq!(warning_codes(&result).contains(&code), warned, "{keys}");
+    }
+}
+
+#[test]
+fn surveys_a_year_apart_are_not_merged_in_silence() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a.csv", LOOP).write("b.csv", LOOP.replace("2021", "2022"));
+    for (call, warned) in [
+        ("adjust a.csv b.csv", true),
+        ("adjust a.csv", false),
+        ("adjust a.csv b.csv --change none", false),
+        ("adjust a.csv b.csv --campaigns x=2021-03-04 --campaigns y=2022-03-04", false),
+    ] {
+        assert_eq!(warning_codes(&sandbox.json(call)).contains(&"one-campaign"), warned, "{call}");
+    }
 }

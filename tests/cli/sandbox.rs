@@ -1,5 +1,4 @@
 //! A scratch folder in which the command runs.
-#![allow(dead_code)]
 
 use std::collections::BTreeMap;
 use std::fs;

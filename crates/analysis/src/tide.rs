@@ -5,7 +5,7 @@ use microgal_results::Document;
 use microgal_results::tide::{Tide, Tides};
 use microgal_survey::settings::TideModel;
 use microgal_survey::{
-    Clock, Error, OceanLoading, Position, Result, Settings, Survey, TidePoint, Time,
+    Clock, Error, OceanLoading, Position, Result, Settings, Survey, TidePoint, Time, record,
 };
 use rayon::prelude::*;
 use schemars::JsonSchema;
@@ -125,11 +125,12 @@ impl TideOptions {
         if let Some((_, broken)) = rules.into_iter().find(|(kept, _)| !kept) {
             return Err(Error::new(broken));
         }
-        let point = |row: u32| TidePoint {
-            time: Time::new(from.ms() + (f64::from(row) * step_ms).round() as i64, Clock::Utc),
-            position: Position { lat_deg, lon_deg },
-            height_m: self.height_m,
-            ..TidePoint::default()
+        let point = |row: u32| {
+            record!(TidePoint {
+                time: Time::new(from.ms() + (f64::from(row) * step_ms).round() as i64, Clock::Utc),
+                position: Position { lat_deg, lon_deg },
+                height_m: self.height_m,
+            })
         };
         Ok((0..rows as u32).map(point).collect())
     }

@@ -5,6 +5,7 @@ use microgal_survey::{Error, FileId, Id, Result, Settings, SourceFile, Survey, W
 
 use crate::format::{Format, Mismatch};
 use crate::intake::{Input, Intake};
+use crate::repairs::Repairs;
 use crate::text::{self, Text};
 use crate::{Role, Source, table};
 
@@ -12,9 +13,10 @@ use crate::{Role, Source, table};
 pub fn read(sources: Vec<Source>, settings: &Settings) -> Result<Survey> {
     text::declared_encoding(settings)?;
     table::check_repairs(settings)?;
+    let repairs = Repairs::of(settings);
     let mut gathering = Gathering::default();
     for source in sources {
-        if let Err(fault) = gathering.add(&source, settings) {
+        if let Err(fault) = gathering.add(&source, settings, &repairs) {
             gathering.refuse(&source, fault);
         }
     }
@@ -27,6 +29,7 @@ pub fn read(sources: Vec<Source>, settings: &Settings) -> Result<Survey> {
     faults.into_result()?;
     survey.warnings.extend(skip_warnings(&skipped));
     survey.warnings.extend(similar_meters(&survey));
+    survey.warnings.extend(repairs.warnings(&survey));
     Ok(survey)
 }
 
@@ -59,7 +62,12 @@ impl Gathering {
     }
 
     /// Fails if the file as a whole does not serve. The faults of its lines go to `self.faults`.
-    fn add(&mut self, source: &Source, settings: &Settings) -> Result<(), Mismatch> {
+    fn add(
+        &mut self,
+        source: &Source,
+        settings: &Settings,
+        repairs: &Repairs,
+    ) -> Result<(), Mismatch> {
         let texts = text::open(&source.bytes, settings)?;
         let (parts, near_misses) = parts(&texts, source.role, settings)?;
         let Some(main) = parts.iter().map(|part| &part.format).min_by_key(|format| format.role())
@@ -80,7 +88,8 @@ impl Gathering {
         });
         for Part { text, format, role } in parts {
             let (before, noun) = (records(&self.survey), format.role().noun());
-            let input = Input { source, file, sheet: text.sheet.as_deref(), role, settings };
+            let input =
+                Input { source, file, sheet: text.sheet.as_deref(), role, settings, repairs };
             let mut intake = Intake::new(&mut self.survey, &mut self.setups, input);
             format.read(text, &mut intake);
             if records(intake.survey) == before && !intake.has_faults() {

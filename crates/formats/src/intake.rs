@@ -8,6 +8,7 @@ use microgal_survey::{
     StationId, Survey, Time, Warning, listed,
 };
 
+use crate::repairs::Repairs;
 use crate::text::Line;
 use crate::value::clean_name;
 use crate::{Role, Source, limits};
@@ -53,6 +54,7 @@ pub(crate) struct Input<'a> {
     /// What is wanted from the text.
     pub(crate) role: Role,
     pub(crate) settings: &'a Settings,
+    pub(crate) repairs: &'a Repairs<'a>,
 }
 
 /// The reading of one text into a survey.
@@ -88,7 +90,7 @@ impl<'a> Intake<'a> {
         if name.is_empty() {
             return Err("the station has no name".into());
         }
-        let renamed = self.input.settings.rename.get(&*name).map_or(&*name, String::as_str);
+        let renamed = self.input.repairs.rename(&name).unwrap_or(&name);
         Ok(self.survey.stations.intern(renamed))
     }
 

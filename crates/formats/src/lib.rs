@@ -9,6 +9,7 @@ mod intake;
 mod limits;
 mod list;
 mod meter;
+mod repairs;
 mod source;
 mod table;
 mod text;

@@ -4,7 +4,8 @@ use std::collections::BTreeSet;
 
 use microgal_survey::units::{NORMAL_GRADIENT_UGAL_PER_CM, UGAL_PER_MGAL};
 use microgal_survey::{
-    CampaignId, Clock, Control, ControlValue, Id, Network, Result, StationId, Time, Warning, listed,
+    CampaignId, Clock, Control, ControlValue, Id, Network, Result, StationId, Time, Warning,
+    listed, record,
 };
 
 use crate::Job;
@@ -61,7 +62,7 @@ pub(crate) fn reduce(job: Job, network: &mut Network) -> Result<()> {
         let gradient = gradient.or(control.gradient_ugal_per_cm.or(NORMAL_GRADIENT_UGAL_PER_CM));
         let g_mgal = control.g_mgal - gradient * 100.0 * control.height_m.or(0.0) / UGAL_PER_MGAL;
         let Control { origin, sd_ugal, .. } = *control;
-        network.control.push(ControlValue { origin, station, campaign, g_mgal, sd_ugal });
+        network.control.push(record!(ControlValue { origin, station, campaign, g_mgal, sd_ugal }));
     }
 
     unvisited.sort_by(|a, b| natural_order(a, b));

@@ -6,7 +6,7 @@ use foldhash::HashMap;
 use microgal_survey::settings::{MeterSettings, Span, TideModel};
 use microgal_survey::{
     Campaign, CampaignId, Clock, Id, Instrument, InstrumentId, MeterId, Name, Network, Settings,
-    StationId, Survey, Time, Warning, listed,
+    StationId, Survey, Time, Warning, listed, record,
 };
 
 use crate::names::{alike, natural_order};
@@ -58,14 +58,13 @@ impl Layout {
             let campaign = layout.campaign(campaign).unwrap_or_default();
             let section = meter_section(meter, survey, settings).map(|(_, section)| section);
             let name = network.campaign_name(campaign);
-            network.instruments.push(Instrument {
+            network.instruments.push(record!(Instrument {
                 meter: survey.meters[meter].clone(),
                 campaign,
                 settings: section.map(|it| it.in_campaign(name.as_deref())).unwrap_or_default(),
                 calibration: "none".into(),
                 tide: TideModel::None,
-                ..Instrument::default()
-            });
+            }));
         }
         selection.runs.sort_by_cached_key(|run| layout.instrument(run.meter, run.campaign));
         network.warnings.extend(idle_sections(survey, settings, selection));
@@ -92,7 +91,7 @@ impl Layout {
                 true => (used.len() > 1).then(|| UNNAMED_CAMPAIGN.into()),
                 false => Some(calendar.names[id].clone()),
             };
-            campaigns.push((id, span, Campaign { name, epoch: dates.mean().or(middle) }));
+            campaigns.push((id, span, record!(Campaign { name, epoch: dates.mean().or(middle) })));
         }
         let name = |campaign: &Campaign| campaign.name.clone().unwrap_or_default();
         campaigns.sort_by(|a, b| natural_order(&name(&a.2), &name(&b.2)));

@@ -29,6 +29,7 @@ pub use tide::{LoadingSites, loading_ugal, longman_tide_ugal, precise_tide_ugal}
 
 /// The reductions that an analysis can do without.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Steps {
     /// Whether readings are moved from the sensor down to the mark.
     pub height: bool,

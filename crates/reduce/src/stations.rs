@@ -6,6 +6,7 @@ use std::hash::BuildHasher;
 use foldhash::fast::FixedState;
 use microgal_survey::{
     Id, Logged, Maybe, Name, Network, Position, Site, Station, StationId, Survey, Warning, listed,
+    record,
 };
 use rayon::prelude::*;
 
@@ -47,7 +48,7 @@ pub(crate) fn describe(
     network.stations.reserve_exact(order.len());
     for index in order {
         ids[index] = Some(StationId::new(network.stations.len()));
-        network.stations.push(Station { name: names[index].clone(), ..Station::default() });
+        network.stations.push(record!(Station { name: names[index].clone() }));
     }
 
     let mut known = Known { ids: &ids, stations: &mut network.stations, logs: &logs };

@@ -21,7 +21,7 @@ pub(crate) fn place(settings: &Settings, network: &mut Network) -> Result<()> {
         let Some(meter) = meter else {
             let (time, meters) = (tare.time, listed(&meters));
             return Err(Error::new(format!(
-                "the tare at {time} needs as its `meter` one of {meters}"
+                "the tare at {time} needs as its `meter` one of those in the files: {meters}"
             )));
         };
         let time = in_zone(tare.time, settings)?;

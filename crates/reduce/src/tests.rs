@@ -7,7 +7,7 @@ use microgal_survey::settings::{
 use microgal_survey::units::HPA_PER_MMHG;
 use microgal_survey::{
     CalibrationRow, CalibrationTable, FileId, Id, Logged, Maybe, Origin, Position, Reading, Site,
-    SourceFile, Tie, Time,
+    SourceFile, Tie, Time, record,
 };
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
@@ -31,26 +31,25 @@ impl Book {
 
     fn read(&mut self, station: &str, minute: u32, value: f64) -> &mut Reading {
         let start: Time = "2020-03-01T08:00:00Z".parse().unwrap();
-        let reading = Reading {
+        let reading = record!(Reading {
             origin: Origin { file: FileId::new(0), line: self.survey.readings.len() as u32 + 2 },
             meter: self.survey.meters.intern("M"),
             station: self.survey.stations.intern(station),
             time: start.plus_hours(f64::from(minute) / 60.0),
             reading: value,
-            ..Reading::default()
-        };
+        });
         self.survey.readings.push_mut(reading)
     }
 
     fn tie(&mut self, dg_mgal: f64) -> &mut Tie {
         let [from, to] = ["A", "B"].map(|name| self.survey.stations.intern(name));
         let meter = self.survey.meters.intern("M");
-        self.survey.ties.push_mut(Tie { meter, from, to, dg_mgal, ..Tie::default() })
+        self.survey.ties.push_mut(record!(Tie { meter, from, to, dg_mgal }))
     }
 
     fn site(&mut self, station: &str, elevation_m: f64) -> &mut Site {
         let station = self.survey.stations.intern(station);
-        let site = Site { station, elevation_m: elevation_m.into(), ..Site::default() };
+        let site = record!(Site { station, elevation_m: elevation_m.into() });
         self.survey.sites.push_mut(site)
     }
 
@@ -96,14 +95,20 @@ fn any_number_of_sections_make_one_line_and_close_ones_their_mean() {
 
 #[test]
 fn a_makers_table_holds_between_its_dates_and_shows_its_typing_mistakes() {
-    let table = |until: Option<&str>, second_mgal: f64| CalibrationTable {
-        meter: Some("m".into()),
-        valid_until: until.map(|time| time.parse().unwrap()),
-        rows: vec![
-            CalibrationRow { line: 2, counter: 0.0, value_mgal: 0.0, factor: 1.05.into() },
-            CalibrationRow { line: 3, counter: 100.0, value_mgal: second_mgal, factor: 1.1.into() },
-        ],
-        ..CalibrationTable::default()
+    let table = |until: Option<&str>, second_mgal: f64| {
+        record!(CalibrationTable {
+            meter: Some("m".into()),
+            valid_until: until.map(|time| time.parse().unwrap()),
+            rows: vec![
+                CalibrationRow { line: 2, counter: 0.0, value_mgal: 0.0, factor: 1.05.into() },
+                CalibrationRow {
+                    line: 3,
+                    counter: 100.0,
+                    value_mgal: second_mgal,
+                    factor: 1.1.into()
+                },
+            ],
+        })
     };
     let mut book = Book::new();
     book.survey.calibration_tables =
@@ -201,7 +206,7 @@ fn a_set_up_is_the_weighted_mean_of_what_the_filters_leave() {
     for (minute, (value, tilt, sd_ugal)) in (0..).zip(rows) {
         let reading = book.read("A", minute, value);
         (reading.occupation, reading.sd_ugal) = (Some(label), sd_ugal.into());
-        reading.logged = Some(Box::new(Logged { tilt_y_arcsec: tilt.into(), ..Logged::default() }));
+        reading.logged = Some(Box::new(record!(Logged { tilt_y_arcsec: tilt.into() })));
     }
     (book.settings.reduce.max_tilt_arcsec, book.settings.reduce.settling_s) =
         (Some(20.0), Some(30.0));
@@ -260,7 +265,7 @@ proptest! {
                 reading.pressure_hpa = if row % 3 == 0 { Maybe::NONE } else { f64::from(900 + row).into() };
                 let position = Some(Position { lat_deg: 30.0, lon_deg: f64::from(row) });
                 let elevation_m = f64::from(row * 10).into();
-                reading.logged = Some(Box::new(Logged { position, elevation_m, ..Logged::default() }));
+                reading.logged = Some(Box::new(record!(Logged { position, elevation_m,})));
             }
             let Network { stations, runs, occupations, warnings, .. } = book.reduce();
             (stations, runs, occupations, warnings)

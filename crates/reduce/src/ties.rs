@@ -2,7 +2,7 @@
 
 use microgal_survey::units::UGAL_PER_MGAL;
 use microgal_survey::{
-    Error, Id, InstrumentId, Maybe, Network, PressureSource, ReducedTie, Result, Tie,
+    Error, Id, InstrumentId, Maybe, Network, PressureSource, ReducedTie, Result, Tie, record,
 };
 
 use crate::Job;
@@ -85,7 +85,7 @@ fn reduce_one(
         notes.push(Note::NoPressure(instrument));
     }
     let meter_ugal = -response.ugal_per_hpa * felt_hpa.unwrap_or(0.0);
-    let reduced = ReducedTie {
+    let reduced = record!(ReducedTie {
         origin: tie.origin,
         instrument,
         from: ends[0],
@@ -95,6 +95,6 @@ fn reduce_one(
         dt_h: tie.dt_h,
         per_scale_mgal: tie.dg_mgal,
         pressure_hpa: felt_hpa.into(),
-    };
+    });
     Ok((reduced, source))
 }

@@ -1,7 +1,7 @@
 //! The simulation as the records that reading its files gives.
 
 use microgal_survey::units::UGAL_PER_MGAL;
-use microgal_survey::{Control, FileId, Id, Origin, Reading, Site, SourceFile, Survey};
+use microgal_survey::{Control, FileId, Id, Origin, Reading, Site, SourceFile, Survey, record};
 
 use crate::field::Row;
 use crate::random::{Purpose, Random, rounded};
@@ -39,7 +39,7 @@ fn add_control(survey: &mut Survey, design: &Design, ground: &Ground, truth: &Tr
     for campaign in &truth.campaigns[..measured] {
         let stations = ground.places.iter().zip(&truth.stations);
         for (place, station) in stations.filter(|(place, _)| place.control) {
-            survey.control.push(Control {
+            survey.control.push(record!(Control {
                 origin: origin(survey.control.len()),
                 station: survey.stations.intern(&station.station),
                 campaign: design
@@ -47,8 +47,7 @@ fn add_control(survey: &mut Survey, design: &Design, ground: &Ground, truth: &Tr
                     .then(|| survey.campaigns.intern(&campaign.campaign)),
                 g_mgal: rounded(place.g_mgal + error_ugal * random.normal() / UGAL_PER_MGAL, 4),
                 sd_ugal: design.control_sd_ugal,
-                ..Control::default()
-            });
+            }));
         }
     }
 }
@@ -63,7 +62,7 @@ fn add_readings(survey: &mut Survey, design: &Design, mut rows: Vec<Row>, truth:
     for (index, row) in rows.into_iter().enumerate() {
         let meter = &truth.meters[row.meter].meter;
         let station = &truth.stations[row.station].station;
-        survey.readings.push(Reading {
+        survey.readings.push(record!(Reading {
             origin: origin(index),
             meter: survey.meters.intern(meter),
             station: survey.stations.intern(station),
@@ -73,8 +72,7 @@ fn add_readings(survey: &mut Survey, design: &Design, mut rows: Vec<Row>, truth:
             reading: row.reading,
             pressure_hpa: design.barometer.then_some(row.pressure_hpa).into(),
             temperature_c: thermometer.then_some(row.temperature_c).into(),
-            ..Reading::default()
-        });
+        }));
         truth.faults.extend(row.fault.map(|(kind, size_ugal)| Fault {
             kind,
             line: origin(index).line,
@@ -88,13 +86,12 @@ fn add_readings(survey: &mut Survey, design: &Design, mut rows: Vec<Row>, truth:
 fn add_sites(survey: &mut Survey, ground: &Ground, truth: &Truth) {
     let origin = open(survey, STATIONS_FILE);
     for (index, (place, station)) in ground.places.iter().zip(&truth.stations).enumerate() {
-        survey.sites.push(Site {
+        survey.sites.push(record!(Site {
             origin: origin(index),
             station: survey.stations.intern(&station.station),
             position: Some(place.position),
             elevation_m: place.elevation_m.into(),
             stable: place.stable,
-            ..Site::default()
-        });
+        }));
     }
 }

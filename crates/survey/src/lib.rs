@@ -4,6 +4,7 @@
 //! [`Network`] is a survey after its reductions, ready to be adjusted.
 
 mod diagnostic;
+mod macros;
 mod maybe;
 mod names;
 mod network;

@@ -85,6 +85,7 @@ impl Network {
 
 /// A station and what is known about it.
 #[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
 pub struct Station {
     /// Its identifier.
     pub name: Name,
@@ -102,6 +103,7 @@ pub struct Station {
 
 /// One survey of the network.
 #[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
 pub struct Campaign {
     /// Its name.
     pub name: Option<Name>,
@@ -125,6 +127,7 @@ pub enum PressureSource {
 
 /// One meter in one campaign, with the calibration that the reductions applied.
 #[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
 pub struct Instrument {
     /// The meter's name.
     pub meter: Name,
@@ -144,6 +147,7 @@ pub struct Instrument {
 
 /// One meter's occupations with one zero point.
 #[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
 pub struct Run {
     /// The file's label, or its number among the instrument's runs.
     pub name: Name,
@@ -155,6 +159,7 @@ pub struct Run {
 
 /// One set-up of a meter: the weighted mean of its readings.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
 pub struct Occupation {
     /// The file and line of its first reading.
     pub origin: Origin,
@@ -180,6 +185,7 @@ pub struct Occupation {
 /// The steps from an occupation's reading to its reduced value:
 /// `reduced = calibrated − tide − loading + air_pressure + meter_pressure + height`.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
 pub struct Corrections {
     /// The number of readings in the occupation.
     pub readings: u32,
@@ -209,6 +215,7 @@ pub struct Corrections {
 
 /// A row of a ties table after calibration and the pressure corrections.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
 pub struct ReducedTie {
     /// Its file and line.
     pub origin: Origin,
@@ -232,6 +239,7 @@ pub struct ReducedTie {
 
 /// A known value of gravity, moved to the station's mark.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
 pub struct ControlValue {
     /// Its file and line.
     pub origin: Origin,
@@ -247,6 +255,7 @@ pub struct ControlValue {
 
 /// A reading or tie that was left out.
 #[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
 pub struct Exclusion {
     /// Its file and line.
     pub origin: Origin,

@@ -13,6 +13,7 @@ pub struct Position {
 
 /// One reading of a relative gravimeter.
 #[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
 pub struct Reading {
     /// Its file and line.
     pub origin: Origin,
@@ -62,6 +63,7 @@ pub enum Stamp {
 
 /// What a logging meter records beside the reading.
 #[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
 pub struct Logged {
     /// How long the reading took.
     pub duration_s: Maybe,
@@ -89,6 +91,7 @@ pub struct Logged {
 
 /// A measured gravity difference: `to` minus `from`, in time and pressure too.
 #[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
 pub struct Tie {
     /// Its file and line.
     pub origin: Origin,
@@ -114,6 +117,7 @@ pub struct Tie {
 
 /// A known value of gravity.
 #[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
 pub struct Control {
     /// Its file and line.
     pub origin: Origin,
@@ -137,6 +141,7 @@ pub struct Control {
 
 /// What a station list says about one station.
 #[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
 pub struct Site {
     /// Its file and line.
     pub origin: Origin,
@@ -171,6 +176,7 @@ pub struct CalibrationRow {
 
 /// A maker's calibration table.
 #[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
 pub struct CalibrationTable {
     /// Its file and first line.
     pub origin: Origin,
@@ -186,6 +192,7 @@ pub struct CalibrationTable {
 
 /// One point of a table of scale corrections.
 #[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
 pub struct ScaleCorrection {
     /// Its file and line.
     pub origin: Origin,
@@ -203,6 +210,7 @@ pub struct ScaleCorrection {
 ///
 /// As in a BLQ file, gravity counts positive upwards: the harmonic sum is a correction.
 #[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
 pub struct OceanLoading {
     /// Its file and first line.
     pub origin: Origin,
@@ -218,6 +226,7 @@ pub struct OceanLoading {
 
 /// One channel of a tide file.
 #[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
 pub struct TideSeries {
     /// Its file and the line that declares it.
     pub origin: Origin,
@@ -231,6 +240,7 @@ pub struct TideSeries {
 
 /// A time and place at which the tide is wanted.
 #[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
 pub struct TidePoint {
     /// Its file and line.
     pub origin: Origin,

@@ -1,7 +1,7 @@
 //! Views of a network that several methods need.
 
 use foldhash::HashMap;
-use microgal_survey::{CampaignId, Error, Network, Origin, Result, Run, StationId};
+use microgal_survey::{CampaignId, Error, Network, Origin, Result, Run, StationId, record};
 
 /// Refuses a network without readings, which `command` cannot do without.
 pub(crate) fn require_readings(network: &Network, command: &str) -> Result<()> {
@@ -22,7 +22,7 @@ pub(crate) fn split_at_tares(network: &mut Network) {
         while let Some(after) = tares.next_if(|&after| after < run.occupations.end) {
             if after > rest.occupations.start {
                 let occupations = rest.occupations.start..after;
-                network.runs.push(Run { occupations, ..rest.clone() });
+                network.runs.push(record!(Run { occupations, ..rest.clone() }));
                 part += 1;
                 (rest.name, rest.occupations.start) =
                     (format!("{}/{part}", run.name).into(), after);

@@ -4,7 +4,7 @@ use foldhash::HashMap;
 use microgal_survey::settings::{Change, Datum};
 use microgal_survey::{
     CampaignId, ControlValue, Id, InstrumentId, Network, Occupation, ReducedTie, Result, Run,
-    Settings, StationId,
+    Settings, StationId, record,
 };
 
 /// What one meter measured in one campaign.
@@ -115,20 +115,30 @@ impl Part {
         own.instruments.push(instrument);
         for run in self.runs.iter().map(|&run| &whole.runs[run]) {
             let start = own.occupations.len();
-            let moved = |at: &Occupation| Some(Occupation { station: id(at.station)?, ..*at });
+            let moved =
+                |at: &Occupation| Some(record!(Occupation { station: id(at.station)?, ..*at }));
             own.occupations.extend(whole.occupations_of(run).iter().filter_map(moved));
             let occupations = start..own.occupations.len();
             if !occupations.is_empty() {
-                own.runs.push(Run { name: run.name.clone(), instrument: only, occupations });
+                own.runs.push(record!(Run {
+                    name: run.name.clone(),
+                    instrument: only,
+                    occupations
+                }));
             }
         }
         own.readings = own.occupations.len();
         own.ties.extend(self.ties.iter().map(|&tie| whole.ties[tie]).filter_map(|tie| {
-            Some(ReducedTie { instrument: only, from: id(tie.from)?, to: id(tie.to)?, ..tie })
+            Some(record!(ReducedTie {
+                instrument: only,
+                from: id(tie.from)?,
+                to: id(tie.to)?,
+                ..tie
+            }))
         }));
         let starts = (0..self.stations.len()).filter(|&place| self.starts_island(place));
         let starts = starts.filter_map(|place| id(self.stations[place]));
-        own.control.extend(starts.map(|station| ControlValue { station, ..Default::default() }));
+        own.control.extend(starts.map(|station| record!(ControlValue { station })));
         own
     }
 }

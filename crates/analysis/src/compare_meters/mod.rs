@@ -11,7 +11,7 @@ use microgal_results::compare_meters::{Comparison, MeterAlone, Pair};
 use microgal_survey::units::UGAL_PER_MGAL;
 use microgal_survey::{
     Error, Id, Instrument, Network, PressureSource, Result, Settings, StationId, Survey, Warning,
-    listed,
+    listed, record,
 };
 use rayon::prelude::*;
 
@@ -36,7 +36,8 @@ impl Stages {
 /// for their own response to pressure.
 pub fn compare_meters(survey: &Survey, settings: &Settings) -> Result<Document> {
     let reduced = |meter_pressure: bool| {
-        let mut network = reduce(survey, settings, Steps { meter_pressure, ..Steps::ALL })?;
+        let mut network =
+            reduce(survey, settings, record!(Steps { meter_pressure, ..Steps::ALL }))?;
         split_at_tares(&mut network);
         Ok::<_, Error>(network)
     };

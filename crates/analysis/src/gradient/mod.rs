@@ -12,7 +12,7 @@ mod variances;
 use microgal_reduce::{Steps, reduce};
 use microgal_results::Document;
 use microgal_results::gradient::Gradients;
-use microgal_survey::{Error, Network, Origin, Result, Settings, Survey, Warning, listed};
+use microgal_survey::{Error, Network, Origin, Result, Settings, Survey, Warning, listed, record};
 use rayon::prelude::*;
 
 use crate::classical::{copied_readings, require_readings, split_at_tares, warning_about};
@@ -28,7 +28,7 @@ pub fn gradient(
 ) -> Result<Document> {
     options.check()?;
     let mut network =
-        reduce(survey, settings, Steps { height: false, itemise: true, ..Steps::ALL })?;
+        reduce(survey, settings, record!(Steps { height: false, itemise: true, ..Steps::ALL }))?;
     require_readings(&network, "gradient")?;
     split_at_tares(&mut network);
     refuse_unknown_levels(&network, options)?;

@@ -10,7 +10,9 @@ use microgal_results::Document;
 use microgal_results::pressure_test::{ChamberMeter, ChamberPoint, ChamberRun, PressureTest};
 use microgal_solver::distribution::t_p_value;
 use microgal_survey::units::{HPA_PER_MMHG, UGAL_PER_MGAL};
-use microgal_survey::{Error, Network, Origin, Reading, Result, Run, Settings, Survey, Warning};
+use microgal_survey::{
+    Error, Network, Origin, Reading, Result, Run, Settings, Survey, Warning, record,
+};
 use rayon::iter::Either;
 use rayon::prelude::*;
 
@@ -42,13 +44,13 @@ pub fn pressure_test(survey: &Survey, settings: &Settings) -> Result<Document> {
         }
     }
     // A chamber changes neither the mass of the atmosphere nor the height of the sensor.
-    let steps = Steps {
+    let steps = record!(Steps {
         air_pressure: false,
         meter_pressure: false,
         height: false,
         itemise: true,
         ..Steps::ALL
-    };
+    });
     let mut network = reduce(&survey, settings, steps)?;
     require_readings(&network, "pressure-test")?;
     split_at_tares(&mut network);

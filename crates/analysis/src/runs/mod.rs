@@ -9,7 +9,7 @@ use microgal_reduce::{Steps, reduce};
 use microgal_results::Document;
 use microgal_results::runs::{LedgerRun, Ledgers};
 use microgal_survey::settings::TideModel;
-use microgal_survey::{Error, Result, Settings, Survey, Warning};
+use microgal_survey::{Error, Result, Settings, Survey, Warning, record};
 
 use crate::classical::{
     KnownGravity, describe_run, require_readings, split_at_tares, warning_about,
@@ -24,13 +24,13 @@ const MAX_LEVERAGE: f64 = 6.0;
 
 /// Reduces each run by itself: `gᵢ = g₀ + (rᵢ − r₀) − rate·(tᵢ − t₀)`.
 pub fn runs(survey: &Survey, settings: &Settings, options: &RunsOptions) -> Result<Document> {
-    let steps = Steps { itemise: true, ..Steps::ALL };
+    let steps = record!(Steps { itemise: true, ..Steps::ALL });
     let mut network = reduce(survey, settings, steps)?;
     require_readings(&network, "runs")?;
     split_at_tares(&mut network);
     // Drift comes from the occupations, but the ledger shows every reading.
     let single = (network.corrections.iter().any(|set_up| set_up.readings > 1))
-        .then(|| reduce(survey, settings, Steps { merge_occupations: false, ..steps }))
+        .then(|| reduce(survey, settings, record!(Steps { merge_occupations: false, ..steps })))
         .transpose()?;
     let single = single.as_ref().unwrap_or(&network);
     let mut readings = single.occupations.iter().zip(&single.corrections);

@@ -1,7 +1,7 @@
 //! The `project.txt` of Micro-g LaCoste's absolute gravimeters, the A10 and the FG5.
 
 use microgal_survey::settings::DateOrder;
-use microgal_survey::{Clock, Control, Maybe, Site, Time};
+use microgal_survey::{Clock, Control, Maybe, Site, Time, record};
 
 use crate::Role;
 use crate::format::Fixed;
@@ -109,13 +109,12 @@ impl<'a> Report<'a> {
         let name = self.find(STATION, "Site Code").filter(|_| self.find(STATION, "Name").is_none());
         let name = name.map_or_else(|| self.needed(STATION, "Name"), Ok)?;
         let gradient = self.find(STATION, "Gradient").map(|entry| entry.number(GRADIENT));
-        let mut site = Site {
+        let mut site = record!(Site {
             origin: intake.origin(name.line),
             station: intake.station(name.value).map_err(|fault| (name.line, fault))?,
             gradient_ugal_per_cm: gradient.transpose()?.into(),
             incidental: intake.input.role != Role::Stations,
-            ..Site::default()
-        };
+        });
         if let Some(place) = self.find(STATION, "Lat") {
             locate(&mut site, place.value).map_err(|fault| (place.line, fault))?;
         }
@@ -126,7 +125,7 @@ impl<'a> Report<'a> {
                 .map_err(|fault| (date.line, fault))?;
             let meter = ["Meter Type", "Meter S/N"].map(|key| self.find(INSTRUMENT, key));
             let meter: Vec<&str> = meter.iter().flatten().map(|entry| entry.value).collect();
-            let control = Control {
+            let control = record!(Control {
                 origin: intake.origin(gravity.line),
                 station: site.station,
                 campaign: intake.campaign,
@@ -136,7 +135,7 @@ impl<'a> Report<'a> {
                 sd_ugal: self.needed(RESULTS, "Total Uncertainty")?.number(SD)?,
                 height_m: self.needed(STATION, "Transfer Height")?.number(HEIGHT)?.into(),
                 gradient_ugal_per_cm: site.gradient_ugal_per_cm,
-            };
+            });
             intake.survey.control.push(control);
         }
         intake.survey.sites.push(site);

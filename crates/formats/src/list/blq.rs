@@ -1,6 +1,6 @@
 //! Ocean-loading coefficients in the BLQ format of the Onsala service.
 
-use microgal_survey::{OceanLoading, Position};
+use microgal_survey::{OceanLoading, Position, record};
 
 use crate::Role;
 use crate::format::Fixed;
@@ -101,7 +101,8 @@ impl Reader<'_> {
                 numbers(line, PHASE, 1.0)?;
                 let (origin, site) =
                     (intake.origin(name), (&*clean_name(name.text.trim())?).into());
-                let loading = OceanLoading { origin, site, ..std::mem::take(&mut self.site) };
+                let loading =
+                    record!(OceanLoading { origin, site, ..std::mem::take(&mut self.site) });
                 intake.survey.ocean_loading.push(loading);
             }
             _ => {}

@@ -1,7 +1,7 @@
 //! Station lists and absolute values of the China Earthquake Administration.
 
 use microgal_survey::units::UGAL_PER_MGAL;
-use microgal_survey::{Control, Position, Site};
+use microgal_survey::{Control, Position, Site, record};
 
 use crate::Role;
 use crate::format::Fixed;
@@ -52,7 +52,7 @@ fn read_stations(text: &Text, intake: &mut Intake) {
         let [number, ref name @ .., latitude, longitude, elevation] = fields[..] else {
             return Err(Fault::field_count(line, fields.len(), "5"));
         };
-        let site = Site {
+        let site = record!(Site {
             origin: intake.origin(line),
             name: (!name.is_empty()).then(|| name.join(" ").into()),
             position: Some(Position {
@@ -61,8 +61,7 @@ fn read_stations(text: &Text, intake: &mut Intake) {
             }),
             elevation_m: ELEVATION.read(elevation)?.into(),
             station: intake.station(number)?,
-            ..Site::default()
-        };
+        });
         intake.survey.sites.push(site);
         Ok(())
     });
@@ -82,14 +81,13 @@ fn read_absolute(text: &Text, intake: &mut Intake) {
         let [station, value, sd] = fields[..] else {
             return Err(Fault::field_count(line, fields.len(), "3"));
         };
-        let control = Control {
+        let control = record!(Control {
             origin: intake.origin(line),
             campaign: intake.campaign,
             g_mgal: GRAVITY.read(value)?,
             sd_ugal: SD.read_times(sd, UGAL_PER_MGAL)?,
             station: intake.station(station)?,
-            ..Control::default()
-        };
+        });
         intake.survey.control.push(control);
         Ok(())
     });

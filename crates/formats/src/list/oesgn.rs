@@ -1,6 +1,6 @@
 //! `OESGN.tab`, the base network of Austria, in fixed widths.
 
-use microgal_survey::{Control, Maybe, Position, Site};
+use microgal_survey::{Control, Maybe, Position, Site, record};
 
 use crate::Role;
 use crate::format::Fixed;
@@ -48,7 +48,7 @@ fn row(line: Line, largest_sd_ugal: f64, intake: &mut Intake) -> Result<(), Faul
         return Err("the file seems to be cut off in this line".into());
     }
     let [name, description, latitude, longitude, height, gravity, sd, gradient] = fields(line.text);
-    let site = Site {
+    let site = record!(Site {
         origin: intake.origin(line),
         name: (!description.is_empty()).then(|| description.into()),
         position: Some(Position {
@@ -65,10 +65,10 @@ fn row(line: Line, largest_sd_ugal: f64, intake: &mut Intake) -> Result<(), Faul
         stable: false,
         incidental: intake.input.role == Role::Control,
         station: intake.station(name)?,
-    };
+    });
     let above_base_mgal = GRAVITY.read_optional(gravity, 1e-3)?.get();
     if let Some(above_base_mgal) = above_base_mgal.filter(|_| intake.input.role != Role::Stations) {
-        intake.survey.control.push(Control {
+        intake.survey.control.push(record!(Control {
             origin: site.origin,
             station: site.station,
             campaign: intake.campaign,
@@ -76,8 +76,7 @@ fn row(line: Line, largest_sd_ugal: f64, intake: &mut Intake) -> Result<(), Faul
             sd_ugal: SD.read_optional(sd, 1.0)?.or(largest_sd_ugal),
             height_m: Maybe::NONE,
             gradient_ugal_per_cm: site.gradient_ugal_per_cm,
-            ..Control::default()
-        });
+        }));
     }
     intake.survey.sites.push(site);
     Ok(())

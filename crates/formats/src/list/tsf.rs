@@ -1,6 +1,6 @@
 //! Time series in TSoft's TSF format.
 
-use microgal_survey::{Clock, Maybe, TideSeries, Time};
+use microgal_survey::{Clock, Maybe, TideSeries, Time, record};
 
 use crate::format::Fixed;
 use crate::intake::{Fault, Intake};
@@ -69,12 +69,12 @@ impl<'a> Reader<'a> {
             }
             "CHANNELS" => {
                 let (location, channel) = value.split_once(':').unwrap_or((value, ""));
-                self.channels.push(TideSeries {
+                self.channels.push(record!(TideSeries {
                     origin: intake.origin(line),
                     location: (&*clean_name(location.trim())?).into(),
                     channel: channel.into(),
                     samples: Vec::new(),
-                });
+                }));
             }
             "UNITS" => self.units.push(CORRECTION.factor(&squash(value))),
             "DATA" => self.row(line, value)?,

@@ -2,7 +2,7 @@
 
 use microgal_survey::settings::DateOrder;
 use microgal_survey::units::UGAL_PER_MGAL;
-use microgal_survey::{Clock, Logged, Maybe, Reading, Time};
+use microgal_survey::{Clock, Logged, Maybe, Reading, Time, record};
 
 use super::setups::Setups;
 use super::{fields, stamp_ms};
@@ -48,7 +48,7 @@ fn read(text: &Text, intake: &mut Intake) {
         let fields = fields(row);
         let reading = reading(line, &fields, &mut width, intake);
         if !disabled || reading.is_ok() {
-            setups.add(Reading { disabled, ..reading? }, fields[0], Maybe::NONE, intake);
+            setups.add(record!(Reading { disabled, ..reading? }), fields[0], Maybe::NONE, intake);
         }
         Ok(())
     });
@@ -91,14 +91,13 @@ fn reading(
         stamp_ms(date, time, order).map_err(|fault| if is_usual { fault } else { miscounted() })?;
     *width = Some(fields.len());
     let tide_ugal = TIDE.read_times(tide, UGAL_PER_MGAL)?.into();
-    let logged = Logged {
+    let logged = record!(Logged {
         meter_tide_correction_ugal: tide_ugal,
         position: logged_position(latitude, longitude)?,
         elevation_m: ELEVATION.read_optional(elevation, 1.0)?,
         dial: READING.read_optional(dial, 1.0)?,
-        ..Logged::default()
-    };
-    Ok(Reading {
+    });
+    Ok(record!(Reading {
         origin: intake.origin(line),
         time: match intake.input.settings.time_zone {
             Some(_) => intake.local_time(ms)?,
@@ -110,6 +109,5 @@ fn reading(
         logged: Some(Box::new(logged)),
         meter: intake.meter(meter)?,
         station: intake.station(station)?,
-        ..Reading::default()
-    })
+    }))
 }

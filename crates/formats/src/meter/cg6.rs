@@ -2,7 +2,7 @@
 
 use microgal_survey::settings::DateOrder;
 use microgal_survey::units::UGAL_PER_MGAL;
-use microgal_survey::{Clock, Logged, Maybe, Reading, Stamp, Time};
+use microgal_survey::{Clock, Logged, Maybe, Reading, Stamp, Time, record};
 
 use super::setups::Setups;
 use super::{fields, header_entry, stamp_ms};
@@ -98,7 +98,7 @@ impl<'a> Reader<'a> {
         let error_ugal = ugal(SCATTER, "StdErr")?.get().zip(duration_s.get());
         let scatter_ugal =
             ugal(SCATTER, "StdDev")?.get().or(error_ugal.map(|(error, s)| error * s.sqrt()));
-        let logged = Logged {
+        let logged = record!(Logged {
             duration_s,
             stamp: Stamp::End,
             scatter_ugal: scatter_ugal.into(),
@@ -108,9 +108,8 @@ impl<'a> Reader<'a> {
             position: logged_position(cell("LatUser"), cell("LonUser"))?,
             gps_position: logged_position(cell("LatGPS"), cell("LonGPS"))?,
             elevation_m: number(ELEVATION, "ElevUser")?,
-            ..Logged::default()
-        };
-        let reading = Reading {
+        });
+        let reading = record!(Reading {
             origin: intake.origin(line),
             time: Time::new(utc_ms(cell("Date"), cell("Time"), intake)?, Clock::Utc),
             reading: READING.read(cell("CorrGrav"))?,
@@ -120,8 +119,7 @@ impl<'a> Reader<'a> {
             logged: Some(Box::new(logged)),
             meter: intake.meter(self.serial)?,
             station: intake.station(cell("Station"))?,
-            ..Reading::default()
-        };
+        });
         self.setups.add(reading, cell("Station"), plain(cell("Line")).into(), intake);
         Ok(())
     }

@@ -1,7 +1,7 @@
 //! Survey files of the China Earthquake Administration.
 
 use microgal_survey::settings::DateOrder;
-use microgal_survey::{Clock, Label, Maybe, Reading, Time};
+use microgal_survey::{Clock, Label, Maybe, Reading, Time, record};
 
 use crate::format::Fixed;
 use crate::intake::{Fault, Intake};
@@ -73,7 +73,7 @@ fn reading(
         let start = Time::new(clock_ms, Clock::Local).civil().strftime("%Y-%m-%d %H:%M");
         *run = intake.label(&start.to_string())?;
     }
-    let reading = Reading {
+    let reading = record!(Reading {
         origin: intake.origin(line),
         campaign: intake.campaign,
         run: *run,
@@ -87,8 +87,7 @@ fn reading(
         temperature_c: TEMPERATURE.read_optional(temperature, 1.0)?,
         meter: intake.meter(meter)?,
         station: intake.station(station)?,
-        ..Reading::default()
-    };
+    });
     intake.survey.readings.push(reading);
     Ok(())
 }

@@ -1,6 +1,6 @@
 //! Rows of control values, stations, scale corrections and places for the tide.
 
-use microgal_survey::{Control, Maybe, Name, Position, ScaleCorrection, Site, TidePoint};
+use microgal_survey::{Control, Maybe, Name, Position, ScaleCorrection, Site, TidePoint, record};
 
 use super::fields::Field;
 use super::row::Row;
@@ -23,7 +23,7 @@ pub(super) fn control(row: &Row, intake: &mut Intake) -> Result<(), Fault> {
     } else if row.is_disabled()? {
         intake.note(row.line, "skipped-line", "control switched off by `use`");
     } else {
-        let control = Control {
+        let control = record!(Control {
             origin: site.origin,
             station: site.station,
             campaign: intake.campaign_or(row.label(Field::Campaign))?,
@@ -31,8 +31,7 @@ pub(super) fn control(row: &Row, intake: &mut Intake) -> Result<(), Fault> {
             sd_ugal: row.number(Field::Sd)?.or(0.0),
             height_m,
             gradient_ugal_per_cm: site.gradient_ugal_per_cm,
-            ..Control::default()
-        };
+        });
         intake.survey.control.push(control);
     }
     intake.survey.sites.extend(is_described.then_some(site));
@@ -52,7 +51,7 @@ pub(super) fn site(row: &Row, intake: &mut Intake) -> Result<(), Fault> {
 }
 
 fn site_of(row: &Row, intake: &mut Intake) -> Result<Site, Fault> {
-    Ok(Site {
+    Ok(record!(Site {
         origin: intake.origin(row.line),
         // A description is only shown, so that it need not pass as a name.
         name: name(row, Field::Name).unwrap_or_default(),
@@ -62,7 +61,7 @@ fn site_of(row: &Row, intake: &mut Intake) -> Result<Site, Fault> {
         stable: row.flag(Field::Stable)? == Some(true),
         incidental: intake.input.role == Role::Control,
         station: intake.station(row.text(Field::Station))?,
-    })
+    }))
 }
 
 fn name(row: &Row, field: Field) -> Result<Option<Name>, Fault> {
@@ -71,20 +70,20 @@ fn name(row: &Row, field: Field) -> Result<Option<Name>, Fault> {
 }
 
 pub(super) fn scale_correction(row: &Row, intake: &mut Intake) -> Result<(), Fault> {
-    let correction = ScaleCorrection {
+    let correction = record!(ScaleCorrection {
         origin: intake.origin(row.line),
         meter: name(row, Field::Meter)?,
         reading: row.needed(Field::Reading)?,
         correction_ugal: row.needed(Field::Correction)?,
         sd_ugal: row.number(Field::Sd)?,
-    };
+    });
     intake.survey.scale_corrections.push(correction);
     Ok(())
 }
 
 pub(super) fn tide_point(row: &Row, intake: &mut Intake) -> Result<(), Fault> {
     let (lat_deg, lon_deg) = (row.needed(Field::Latitude)?, row.needed(Field::Longitude)?);
-    let point = TidePoint {
+    let point = record!(TidePoint {
         origin: intake.origin(row.line),
         time: row.time(intake)?,
         position: Position { lat_deg, lon_deg },
@@ -93,7 +92,7 @@ pub(super) fn tide_point(row: &Row, intake: &mut Intake) -> Result<(), Fault> {
             "" => None,
             name => Some(intake.station(name)?),
         },
-    };
+    });
     intake.survey.tide_points.push(point);
     Ok(())
 }

@@ -32,6 +32,7 @@ use crate::text::{Lines, Text};
 use crate::value::{is_any, quoted};
 
 pub(crate) fn read(mut layout: Layout, text: &Text, intake: &mut Intake) {
+    layout.names.iter().for_each(|name| intake.input.repairs.meet_header(name));
     if let Err(fault) = vet_columns(&mut layout, intake) {
         return intake.fault(layout.header, fault);
     }

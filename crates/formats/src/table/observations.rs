@@ -1,6 +1,6 @@
 //! Rows of readings and of ties.
 
-use microgal_survey::{CampaignId, Clock, Label, Logged, MeterId, Reading, Stamp, Tie};
+use microgal_survey::{CampaignId, Clock, Label, Logged, MeterId, Reading, Stamp, Tie, record};
 
 use super::fields::Field;
 use super::row::{Row, Table};
@@ -114,7 +114,7 @@ impl Observations {
         }
         let has_log =
             *self.has_log.get_or_insert_with(|| row.table.layout.columns.has_any(Field::LOGGED));
-        let reading = Reading {
+        let reading = record!(Reading {
             origin: intake.origin(row.line),
             time,
             reading,
@@ -138,7 +138,7 @@ impl Observations {
             occupation: self
                 .occupation
                 .get(row.label(Field::Occupation), |name| intake.label(name))?,
-        };
+        });
         let above = self.last_run.replace((reading.meter, reading.run.is_some()));
         if above == Some((reading.meter, true)) && reading.run.is_none() {
             intake.note(row.line, "no-run", "no run is named, so this is not in the run above");
@@ -148,7 +148,7 @@ impl Observations {
     }
 
     fn tie(&mut self, row: &Row, intake: &mut Intake) -> Result<(), Fault> {
-        let tie = Tie {
+        let tie = record!(Tie {
             origin: intake.origin(row.line),
             dg_mgal: row.needed(Field::Difference)?,
             sd_ugal: row.number(Field::Sd)?,
@@ -163,7 +163,7 @@ impl Observations {
             campaign: self
                 .campaign
                 .get(row.label(Field::Campaign), |name| intake.campaign_or(name))?,
-        };
+        });
         intake.survey.ties.push(tie);
         Ok(())
     }
@@ -180,7 +180,7 @@ impl Observations {
 
 fn logged(row: &Row) -> Result<Option<Box<Logged>>, Fault> {
     let duration_s = row.number(Field::Duration)?;
-    let logged = Logged {
+    let logged = record!(Logged {
         duration_s,
         stamp: match row.label(Field::Stamp) {
             text if is_any(text, &["start"]) => Stamp::Start,
@@ -200,6 +200,6 @@ fn logged(row: &Row) -> Result<Option<Box<Logged>>, Fault> {
         elevation_m: row.number(Field::Elevation)?,
         top_height_m: row.number(Field::TopHeight)?,
         dial: row.number(Field::Dial)?,
-    };
+    });
     Ok((logged != Logged::default()).then(|| Box::new(logged)))
 }

@@ -1,6 +1,6 @@
 //! The weighted mean of the readings of one set-up.
 
-use microgal_survey::{Corrections, Maybe, Occupation, Reading};
+use microgal_survey::{Corrections, Maybe, Occupation, Reading, record};
 
 /// The error that no length of reading averages away. It keeps one quiet reading from deciding.
 const FLOOR_UGAL: f64 = 5.0;
@@ -42,7 +42,7 @@ fn weighted_mean(first: Reduced, reduced: &[Reduced], readings: &[&Reading]) -> 
         start + terms.sum::<f64>() / total
     };
     let of_some = |value: fn(&Reduced) -> Maybe| Maybe::from(of(&|one| value(one).or(f64::NAN)));
-    let occupation = Occupation {
+    let occupation = record!(Occupation {
         time: first.0.time.plus_hours(of(&|one| one.0.time.hours_since(first.0.time))),
         reading: of(&|one| one.0.reading),
         reduced_mgal: of(&|one| one.0.reduced_mgal),
@@ -51,8 +51,8 @@ fn weighted_mean(first: Reduced, reduced: &[Reduced], readings: &[&Reading]) -> 
         pressure_hpa: of_some(|one| one.0.pressure_hpa),
         temperature_c: of_some(|one| one.0.temperature_c),
         ..first.0
-    };
-    let corrections = Corrections {
+    });
+    let corrections = record!(Corrections {
         readings: reduced.len() as u32,
         height_m: first.1.height_m,
         pressure_hpa: of_some(|one| one.1.pressure_hpa),
@@ -65,6 +65,6 @@ fn weighted_mean(first: Reduced, reduced: &[Reduced], readings: &[&Reading]) -> 
         air_pressure_ugal: of(&|one| one.1.air_pressure_ugal),
         meter_pressure_ugal: of(&|one| one.1.meter_pressure_ugal),
         height_ugal: of(&|one| one.1.height_ugal),
-    };
+    });
     (occupation, corrections)
 }

@@ -9,7 +9,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use microgal_survey::settings::TideModel;
 use microgal_survey::{
     Clock, Corrections, Diagnostic, Error, Id, InstrumentId, Network, Occupation, PressureSource,
-    Reading, Result, Run, Station,
+    Reading, Result, Run, Station, record,
 };
 use rayon::prelude::*;
 
@@ -67,7 +67,7 @@ pub(crate) fn reduce(job: Job, network: &mut Network) -> Result<()> {
         let merged = job.steps.merge_occupations.then_some(sequence.outline.set_ups);
         let occupations = count..count + merged.unwrap_or(sequence.readings.len());
         count = occupations.end;
-        network.runs.push(Run { name: sequence.name.clone(), instrument, occupations });
+        network.runs.push(record!(Run { name: sequence.name.clone(), instrument, occupations }));
         network.readings += sequence.readings.len();
     }
     require_one_clock(job, network)?;

@@ -4,7 +4,7 @@ use microgal_survey::settings::MeterSettings;
 use microgal_survey::units::{NORMAL_GRADIENT_UGAL_PER_CM, UGAL_PER_MGAL};
 use microgal_survey::{
     Corrections, Error, Id, InstrumentId, Maybe, Occupation, PressureSource, Reading, Result,
-    Stamp, Time,
+    Stamp, Time, record,
 };
 
 use super::mean::mean;
@@ -171,7 +171,7 @@ impl Reducer<'_> {
 
         let sum_ugal =
             air_pressure_ugal + meter_pressure_ugal + height_ugal - tide_ugal - loading_ugal;
-        let occupation = Occupation {
+        let occupation = record!(Occupation {
             origin: reading.origin,
             station,
             time: middle_time(reading),
@@ -181,8 +181,8 @@ impl Reducer<'_> {
             per_scale_mgal,
             pressure_hpa: felt_hpa.into(),
             temperature_c,
-        };
-        let corrections = Corrections {
+        });
+        let corrections = record!(Corrections {
             readings: 1,
             height_m,
             pressure_hpa: pressure_hpa.into(),
@@ -195,7 +195,7 @@ impl Reducer<'_> {
             air_pressure_ugal,
             meter_pressure_ugal,
             height_ugal,
-        };
+        });
         Ok((occupation, corrections))
     }
 }

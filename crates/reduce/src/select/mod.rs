@@ -10,7 +10,7 @@ use std::collections::BTreeMap;
 
 use microgal_survey::{
     CampaignId, Control, Error, Exclusion, MeterId, Name, Origin, Reading, Result, Settings,
-    StationId, Survey, Tie, Warning, listed,
+    StationId, Survey, Tie, Warning, listed, record,
 };
 
 pub(crate) use calendar::{Calendar, in_zone, zone_warning};
@@ -169,13 +169,13 @@ impl<'a> Selection<'a> {
                 let (rule, reason) = cause.rule_and_reason();
                 (rule.into(), reason.into())
             });
-            exclusions.push(Exclusion {
+            exclusions.push(record!(Exclusion {
                 origin,
                 meter: meter.map_or(&nobody, |meter| &survey.meters[meter]).clone(),
                 station: survey.stations[station].clone(),
                 rule: rule.clone(),
                 reason: reason.clone(),
-            });
+            }));
         }
         exclusions.sort_by_key(|exclusion| exclusion.origin);
         exclusions

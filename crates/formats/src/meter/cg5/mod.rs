@@ -5,12 +5,12 @@ mod notes;
 
 use microgal_survey::settings::DateOrder;
 use microgal_survey::units::UGAL_PER_MGAL;
-use microgal_survey::{Clock, Logged, Maybe, Reading, Settings, Stamp, Time};
+use microgal_survey::{Clock, Logged, Maybe, Reading, Stamp, Time, record};
 
 use super::setups::Setups;
 use super::{clock_ms, day, header_entry};
 use crate::format::Fixed;
-use crate::intake::{Fault, Intake};
+use crate::intake::{Fault, Input, Intake};
 use crate::table::squash;
 use crate::text::{Line, Text};
 use crate::value::*;
@@ -72,7 +72,7 @@ fn read(text: &Text, intake: &mut Intake) {
     let mut reader = Reader {
         by_position: text.lines().find_map(layout_of).unwrap_or(false),
         noted_from: intake.survey.readings.len(),
-        altitude: altitude_use(intake.input.settings),
+        altitude: altitude_use(intake.input),
         ..Reader::default()
     };
     intake.each_line(text.lines().filled(), |intake, line| reader.line(line, intake));
@@ -89,8 +89,9 @@ fn read(text: &Text, intake: &mut Intake) {
 }
 
 /// Operators use `ALT.` for what they like; `columns = { height_cm = "ALT." }` says for what.
-fn altitude_use(settings: &Settings) -> Option<(&'static str, f64)> {
-    let (ours, _) = settings.columns.iter().find(|(_, theirs)| squash(theirs) == "alt")?;
+fn altitude_use(input: Input) -> Option<(&'static str, f64)> {
+    input.repairs.meet_header("ALT.");
+    let (ours, _) = input.settings.columns.iter().find(|(_, theirs)| squash(theirs) == "alt")?;
     let ours = squash(ours);
     [("height", HEIGHT), ("topheight", HEIGHT), ("temperature", TEMPERATURE)]
         .into_iter()
@@ -183,7 +184,7 @@ impl<'a> Reader<'a> {
         };
         let ms = day * MS_PER_DAY + clock_ms;
         let tide_ugal = TIDE.read_times(tide, UGAL_PER_MGAL)?.into();
-        let mut logged = Logged {
+        let mut logged = record!(Logged {
             duration_s: DURATION.read(duration)?.into(),
             stamp: Stamp::Start,
             scatter_ugal: SCATTER.read_optional(scatter, UGAL_PER_MGAL)?,
@@ -191,9 +192,8 @@ impl<'a> Reader<'a> {
             tilt_y_arcsec: TILT.read_optional(tilt_y, 1.0)?,
             meter_tide_correction_ugal: tide_ugal,
             position: self.header.position(),
-            ..Logged::default()
-        };
-        let mut reading = Reading {
+        });
+        let mut reading = record!(Reading {
             origin: intake.origin(line),
             time: match self.header.behind_utc_ms {
                 Some(behind_ms) => Time::new(ms + behind_ms, Clock::Utc),
@@ -206,8 +206,7 @@ impl<'a> Reader<'a> {
                 tide_ugal
             },
             disabled,
-            ..Reading::default()
-        };
+        });
         let name = if self.by_position {
             logged.gps_position = logged_position(first, second)?;
             self.nameless |= self.noted.is_none();
