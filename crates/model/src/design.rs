@@ -21,13 +21,23 @@ const FOUND_FAULT_SD_UGAL: f64 = 1e4;
 const BLOCK_WIDTH: usize = 27;
 const NO_ROW: u32 = u32::MAX;
 
+/// The forms of smooth drift, each cheaper to factor than the one before.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Smoothing {
+    /// The rate carries on across runs.
+    Carried,
+    /// Each run's rate starts afresh.
+    Cut,
+    /// Straight lines join knots that are many occupations apart.
+    Knots,
+}
+
 /// What may differ from one solution of a network to the next.
 #[derive(Clone, Debug)]
 pub(crate) struct Shape {
     pub drift: Drift,
     pub drift_per: DriftPer,
-    /// Whether the rate of smooth drift carries on across runs.
-    pub carried: bool,
+    pub smoothing: Smoothing,
     pub change: Change,
     /// The faults that get a column, each as it was found or, if it was declared, without.
     pub faults: BTreeMap<Fault, Option<Suspect>>,
@@ -86,7 +96,10 @@ impl Design {
             Drift::Linear => polynomial(1),
             Drift::Quadratic => polynomial(2),
             Drift::Cubic => polynomial(3),
-            _ => DriftTerm::Smooth(Chain::new(shape.carried)),
+            _ if shape.smoothing == Smoothing::Knots => {
+                DriftTerm::Polynomial(Polynomial::with_knots())
+            }
+            _ => DriftTerm::Smooth(Chain::new(shape.smoothing == Smoothing::Carried)),
         };
 
         let (mut tie_rates, mut run_rows) = (Vec::new(), Vec::new());

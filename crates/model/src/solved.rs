@@ -6,17 +6,19 @@ use microgal_solver::{Covariance, Pattern, Solution, estimate_variances};
 use microgal_survey::settings::{Drift, DriftPer};
 use microgal_survey::{Error, Id, Result};
 
-use crate::design::{Design, DriftTerm, Shape};
+use crate::design::{Design, DriftTerm, Shape, Smoothing};
 use crate::plan::Plan;
 use crate::pools::Pools;
 use crate::terms::{Linearisation, Terms};
 use crate::variances::Kind;
 use crate::{Estimate, Fault, Property, undetermined};
 
-/// The rate is cut between runs where carrying it takes more multiplications than this to factor,
-const AFFORDABLE_MULTIPLICATIONS: f64 = 2e9;
-/// and this many times those of the cut chain.
-const CARRY_PREMIUM: f64 = 10.0;
+/// Smooth drift takes a cheaper form where it would need more multiplications than this to factor,
+const AFFORDABLE: [(Smoothing, f64); 2] = [(Smoothing::Cut, 2e9), (Smoothing::Knots, 2e10)];
+/// and this many times those of that form.
+const PREMIUM: f64 = 10.0;
+/// Knots gain nothing unless some run has more occupations than this.
+const LONG_RUN: usize = 200;
 /// A scale that moves by less than this from its linearisation changes no station by 0.01 µGal.
 const SETTLED_PPM: f64 = 30.0;
 
@@ -42,21 +44,28 @@ impl Solved {
         let mut shape = Shape {
             drift: plan.model.drift,
             drift_per: plan.model.drift_per,
-            carried: true,
+            smoothing: Smoothing::Carried,
             change: plan.model.change,
             faults: declared.collect(),
             scales: None,
         };
         let mut analysed = analyse(plan, &shape)?;
-        let carrying = analysed.1.factor_multiplications();
-        if shape.drift == Drift::Smooth && carrying > AFFORDABLE_MULTIPLICATIONS {
-            drop(analysed);
-            shape.carried = false;
-            analysed = analyse(plan, &shape)?;
-            if carrying <= CARRY_PREMIUM * analysed.1.factor_multiplications() {
+        let has_long_run = plan.network.runs.iter().any(|run| run.occupations.len() > LONG_RUN);
+        for (smoothing, affordable) in AFFORDABLE {
+            let cost = analysed.1.factor_multiplications();
+            if shape.drift == Drift::Smooth
+                && cost > affordable
+                && (smoothing == Smoothing::Cut || has_long_run)
+            {
+                // Two analyses at once would double the peak of memory.
                 drop(analysed);
-                shape.carried = true;
+                let dearer = std::mem::replace(&mut shape.smoothing, smoothing);
                 analysed = analyse(plan, &shape)?;
+                if cost <= PREMIUM * analysed.1.factor_multiplications() {
+                    drop(analysed);
+                    shape.smoothing = dearer;
+                    analysed = analyse(plan, &shape)?;
+                }
             }
         }
         let solved = Self::new(plan, shape, analysed, None)?;
@@ -195,6 +204,8 @@ impl Solved {
             kinds.extend([Kind::Jolts, Kind::Wander]);
             kinds.extend((!chain.carried).then_some(Kind::Spread));
             kinds.extend(chain.has_set_ups().then_some(Kind::SetUp));
+        } else if self.shape.smoothing == Smoothing::Knots {
+            kinds.push(Kind::Jolts);
         }
         kinds
     }

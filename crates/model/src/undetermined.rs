@@ -2,7 +2,7 @@
 
 use foldhash::HashSet;
 use microgal_solver::{Column, Error as Unsolvable};
-use microgal_survey::settings::DriftPer;
+use microgal_survey::settings::{Drift, DriftPer};
 use microgal_survey::{Diagnostic, Error, Id, InstrumentId, listed};
 
 use crate::design::{Design, DriftTerm, runs_of};
@@ -111,8 +111,8 @@ impl Loose<'_> {
             let meter = self.meter(instrument);
             let mut runs = runs_of(network, instrument).filter(|&run| self.any(self.drift(run)));
             let start = |run: usize| network.occupations_of(&network.runs[run])[0].origin;
-            let per_run = matches!(self.design.drift, DriftTerm::Polynomial(_))
-                && self.plan.model.drift_per == DriftPer::Run;
+            let model = &self.plan.model;
+            let per_run = model.drift != Drift::Smooth && model.drift_per == DriftPer::Run;
             let whole = format!(
                 "the observations do not determine the drift of {meter}; it takes a station that \
                  is read twice in a run or a closed loop, or else `--drift none`"

@@ -19,13 +19,11 @@ pub(crate) struct Factor {
     pub probe_information: Vec<f64>,
     /// The normal matrix's diagonal at the first weights, by place.
     diagonal: Vec<f64>,
-    schur: Vec<f64>,
-    normal: Vec<f64>,
 }
 
 impl Factor {
     pub(crate) fn new(structure: &Structure, weights: &[f64]) -> Self {
-        let Structure { problem, layout, normal, supernodes, places, .. } = structure;
+        let Structure { problem, layout, supernodes, places, .. } = structure;
         let mut diagonal = vec![0.0; places.len()];
         for (row, weight) in weights.iter().enumerate() {
             for (column, coefficient) in problem.terms(row) {
@@ -39,8 +37,6 @@ impl Factor {
             shared: vec![0.0; supernodes.stored_values()],
             probe_information: Vec::new(),
             diagonal: columns.map(|&column| positive(diagonal[column as usize])).collect(),
-            schur: vec![0.0; layout.total.schur],
-            normal: vec![0.0; normal.lower.items.len()],
         }
     }
 
@@ -55,7 +51,8 @@ impl Factor {
         let Structure { problem, layout, normal, supernodes, probes, .. } = structure;
         let (local_diagonal, shared_diagonal) = self.diagonal.split_at(layout.total.local);
         let bands = layout.split(&mut self.bands, |at| at.band);
-        let schurs = layout.split(&mut self.schur, |at| at.schur);
+        let mut schur = vec![0.0; layout.total.schur];
+        let schurs = layout.split(&mut schur, |at| at.schur);
         let eliminated = (layout.batches(), bands, schurs).into_par_iter().all(|batch| {
             let (blocks, bands, schurs) = batch;
             blocks.iter().all(|block| {
@@ -74,17 +71,17 @@ impl Factor {
             return false;
         }
 
-        self.normal.fill(0.0);
-        for (&entry, value) in normal.positions.iter().zip(&self.schur) {
-            self.normal[entry as usize] += value;
+        let mut matrix = vec![0.0; normal.lower.items.len()];
+        for (&entry, value) in normal.positions.iter().zip(schur) {
+            matrix[entry as usize] += value;
         }
         // Probes need not be determinable, so theirs is a whole diagonal more.
         let first_probe = shared_diagonal.len() - probes;
         for (column, diagonal) in shared_diagonal.iter().enumerate() {
             let share = if column < first_probe { ridge } else { 1.0 };
-            self.normal[normal.lower.span(column).start] += share * diagonal;
+            matrix[normal.lower.span(column).start] += share * diagonal;
         }
-        let factored = supernodes.factor(&normal.lower, &self.normal, &mut self.shared);
+        let factored = supernodes.factor(&normal.lower, &matrix, &mut self.shared);
         self.hold_probes(structure);
         factored
     }

@@ -19,30 +19,51 @@ const PARALLEL_VALUES: usize = 20_000;
 
 /// Returns the inverse at each entry of `lower`.
 pub(crate) fn selected_inverse(nodes: &Supernodes, factor: &[f64], lower: &Lists) -> Vec<f64> {
-    let mut inverse: Vec<Vec<f64>> = vec![Vec::new(); nodes.count()];
-    let mut scratch = Scratch::default();
+    // Stored level by level, so that each level is written while the earlier ones are read.
     let levels = levels(nodes);
+    let (mut starts, mut total) = (vec![0; nodes.count()], 0);
+    for &node in &levels.items {
+        starts[node as usize] = total;
+        total += nodes.node(node as usize).values.len();
+    }
+    let mut values = vec![0.0; total];
+    let mut scratch = Scratch::default();
     for level in (0..levels.count()).map(|depth| levels.of(depth)) {
-        let invert = |scratch: &mut Scratch, &node: &u32| {
-            scratch.invert(nodes, &nodes.node(node as usize), factor, &inverse)
+        let (done, mut rest) = values.split_at_mut(starts[level[0] as usize]);
+        let (inverse, before) = (Inverse { values: done, starts: &starts }, rest.len());
+        let mut tasks = Vec::with_capacity(level.len());
+        for node in level.iter().map(|&node| nodes.node(node as usize)) {
+            let own;
+            (own, rest) = rest.split_at_mut(node.values.len());
+            tasks.push((node, own));
+        }
+        let invert = |scratch: &mut Scratch, (node, own): (Supernode, &mut [f64])| {
+            scratch.invert(nodes, &node, factor, inverse, own);
         };
-        let values: usize = level.iter().map(|&node| nodes.node(node as usize).values.len()).sum();
-        let done: Vec<Vec<f64>> = if level.len() > 1 && values > PARALLEL_VALUES {
-            level.par_iter().map_init(Scratch::default, invert).collect()
+        if level.len() > 1 && before - rest.len() > PARALLEL_VALUES {
+            tasks.into_par_iter().for_each_init(Scratch::default, invert);
         } else {
-            level.iter().map(|node| invert(&mut scratch, node)).collect()
-        };
-        level.iter().zip(done).for_each(|(&node, values)| inverse[node as usize] = values);
+            tasks.into_iter().for_each(|task| invert(&mut scratch, task));
+        }
     }
 
     let mut selected = Vec::with_capacity(lower.items.len());
-    for (node, values) in inverse.into_iter().enumerate() {
+    for (node, start) in starts.into_iter().enumerate() {
         let node = nodes.node(node);
-        for (column, values) in node.columns.clone().zip(values.chunks_exact(node.height())) {
+        for (column, values) in
+            node.columns.clone().zip(values[start..].chunks_exact(node.height()))
+        {
             selected.extend(node.locate(lower.of(column)).map(|row| values[row]));
         }
     }
     selected
+}
+
+/// The part of the inverse that is done, and where each supernode starts in it.
+#[derive(Clone, Copy)]
+struct Inverse<'a> {
+    values: &'a [f64],
+    starts: &'a [usize],
 }
 
 /// The supernodes by their depth in the elimination tree.
@@ -69,8 +90,9 @@ impl Scratch {
         nodes: &Supernodes,
         node: &Supernode,
         factor: &[f64],
-        inverse: &[Vec<f64>],
-    ) -> Vec<f64> {
+        inverse: Inverse,
+        values: &mut [f64],
+    ) {
         use BlockStructure::{Rectangular, TriangularLower, TriangularUpper};
         let (k, m) = (node.columns.len(), node.below.len());
         let needed = m * m + m * k + k * k;
@@ -89,9 +111,8 @@ impl Scratch {
         let mut x = MatMut::from_column_major_slice_mut(x, m, k);
         matmul(x.rb_mut(), Accum::Replace, below, inverted, 1.0, Par::Seq);
 
-        let mut values = vec![0.0; (k + m) * k];
         let (mut z11, mut z21) =
-            MatMut::from_column_major_slice_mut(&mut values, k + m, k).split_at_row_mut(k);
+            MatMut::from_column_major_slice_mut(values, k + m, k).split_at_row_mut(k);
         let z22 = MatRef::from_column_major_slice(z22, m, m);
         matmul(z21.rb_mut(), Accum::Replace, z22, x.rb(), -1.0, Par::Seq);
         for ((left, left_shape), (right, right_shape), sign) in [
@@ -116,7 +137,6 @@ impl Scratch {
                 );
             }
         }
-        values
     }
 }
 
@@ -124,7 +144,7 @@ impl Scratch {
 fn gather(
     nodes: &Supernodes,
     pattern: &[u32],
-    inverse: &[Vec<f64>],
+    inverse: Inverse,
     z22: &mut [f64],
     rows: &mut Vec<usize>,
 ) {
@@ -133,7 +153,7 @@ fn gather(
     let mut first = 0;
     while first < m {
         let owner = nodes.of_column[pattern[first] as usize] as usize;
-        let (node, values) = (nodes.node(owner), &inverse[owner]);
+        let (node, values) = (nodes.node(owner), &inverse.values[inverse.starts[owner]..]);
         rows.clear();
         rows.extend(node.locate(&pattern[first..]));
         let owned = rows.partition_point(|&row| row < node.columns.len());

@@ -3,7 +3,7 @@
 use std::borrow::Borrow;
 use std::fmt;
 use std::ops::{Deref, Index};
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 
 use foldhash::HashMap;
 use schemars::JsonSchema;
@@ -11,11 +11,19 @@ use serde::{Deserialize, Serialize};
 
 /// Text that is cheap to copy into a million rows.
 #[derive(
-    Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize, JsonSchema,
+    Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize, JsonSchema,
 )]
 #[serde(transparent)]
 #[schemars(inline)]
 pub struct Name(Arc<String>);
+
+impl Default for Name {
+    /// Every row of a result starts with empty names, so this allocates nothing.
+    fn default() -> Self {
+        static EMPTY: LazyLock<Name> = LazyLock::new(|| "".into());
+        EMPTY.clone()
+    }
+}
 
 impl Deref for Name {
     type Target = str;

@@ -37,6 +37,7 @@ pub fn adjust(
     let mut out = Output { tables: Adjustment::default(), warnings: network.warnings.clone() };
     out.warnings.extend(fit.warnings());
 
+    progress("tabulating");
     stations::fill(&adjusted, &mut out);
     faults::fill(&adjusted, &mut out);
     meters::fill(&adjusted, &mut out);
@@ -51,7 +52,8 @@ pub fn adjust(
     summary::fill(&adjusted, &mut out);
 
     // The largest tables are written once the factor is gone.
-    let (observations, legs, values) = (fit.observations(), fit.legs(), fit.stations().to_vec());
+    progress("tabulating");
+    let (legs, observations, values) = (fit.legs(), fit.observations(), fit.stations().to_vec());
     let suspects = fit.suspects().to_vec();
     drop(fit);
     out.tables.ties = observations::ties(&network, &values, legs);

@@ -3,8 +3,12 @@
 use foldhash::HashSet;
 use microgal_model::{Fault, Leg, ObservationFit, Record, StationValue, Suspect};
 use microgal_results::adjust::{Exclusion, Observation, Tie};
-use microgal_survey::Network;
 use microgal_survey::units::UGAL_PER_MGAL;
+use microgal_survey::{FileId, InstrumentId, Name, Network, Origin, Run};
+use rayon::prelude::*;
+
+/// Rows per task.
+const TASK_ROWS: usize = 4096;
 
 pub(super) fn observations(
     network: &Network,
@@ -12,55 +16,74 @@ pub(super) fn observations(
     suspects: &[Suspect],
 ) -> Vec<Observation> {
     let suspects: HashSet<Fault> = suspects.iter().map(|suspect| suspect.fault).collect();
-    let mut runs = network.runs.iter().peekable();
-    let rows = fits.into_iter().filter_map(|fit| {
-        let row = Observation::default;
-        let (row, origin, instrument, faults) = match fit.record {
+    let fits = fits.into_par_iter().with_min_len(TASK_ROWS);
+    fits.map_init(|| Rows { network, suspects: &suspects, run: None, common: None }, Rows::next)
+        .collect()
+}
+
+/// Makes consecutive rows of `observations`.
+struct Rows<'a> {
+    network: &'a Network,
+    suspects: &'a HashSet<Fault>,
+    run: Option<&'a Run>,
+    /// What the rows of one instrument and file have in common.
+    common: Option<((InstrumentId, FileId), Observation)>,
+}
+
+impl Rows<'_> {
+    fn next(&mut self, fit: ObservationFit) -> Observation {
+        let network = self.network;
+        let name = |station| network.station_name(station).clone();
+        let (row, faults) = match fit.record {
             Record::Occupation(index) | Record::Leg(index) => {
-                let index = index as usize;
-                while runs.next_if(|run| run.occupations.end <= index).is_some() {}
-                let (run, occupation) = (runs.peek()?, &network.occupations[index]);
-                let from = matches!(fit.record, Record::Leg(_))
-                    .then(|| network.station_name(network.occupations[index - 1].station).clone());
-                let row = row()
+                let (index, is_leg) = (index as usize, matches!(fit.record, Record::Leg(_)));
+                let same = self.run.filter(|run| run.occupations.contains(&index));
+                let run =
+                    *self.run.insert(same.unwrap_or_else(|| &network.runs[network.run_of(index)]));
+                let occupation = &network.occupations[index];
+                let row = self
+                    .start(run.instrument, occupation.origin)
                     .run(run.name.clone())
-                    .station(network.station_name(occupation.station))
+                    .station(name(occupation.station))
                     .time(occupation.time)
-                    .from(from);
-                (
-                    row,
-                    occupation.origin,
-                    run.instrument,
-                    [Fault::Blunder(index), Fault::Tare(index)],
-                )
+                    .from(is_leg.then(|| name(network.occupations[index - 1].station)));
+                (row, [Fault::Blunder(index), Fault::Tare(index)])
             }
             Record::Tie(index) => {
                 let tie = &network.ties[index as usize];
-                let row = row()
-                    .station(network.station_name(tie.to))
-                    .from(network.station_name(tie.from).clone());
-                (row, tie.origin, tie.instrument, [Fault::Tie(index as usize); 2])
+                let row = self
+                    .start(tie.instrument, tie.origin)
+                    .station(name(tie.to))
+                    .from(name(tie.from));
+                (row, [Fault::Tie(index as usize); 2])
             }
         };
-        let instrument = network.instrument(instrument);
-        let row = row
-            .file(network.file_name(origin))
-            .line(origin.line)
-            .meter(&instrument.meter)
-            .campaign(network.campaign_name(instrument.campaign))
-            .residual_ugal(fit.residual_ugal)
+        row.residual_ugal(fit.residual_ugal)
             .redundancy(fit.redundancy)
             .w(fit.w)
             .mdb_ugal(fit.mdb_ugal)
             .outlier(fit.outlier)
-            .suspect(faults.iter().any(|fault| suspects.contains(fault)))
+            .suspect(faults.iter().any(|fault| self.suspects.contains(fault)))
             .drift_ugal(fit.drift_ugal.value)
-            .drift_sd_ugal(fit.drift_ugal.sd);
-        Some(row)
-    });
-    let mut all = Vec::with_capacity(network.occupations.len() + network.ties.len());
-    all.extend(rows);
-    all
+            .drift_sd_ugal(fit.drift_ugal.sd)
+    }
+
+    fn start(&mut self, instrument: InstrumentId, origin: Origin) -> Observation {
+        let (network, key) = (self.network, (instrument, origin.file));
+        self.common.take_if(|common| common.0 != key);
+        let (_, common) = self.common.get_or_insert_with(|| {
+            // Copies, so that threads do not contend for the count of one name's users.
+            let copy = |name: &str| Name::from(name);
+            let instrument = network.instrument(instrument);
+            let row = Observation::default()
+                .file(copy(&network.file_name(origin)))
+                .meter(copy(&instrument.meter))
+                .station(copy(""))
+                .campaign(network.campaign_name(instrument.campaign).as_deref().map(copy));
+            (key, row)
+        });
+        common.clone().line(origin.line)
+    }
 }
 
 pub(super) fn ties(network: &Network, values: &[StationValue], legs: Vec<Leg>) -> Vec<Tie> {

@@ -5,7 +5,7 @@ use microgal_survey::{Id, InstrumentId, Warning, listed};
 
 use super::Fit;
 use crate::VarianceSource;
-use crate::design::{DriftTerm, runs_of};
+use crate::design::{Smoothing, runs_of};
 use crate::variances::Kind;
 
 /// With fewer degrees of freedom, an estimated sd is itself uncertain by over a third.
@@ -44,7 +44,13 @@ impl Fit<'_> {
             );
             warn("not-converged", message);
         }
-        if matches!(&solved.design.drift, DriftTerm::Smooth(chain) if !chain.carried) {
+        if solved.shape.smoothing == Smoothing::Knots {
+            let message = "Very long runs link too much of this network for a drift value at every \
+                           reading, so drift is straight over stretches of readings, and the sds \
+                           may be too small. Divide the runs, with a `run` column or `run_gap_h`.";
+            warn("drift-coarse", message.into());
+        }
+        if solved.shape.smoothing == Smoothing::Cut {
             let message = "Carrying each meter's drift rate from run to run would link too much of \
                            this network, so each run starts at its meter's mean rate plus a \
                            deviation of estimated size. Nothing needs doing.";

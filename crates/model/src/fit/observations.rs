@@ -77,18 +77,37 @@ impl Fit<'_> {
     /// The occupations, or the ties between them, and then the rows of ties tables.
     pub fn observations(&self) -> Vec<ObservationFit> {
         let (network, design) = (self.plan.network, &self.solved.design);
-        let mut rows = Vec::with_capacity(network.occupations.len() + network.ties.len());
-        for (index, run) in network.runs.iter().enumerate() {
-            let own = run.occupations.clone().skip(usize::from(design.by_ties()));
-            let record = if design.by_ties() { Record::Leg } else { Record::Occupation };
-            rows.extend(own.map(|occupation| (record(occupation as u32), index as u32)));
-        }
-        rows.extend((0..network.ties.len() as u32).map(|tie| (Record::Tie(tie), 0)));
         let detectable = normal_critical(self.verdict.level) + POWER_80;
-        let fits = rows.into_par_iter().with_min_len(TASK_ROWS);
-        let fits = fits.map_init(Terms::new, |terms, (record, run)| {
-            self.observation(record, run as usize, detectable, terms)
-        });
+        let skipped = usize::from(design.by_ties());
+        let record = if design.by_ties() { Record::Leg } else { Record::Occupation };
+        let of_runs = network.occupations.len() - skipped * network.runs.len();
+        // The rows up to the end of a run.
+        let end = |run: usize| network.runs[run].occupations.end - skipped * (run + 1);
+        let ends: Vec<usize> = (0..network.runs.len()).map(end).collect();
+        let rows = (0..of_runs + network.ties.len()).into_par_iter().with_min_len(TASK_ROWS);
+        let fits = rows.map_init(
+            || (Terms::new(), None),
+            |(terms, run), row| {
+                if row >= of_runs {
+                    return self.observation(
+                        Record::Tie((row - of_runs) as u32),
+                        0,
+                        detectable,
+                        terms,
+                    );
+                }
+                let run = run.get_or_insert_with(|| ends.partition_point(|&end| end <= row));
+                while ends[*run] <= row {
+                    *run += 1;
+                }
+                self.observation(
+                    record((row + skipped * (*run + 1)) as u32),
+                    *run,
+                    detectable,
+                    terms,
+                )
+            },
+        );
         fits.collect()
     }
 

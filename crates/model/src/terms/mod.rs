@@ -4,6 +4,7 @@ mod chain;
 mod effects;
 mod estimated;
 mod gravity;
+mod knots;
 mod meter;
 mod polynomial;
 

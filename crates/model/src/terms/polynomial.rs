@@ -1,4 +1,4 @@
-//! Drift as a polynomial in time, with independent errors per reading or per tie.
+//! Drift as a polynomial in time or a line between knots, with independent errors per reading or per tie.
 
 use std::ops::Range;
 
@@ -7,19 +7,20 @@ use microgal_survey::settings::{DriftPer, Errors};
 use microgal_survey::{Id, Network, Time};
 
 use super::Terms;
+use super::knots::Knots;
 use crate::Fault;
 use crate::design::Builder;
 
 /// The powers of time over one run or one instrument's campaign.
 #[derive(Clone, Copy, Debug)]
-struct Curve {
+struct Powers {
     columns: [Option<Column>; 3],
     middle: Time,
     half_h: f64,
 }
 
-impl Curve {
-    /// A curve over these occupations; it has no columns if time stands still in their runs.
+impl Powers {
+    /// The powers over these occupations; it has no columns if time stands still in their runs.
     fn new(builder: &mut Builder, runs: Range<usize>, degree: usize, role: Role) -> Self {
         let network = builder.plan.network;
         let ends = network.runs[runs].iter().map(|run| {
@@ -46,11 +47,31 @@ impl Curve {
     }
 }
 
+/// The drift of one run.
+#[derive(Debug)]
+enum Curve {
+    Powers(Powers),
+    Knots(Knots),
+}
+
+impl Curve {
+    /// With knots, `from` is the run's start.
+    #[inline]
+    fn add_to(&self, terms: &mut Terms, from: Time, to: Time) {
+        match self {
+            Self::Powers(powers) => powers.add_to(terms, from, to),
+            Self::Knots(knots) => knots.add_to(terms, to),
+        }
+    }
+}
+
 #[derive(Debug)]
 pub(crate) struct Polynomial {
     degree: usize,
     per: DriftPer,
-    pub errors: Errors,
+    errors: Errors,
+    /// Whether knots vary the meter's linear drift.
+    knots: bool,
     /// Per run.
     curves: Vec<Curve>,
     /// The occupation after each tare, in order, with the sum of its run's tares so far.
@@ -59,20 +80,30 @@ pub(crate) struct Polynomial {
 
 impl Polynomial {
     pub(crate) fn new(degree: usize, per: DriftPer, errors: Errors) -> Self {
-        Self { degree, per, errors, curves: Vec::new(), levels: Vec::new() }
+        Self { degree, per, errors, knots: false, curves: Vec::new(), levels: Vec::new() }
+    }
+
+    pub(crate) fn with_knots() -> Self {
+        Self { knots: true, ..Self::new(1, DriftPer::Meter, Errors::Readings) }
     }
 
     /// Adds the runs of one instrument, and returns its mean rate if that is an unknown.
     pub(crate) fn add_runs(&mut self, builder: &mut Builder, runs: Range<usize>) -> Terms {
         let shared = (self.per == DriftPer::Meter)
-            .then(|| Curve::new(builder, runs.clone(), self.degree, Role::Dense));
+            .then(|| Powers::new(builder, runs.clone(), self.degree, Role::Dense));
+        let rate = shared.and_then(|powers| powers.columns[0]);
         for run in runs {
-            let own = || Curve::new(builder, run..run + 1, self.degree, Role::Local);
-            let curve = shared.unwrap_or_else(own);
-            self.curves.push(curve);
+            let curve = match shared {
+                _ if self.knots => {
+                    Curve::Knots(Knots::new(builder, &builder.plan.network.runs[run], rate))
+                }
+                Some(powers) => Curve::Powers(powers),
+                None => Curve::Powers(Powers::new(builder, run..run + 1, self.degree, Role::Local)),
+            };
             self.add_run(builder, run, &curve);
+            self.curves.push(curve);
         }
-        shared.and_then(|curve| curve.columns[0]).map(|rate| (rate, 1.0)).into_iter().collect()
+        rate.map(|rate| (rate, 1.0)).into_iter().collect()
     }
 
     fn add_run(&mut self, builder: &mut Builder, index: usize, curve: &Curve) {
