@@ -62,6 +62,9 @@ pub(crate) fn fold_into(name: &str, folded: &mut String) {
         '！'..='～' => char::from_u32(u32::from(letter) - 0xFEE0).unwrap_or(letter),
         _ => letter,
     };
+    // A data frame turns the station 101 into 101.0.
+    let whole = name.trim_end_matches('0').strip_suffix('.');
+    let name = whole.filter(|it| it.ends_with(|c: char| c.is_ascii_digit())).unwrap_or(name);
     for letter in name.chars().map(narrow).flat_map(char::to_uppercase).map(plain) {
         if !letter.is_alphanumeric() {
             in_number = false;
@@ -104,12 +107,19 @@ mod tests {
 
     #[test]
     fn spellings_are_alike_and_neighbours_are_not() {
-        for (a, b) in
-            [("0101", "101"), ("G-570", "g570"), ("B1O", "B10"), ("В1", "B 01"), ("Ａ１", "A1")]
-        {
+        for (a, b) in [
+            ("0101", "101"),
+            ("101.00", "101"),
+            ("G-570", "g570"),
+            ("B1O", "B10"),
+            ("В1", "B 01"),
+            ("Ａ１", "A1"),
+        ] {
             assert!(alike(a, b), "{a} {b}");
         }
-        for (a, b) in [("1-11", "11-1"), ("1.1", "11"), ("A", "A0"), ("10", "1"), ("P1", "P2")] {
+        for (a, b) in
+            [("1-11", "11-1"), ("1.1", "11"), ("1.10", "1"), ("A", "A0"), ("10", "1"), ("P1", "P2")]
+        {
             assert!(!alike(a, b), "{a} {b}");
         }
     }

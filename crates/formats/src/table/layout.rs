@@ -193,7 +193,11 @@ const NEEDS: &str = "readings need a header with `station`, `time` and `reading`
 
 fn no_header(text: &Text, role: Role) -> Diagnostic {
     let first = text.lines().filled().next().unwrap_or_default();
+    let is_too_wide = |separator: &u8| {
+        first.text.bytes().filter(|byte| byte == separator).count() >= limits::COLUMNS
+    };
     let message = match role {
+        _ if SEPARATORS.iter().any(is_too_wide) => limits::too_many_columns(),
         Role::CalibrationTable | Role::OceanLoading | Role::TideSeries => {
             format!("expected {}, but the file is in no known format", role.noun())
         }

@@ -109,6 +109,8 @@ fn each_row(
             shape.comment(line, intake);
         } else if is_total(&row, &records) {
             intake.note(line, "skipped-line", "a row of totals");
+        } else if is_footnote(&row, &records) {
+            intake.note(line, "skipped-line", "a note below the table");
         } else if !is_header_again(&row)
             && let Err(fault) = shape.check(line, &row, intake).and_then(|()| read(&row, intake))
         {
@@ -139,4 +141,18 @@ fn is_total(row: &Row, records: &Records) -> bool {
         && is_any(first().trim_end_matches(':'), WORDS)
         && !row.text(Field::Time).contains(|c: char| c.is_ascii_digit())
         && rest.clone().all(|line| is_decoration(line.text))
+}
+
+/// Whether a row is a note such as `Observer: N. N.`, with only its like below it.
+#[inline]
+fn is_footnote(row: &Row, records: &Records) -> bool {
+    let is_note = |text: &str| {
+        let label = text.split_once([':', '：']).map_or("", |(label, _)| label);
+        !label.is_empty() && label.chars().all(|c| c.is_alphabetic() || c == ' ')
+    };
+    let rest = records.rest();
+    rest.rest().len() < 4096
+        && row.cells.iter().skip(1).all(|cell| cell.is_empty())
+        && is_note(row.line.text)
+        && rest.clone().all(|line| is_decoration(line.text) || is_note(line.text))
 }

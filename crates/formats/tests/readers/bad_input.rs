@@ -110,6 +110,7 @@ fn input_past_a_limit() {
     assert_refused(format!("{HEADER}\n{}", "x".repeat((1 << 20) + 1)), &["f:3", "limit of 1 MiB"]);
     assert_refused(format!("{HEADER}A,08:00,1{}\n", ",".repeat(1000)), &["f:2", "1000 columns"]);
     assert_refused(format!("{HEADER}{},08:00,1\n", "A".repeat(201)), &["f:2", "200 characters"]);
+    assert_refused(format!("station{}\nA\n", ",x".repeat(1000)), &["f:1", "1000 columns"]);
     assert_refused(vec![b'\n'; 20_000_001], &["20000000 lines"]);
 }
 

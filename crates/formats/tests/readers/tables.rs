@@ -45,10 +45,14 @@ fn titles_comments_units_and_totals_are_no_rows() {
         assert_clean(format!("{top}\n{rows}"));
     }
     assert_clean(CLEAN.replacen("\nOld", &format!("\n\u{feff}{header}\n# lunch\nOld"), 1));
-    for last in ["Total,,990.25", "#A,2021-04-13T14:00,7.5"] {
+    for last in
+        ["Total,,990.25", "\nObserver: N. N.,,\nNotes: wind after 10:30", "#A,2021-04-13T14:00,7.5"]
+    {
         let survey = read(format!("{CLEAN}{last}\n"));
         assert_eq!((readings(&survey).len(), codes(&survey)), (2, vec!["skipped-line"]));
     }
+    // Among the rows it may be meant for those that follow.
+    crate::assert_refused(CLEAN.replacen("\nOld", "\nMeter: G-2\nOld", 1), &["f:3"]);
 }
 
 #[test]
