@@ -3,11 +3,11 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use microgal_survey::settings::{Change, Span};
+use microgal_survey::units::MS_PER_DAY;
 use microgal_survey::{Clock, Settings, Survey, Time, Warning, listed};
 
 /// A longer pause in the field work ends a campaign.
 pub(crate) const PAUSE_DAYS: i64 = 60;
-const MS_PER_DAY: i64 = 86_400_000;
 
 /// The day of each reading that has a date and no campaign, counted from 1970.
 pub(crate) fn days(survey: &Survey) -> impl Iterator<Item = i64> {

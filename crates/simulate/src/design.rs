@@ -238,7 +238,7 @@ impl Design {
             ("readings_per_station", &[self.readings_per_station], 0.0, 1e5),
             ("together", &count(self.together), 1.0, 1000.0),
             ("missed_share", &[self.missed_share], 0.0, 0.5),
-            ("control", &count(self.control), 0.0, self.stations as f64),
+            ("control", &count(self.control), 0.0, self.stations.max(2) as f64),
             ("control_sd_ugal", &[self.control_sd_ugal], 0.0, 1000.0),
             ("stable_share", &[self.stable_share], 0.0, 1.0),
             ("source_ugal", &[self.source_ugal], -1e4, 1e4),

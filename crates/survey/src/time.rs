@@ -9,8 +9,9 @@ use jiff::{Timestamp, civil};
 use schemars::{JsonSchema, Schema, SchemaGenerator};
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
+use crate::units::MS_PER_DAY;
+
 const MS_PER_HOUR: f64 = 3_600_000.0;
-const MS_PER_DAY: i64 = 86_400_000;
 
 /// How much is known about a [`Time`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

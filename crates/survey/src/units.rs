@@ -8,3 +8,5 @@ pub const HPA_PER_MMHG: f64 = 1.333_224;
 pub const NORMAL_GRADIENT_UGAL_PER_CM: f64 = -3.086;
 /// Hours in a Julian year, the year of every rate.
 pub const HOURS_PER_YEAR: f64 = 365.25 * 24.0;
+/// Milliseconds in a day.
+pub const MS_PER_DAY: i64 = 86_400_000;

@@ -2,9 +2,10 @@
 
 use std::borrow::Cow;
 
+pub(crate) use microgal_survey::units::MS_PER_DAY;
+
 use super::{Date, Number, day_number, is_any, is_digits, narrow};
 
-pub(crate) const MS_PER_DAY: i64 = 86_400_000;
 /// A spreadsheet's number for 1970-01-01.
 const SERIAL_OF_1970: f64 = 25_569.0;
 /// The numbers that are taken for a spreadsheet's dates: 1954 to 2091.
