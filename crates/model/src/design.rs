@@ -41,6 +41,8 @@ pub(crate) struct Shape {
     pub change: Change,
     /// The faults that get a column, each as it was found or, if it was declared, without.
     pub faults: BTreeMap<Fault, Option<Suspect>>,
+    /// The control values that get next to no weight, while faults are looked for.
+    pub loose_control: Vec<usize>,
     pub scales: Option<Linearisation>,
 }
 
@@ -125,7 +127,7 @@ impl Design {
             ..
         } = builder;
         let first_control_row = problem.rows();
-        gravity.add_control(plan, &mut problem);
+        gravity.add_control(plan, &shape.loose_control, &mut problem);
         gravity.add_pins(plan, shape.change, &mut problem);
         let priors = MeterTerms::add_priors(plan, &meters, &mut problem);
         links::couple_if_many(plan, shape.change, &gravity, &mut problem);

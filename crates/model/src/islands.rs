@@ -52,7 +52,7 @@ pub(crate) fn check(plan: &Plan) -> Result<()> {
         islands.entry(root).or_default().0.push(place);
     }
     if islands.is_empty() {
-        return Ok(());
+        return check_rates(plan, &roots);
     }
     let occupations = network.occupations.iter().enumerate();
     let occupied = occupations.map(|(index, visit)| (places.of_occupation(index), visit.origin));
@@ -67,6 +67,28 @@ pub(crate) fn check(plan: &Plan) -> Result<()> {
         faults.push(plan.fault_at(origin.unwrap_or_default(), complaint(plan, &members)));
     }
     faults.into_result()
+}
+
+/// Control fixes the rates of a part only if it speaks for two campaigns.
+fn check_rates(plan: &Plan, roots: &[usize]) -> Result<()> {
+    let places = &plan.places;
+    if plan.model.change != Change::Rate || plan.model.datum != Datum::Control {
+        return Ok(());
+    }
+    let (mut first, mut fixed) = (vec![None; roots.len()], vec![false; roots.len()]);
+    for place in plan.controlled_places().map(|(_, place)| place) {
+        let (root, campaign) = (roots[place], places.campaign(place));
+        fixed[root] |= *first[root].get_or_insert(campaign) != campaign;
+    }
+    let open = places.by_station().filter(|own| own.len() > 1 && !fixed[roots[own.start]]);
+    let open = listed(open.map(|own| plan.network.station_name(places.all[own.start].0)));
+    match open.is_empty() {
+        true => Ok(()),
+        false => Err(Error::new(format!(
+            "control in one campaign cannot fix the rates at {open}; give control in a second \
+             campaign or without a campaign, or set datum = \"stable\" or \"free\""
+        ))),
+    }
 }
 
 /// Per root, whether its part has control or, in a network without, is the largest.

@@ -1,13 +1,14 @@
 //! The covariance between one station's values in different campaigns.
 //!
-//! Campaigns share only the stations whose control is common to all. Given those they are
-//! independent, so `cov(a, b) = cov(a, K) · cov(K, K)⁻¹ · cov(K, b)` over the common stations `K`:
+//! Campaigns share only stations with common control, and scales with a common mean. Given those,
+//! `K`, they are independent, so `cov(a, b) = cov(a, K) · cov(K, K)⁻¹ · cov(K, b)`, which takes
 //! one solve each. Asking the selected inverse instead would join all campaigns in the factor.
 
 use microgal_solver::Problem;
 use microgal_survey::Id;
 use microgal_survey::settings::Change;
 
+use crate::Property;
 use crate::plan::Plan;
 use crate::solved::Solved;
 use crate::terms::Gravity;
@@ -22,12 +23,17 @@ pub(crate) struct Links(Vec<Vec<f64>>);
 impl Links {
     /// The leading columns of the Cholesky factor of the places' covariance, common stations first.
     pub(crate) fn new(plan: &Plan, solved: &Solved) -> Self {
-        let (mut links, common) = (Self::default(), common_places(plan, solved.shape.change));
-        if common.len() * plan.places.len() > MAX_VALUES {
+        let mut links = Self::default();
+        if are_many(plan, solved.shape.change) {
             return links;
         }
-        let columns = &solved.design.gravity.values;
-        for pivot in common {
+        let (design, mut pivots) = (&solved.design, common_places(plan, solved.shape.change));
+        let mut columns = design.gravity.values.clone();
+        for &index in linked_scales(plan, solved.shape.change) {
+            pivots.push(columns.len());
+            columns.extend(design.meters[index].column(Property::Scale));
+        }
+        for pivot in pivots {
             let covariances = solved.solution.covariances_with(&[(columns[pivot], 1.0)]);
             let mut factor: Vec<f64> = columns.iter().map(|at| covariances[at.index()]).collect();
             for earlier in &links.0 {
@@ -37,7 +43,7 @@ impl Links {
                     .for_each(|(at, other)| *at -= other * earlier[pivot]);
             }
             let root = factor[pivot].sqrt();
-            if root > 0.0 {
+            if root > 1e-6 * covariances[columns[pivot].index()].sqrt() {
                 factor.iter_mut().for_each(|value| *value /= root);
                 links.0.push(factor);
             }
@@ -58,7 +64,7 @@ pub(crate) fn couple_if_many(
     gravity: &Gravity,
     problem: &mut Problem,
 ) {
-    if common_places(plan, change).len() * plan.places.len() > MAX_VALUES {
+    if are_many(plan, change) {
         for own in plan.places.by_station() {
             for place in own.clone().skip(1) {
                 gravity.couple(problem, own.start, place);
@@ -78,4 +84,13 @@ fn common_places(plan: &Plan, change: Change) -> Vec<usize> {
     let linked =
         stations.filter(|(own, links)| *links && own.len() > 1 && change == Change::Campaign);
     linked.map(|(own, _)| own.start).collect()
+}
+
+fn linked_scales<'a>(plan: &'a Plan, change: Change) -> &'a [usize] {
+    if change == Change::Campaign { &plan.estimated.linked_scales } else { &[] }
+}
+
+fn are_many(plan: &Plan, change: Change) -> bool {
+    let links = common_places(plan, change).len() + linked_scales(plan, change).len();
+    links * plan.places.len() > MAX_VALUES
 }

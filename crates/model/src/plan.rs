@@ -70,6 +70,19 @@ impl<'a> Plan<'a> {
         }
     }
 
+    /// Each control value with every place that it speaks for.
+    pub(crate) fn controlled_places(&self) -> impl Iterator<Item = (&ControlValue, usize)> {
+        self.control.iter().flat_map(|&(value, place)| {
+            let station = value.station.index();
+            let places = if self.common[station] {
+                self.places.of_station(station)
+            } else {
+                place..place + 1
+            };
+            places.map(move |place| (value, place))
+        })
+    }
+
     /// A fault of the input at `origin`.
     pub(crate) fn fault_at(&self, origin: Origin, message: String) -> Diagnostic {
         Diagnostic::new(message).in_file(&self.network.file_name(origin)).on_line(origin.line)

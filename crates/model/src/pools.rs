@@ -12,6 +12,8 @@ use crate::variances::Kind;
 const ENOUGH_FOR_ONE: f64 = 5.0;
 /// The redundancy that it needs for noise, jolts and wander apart.
 const ENOUGH_FOR_SMOOTH: f64 = 10.0;
+/// Where there are both runs and ties tables, either keeps its given weights with less than this.
+const ENOUGH_BESIDE: f64 = 3.0;
 /// A meter leaves its pool if a misfit as large as its own has less chance than this.
 const MISFIT_P_VALUE: f64 = 1e-4;
 
@@ -90,7 +92,8 @@ impl Pools {
                 .partition(|(index, _)| pools.misfits.contains(index));
             let alone = alone.into_iter().map(|(index, redundancy)| (vec![index], redundancy));
             for (members, total) in pool(network, &members, enough).into_iter().chain(alone) {
-                if total < 0.5 {
+                let other_side: f64 = redundancy.iter().map(|own| own[1 - side]).sum();
+                if total < 0.5 || (total < ENOUGH_BESIDE && other_side >= 0.5) {
                     continue;
                 }
                 let apart = usize::from(total >= enough);

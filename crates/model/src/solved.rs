@@ -47,6 +47,7 @@ impl Solved {
             smoothing: Smoothing::Carried,
             change: plan.model.change,
             faults: declared.collect(),
+            loose_control: Vec::new(),
             scales: None,
         };
         let mut analysed = analyse(plan, &shape)?;

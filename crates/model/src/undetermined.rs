@@ -73,18 +73,21 @@ impl Loose<'_> {
         for (instrument, terms) in self.design.meters.iter().enumerate() {
             for (property, _) in terms.columns.iter().filter(|(_, at)| self.columns.contains(at)) {
                 let (name, prior) = match property {
-                    Property::Scale => ("scale".into(), " or a `scale_sd`"),
+                    Property::Scale => ("scale".into(), ", or give a `scale_sd`"),
                     Property::Pressure => {
-                        ("pressure coefficient".into(), " or a `pressure_sd_ugal_per_hpa`")
+                        ("pressure coefficient".into(), ", or give a `pressure_sd_ugal_per_hpa`")
                     }
-                    Property::Temperature => ("temperature term".into(), " or a `scale_per_c_sd`"),
+                    Property::Temperature => {
+                        ("temperature term".into(), ", or give a `scale_per_c_sd`")
+                    }
                     Property::Cos(period) | Property::Sin(period) => {
                         (format!("periodic term at {period}"), "")
                     }
                 };
                 causes.push(Diagnostic::new(format!(
                     "the observations do not determine the {name} of {}; take it out of \
-                     `estimate`, or give it more ties in common with other meters{prior}",
+                     `estimate` for one meter or more, add a control value far from the others, or \
+                     add ties in common with a known meter{prior}",
                     self.meter(instrument)
                 )));
             }

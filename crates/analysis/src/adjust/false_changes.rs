@@ -11,7 +11,10 @@ use super::{Adjusted, Output};
 
 /// A line must explain this share of the changes' variance to be worth a warning.
 const MIN_EXPLAINED: f64 = 0.25;
-const MIN_STATIONS: usize = 5;
+const MIN_STATIONS: usize = 4;
+
+/// A station's two places, a property of it, and its change.
+type Point = ([usize; 2], f64, f64);
 
 /// Says how one step of the reductions treated a meter.
 type Describe = fn(&Instrument) -> String;
@@ -64,17 +67,28 @@ fn slope(
     let points = pair.places.iter().zip(&pair.changes).filter_map(|(&places, change)| {
         Some((places, against(&adjusted.fit.stations()[places[0]])?, change.value))
     });
-    let mut points: Vec<([usize; 2], f64, f64)> = points.collect();
+    let points: Vec<Point> = points.collect();
+    let (points, xx) = along_a_line(points)?;
+    // One station that really changed can draw a line by itself.
+    let most = (0..points.len()).max_by(|&a, &b| {
+        (points[a].1 * points[a].2).abs().total_cmp(&(points[b].1 * points[b].2).abs())
+    })?;
+    along_a_line([&points[..most], &points[most + 1..]].concat())?;
+    let weights = points.iter().flat_map(|&([from, to], x, _)| [(to, x / xx), (from, -x / xx)]);
+    Some(adjusted.fit.contrast(&weights.collect::<Vec<_>>()))
+}
+
+/// The points about their mean, and `Σx²`, if a line explains much of them and more than chance.
+fn along_a_line(mut points: Vec<Point>) -> Option<(Vec<Point>, f64)> {
     let count = points.len() as f64;
     let means =
         points.iter().fold((0.0, 0.0), |sum, at| (sum.0 + at.1 / count, sum.1 + at.2 / count));
     points.iter_mut().for_each(|at| (at.1, at.2) = (at.1 - means.0, at.2 - means.1));
     let sum = |term: fn(f64, f64) -> f64| points.iter().map(|at| term(at.1, at.2)).sum::<f64>();
     let (xx, xy, yy) = (sum(|x, _| x * x), sum(|x, y| x * y), sum(|_, y| y * y));
-    (points.len() >= MIN_STATIONS && xy * xy > MIN_EXPLAINED * xx * yy).then(|| {
-        let weights = points.iter().flat_map(|&([from, to], x, _)| [(to, x / xx), (from, -x / xx)]);
-        adjusted.fit.contrast(&weights.collect::<Vec<_>>())
-    })
+    // The share that gives a t of 3 by the scatter.
+    let needed = MIN_EXPLAINED.max(9.0 / (count + 7.0));
+    (points.len() >= MIN_STATIONS && xy * xy > needed * xx * yy).then_some((points, xx))
 }
 
 /// Warns where campaigns were not reduced alike.

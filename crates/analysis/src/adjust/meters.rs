@@ -11,6 +11,8 @@ use super::{Adjusted, Output};
 
 /// A disagreement in scale that changes no measured difference by this much needs no warning.
 const NEGLIGIBLE_UGAL: f64 = 3.0;
+/// An estimated scale is weak if its relative sd is over this.
+const WEAK_SCALE: f64 = 3e-3;
 
 pub(super) fn fill(adjusted: &Adjusted, out: &mut Output) {
     let Adjusted { network, fit, .. } = *adjusted;
@@ -24,6 +26,7 @@ pub(super) fn fill(adjusted: &Adjusted, out: &mut Output) {
             .parameters
             .extend(fit.parameters.iter().map(|at| parameter(adjusted, meter, at)));
     }
+    warn_of_weak_scales(adjusted, out);
     let tests = fit.scale_tests();
     tests.iter().for_each(|test| scale_test(adjusted, test, tests.len(), out));
     moves(adjusted, &fits, out);
@@ -112,6 +115,21 @@ fn parameter(adjusted: &Adjusted, instrument: &Instrument, fit: &ParameterFit) -
         .t(fit.correction.t())
         .p_value(p_value)
         .significant(p_value.map(|p| p < adjusted.significance.level))
+}
+
+fn warn_of_weak_scales(adjusted: &Adjusted, out: &mut Output) {
+    let weak = listed(out.tables.meters.iter().enumerate().filter_map(|(index, meter)| {
+        let relative = (meter.scale_sd.get()? / meter.scale.get()?).abs();
+        let name = adjusted.network.describe_instrument(InstrumentId::new(index));
+        (relative > WEAK_SCALE).then(|| format!("{name} (± {:.0} ppm)", relative * 1e6))
+    }));
+    if !weak.is_empty() {
+        let message = format!(
+            "The data barely determine the scale of {weak}, which is worse than any calibration. \
+             Give a `scale_sd`, or do not estimate it."
+        );
+        out.warn("weak-scale", message);
+    }
 }
 
 fn scale_test(adjusted: &Adjusted, test: &ScaleTest, tests: usize, out: &mut Output) {

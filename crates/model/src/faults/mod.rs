@@ -1,5 +1,6 @@
 //! Blunders and tares: testing for them, telling them apart, and taking them out.
 
+pub(crate) mod control;
 mod scan;
 mod score;
 mod search;
@@ -8,6 +9,7 @@ mod select;
 use microgal_survey::{Id, Network, Origin};
 
 use crate::Estimate;
+use crate::plan::Plan;
 
 pub(crate) use scan::{Scan, Verdict};
 pub(crate) use score::Score;
@@ -31,6 +33,15 @@ impl Fault {
         match self {
             Self::Blunder(index) | Self::Tare(index) => network.occupations[index].origin,
             Self::Tie(index) => network.ties[index].origin,
+        }
+    }
+
+    /// The places on either side of it.
+    fn places(self, plan: &Plan) -> [usize; 2] {
+        match self {
+            Self::Blunder(at) => [plan.places.of_occupation(at); 2],
+            Self::Tare(at) => [at - 1, at].map(|at| plan.places.of_occupation(at)),
+            Self::Tie(at) => plan.places.of_tie(plan.network, &plan.network.ties[at]),
         }
     }
 

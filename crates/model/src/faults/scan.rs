@@ -4,7 +4,7 @@ use microgal_solver::distribution::{t_critical, tau_critical};
 use microgal_survey::Run;
 use rayon::prelude::*;
 
-use super::{Fault, Score, Suspect, distinct};
+use super::{Fault, Score, Suspect, control, distinct};
 use crate::design::DriftTerm;
 use crate::plan::Plan;
 use crate::pools::Pools;
@@ -42,8 +42,19 @@ impl Scan {
     pub(crate) fn verdict(plan: &Plan, solved: &Solved, pools: &Pools) -> Verdict {
         let scan = Self::new(plan, solved, pools);
         let limits = scan.critical_within();
+        let wrong_control = control::failing(plan, &control::misclosures(plan, solved));
+        let is_echo = |suspect: &Suspect| {
+            let at = suspect.fault.places(plan);
+            wrong_control.iter().any(|&(index, w)| {
+                let station = plan.places.station(plan.control[index].1);
+                w > 1.001 * suspect.strength()
+                    && at.iter().any(|&place| plan.places.station(place) == station)
+            })
+        };
+        let mut suspects = distinct(plan, scan.exceeding(plan, &limits));
+        suspects.retain(|suspect| !is_echo(suspect));
         Verdict {
-            suspects: distinct(plan, scan.exceeding(plan, &limits)),
+            suspects,
             level: scan.level,
             critical_w: limits.iter().flatten().copied().fold(f64::INFINITY, f64::min),
         }

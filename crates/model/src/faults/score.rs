@@ -11,8 +11,10 @@ use crate::terms::Terms;
 
 /// A redundancy under this is rounding.
 const MIN_REDUNDANCY: f64 = 1e-7;
-/// A fault that could be this large and not show is untestable.
+/// A fault is untestable if its sd would be over this,
 const MAX_SD_UGAL: f64 = 3e3;
+/// and its redundancy under this: then only the slack prior of another fault checks it.
+const SLACK_REDUNDANCY: f64 = 1e-3;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Score {
@@ -24,7 +26,7 @@ impl Score {
     /// The fault's size, unless nothing can show it.
     #[inline]
     pub(crate) fn size(self) -> Option<Estimate> {
-        (self.information > MAX_SD_UGAL.powi(-2))
+        (self.information > 0.0)
             .then(|| Estimate::new(self.score / self.information, 1.0 / self.information))
     }
 
@@ -83,9 +85,7 @@ impl Score {
     /// `total` is what the information would be if every unknown were known.
     #[inline]
     fn new(score: f64, total: f64, information: f64) -> Self {
-        Self {
-            score,
-            information: if information > MIN_REDUNDANCY * total { information } else { 0.0 },
-        }
+        let least = MAX_SD_UGAL.powi(-2).min(SLACK_REDUNDANCY * total).max(MIN_REDUNDANCY * total);
+        Self { score, information: if information > least { information } else { 0.0 } }
     }
 }

@@ -9,7 +9,7 @@ use std::collections::BTreeSet;
 use microgal_solver::distribution::normal_critical;
 use microgal_survey::{Id, Result};
 
-use super::{Fault, Scan, Score, Suspect, distinct};
+use super::{Fault, Scan, Score, Suspect, control, distinct};
 use crate::plan::Plan;
 use crate::pools::Pools;
 use crate::solved::Solved;
@@ -41,16 +41,18 @@ pub(crate) fn search(
     progress: &dyn Fn(&str),
 ) -> Result<Solved> {
     let search = Search { plan, pools, progress };
-    if !pools.is_empty() {
-        solved = search.sift(solved, Pass::Lenient)?;
-        if solved.found().next().is_none() {
-            return Ok(solved);
-        }
+    solved = search.sift(solved, if pools.is_empty() { Pass::Final } else { Pass::Lenient })?;
+    if !pools.is_empty() && solved.found().next().is_some() {
         solved = solved.reshape(plan, |shape| shape.faults.retain(|_, found| found.is_none()))?;
         solved = search.sift(solved, Pass::VariancesHeld)?;
         solved.estimate_variances(pools, progress)?;
+        solved = search.sift(solved, Pass::Final)?;
     }
-    search.sift(solved, Pass::Final)
+    if !solved.shape.loose_control.is_empty() {
+        solved = solved.reshape(plan, |shape| shape.loose_control.clear())?;
+        solved.estimate_variances(pools, progress)?;
+    }
+    Ok(solved)
 }
 
 struct Search<'a> {
@@ -77,6 +79,11 @@ impl Search<'_> {
             let mut failing = scan.exceeding(self.plan, &limits);
             failing.retain(|candidate| !struck.contains(&candidate.fault));
             let mut added = distinct(self.plan, failing);
+            if let Some(control) = self.culprit_in_control(&solved, added.first()) {
+                solved = solved.reshape(self.plan, |shape| shape.loose_control.push(control))?;
+                solved.estimate_variances(self.pools, self.progress)?;
+                continue;
+            }
             let least = added.first().map_or(0.0, |first| SHARE_OF_STRONGEST * first.strength());
             added.retain(|candidate| candidate.strength() >= least);
             // Some redundancy must stay to judge them by.
@@ -104,6 +111,15 @@ impl Search<'_> {
             }
         }
         Ok(solved)
+    }
+
+    /// A control value that explains the misfit better than the strongest fault does.
+    ///
+    /// It is only set aside during the search: whether to keep it is for the user to decide.
+    fn culprit_in_control(&self, solved: &Solved, strongest: Option<&Suspect>) -> Option<usize> {
+        let failing = control::failing(self.plan, &control::misclosures(self.plan, solved));
+        let &(index, w) = failing.first()?;
+        (w > 1.001 * strongest?.strength() && solved.dof() > 1).then_some(index)
     }
 
     /// The found faults that are not significant; of those that only share a misclosure,

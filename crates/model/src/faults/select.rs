@@ -28,10 +28,10 @@ pub(crate) fn distinct(plan: &Plan, mut candidates: Vec<Suspect>) -> Vec<Suspect
     for same in equals {
         let before = chosen.len();
         for candidate in same {
-            let (own, index) = match candidate.fault {
-                Fault::Blunder(at) => ([at, at].map(|at| places.of_occupation(at)), Some(at)),
-                Fault::Tare(at) => ([at - 1, at].map(|at| places.of_occupation(at)), Some(at)),
-                Fault::Tie(at) => (places.of_tie(network, &network.ties[at]), None),
+            let own = candidate.fault.places(plan);
+            let index = match candidate.fault {
+                Fault::Blunder(at) | Fault::Tare(at) => Some(at),
+                Fault::Tie(_) => None,
             };
             let near = index.map_or(0..0, |at| {
                 let run = &network.runs[network.run_of(at)].occupations;

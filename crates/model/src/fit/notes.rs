@@ -39,7 +39,7 @@ impl Fit<'_> {
         if !solved.converged {
             let message = format!(
                 "The variances had not settled after {} steps, so the sds are approximate. Look \
-                 for gross errors with --robust.",
+                 for gross errors.",
                 solved.iterations
             );
             warn("not-converged", message);

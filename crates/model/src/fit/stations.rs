@@ -1,6 +1,6 @@
 //! Gravity at the stations, and differences of it in space and time.
 
-use microgal_solver::distribution::{f_p_value, normal_critical};
+use microgal_solver::distribution::f_p_value;
 use microgal_survey::settings::Change;
 use microgal_survey::units::UGAL_PER_MGAL;
 use microgal_survey::{CampaignId, ControlValue, StationId};
@@ -9,12 +9,11 @@ use rayon::prelude::*;
 use super::{Estimate, Fit};
 use crate::Frame;
 use crate::design::Shape;
+use crate::faults::control;
 use crate::terms::Terms;
 
 /// An sd under this is that of a held value.
 const HELD_UGAL: f64 = 1e-3;
-/// A control value that the rest of the network knows worse than this cannot be tested.
-const MAX_MISCLOSURE_SD_UGAL: f64 = 1e3;
 
 /// A station in a campaign that observed it. Its position in [`Fit::stations`] is its *place*.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -121,27 +120,25 @@ impl Fit<'_> {
 
     /// The control values that took part.
     pub fn control(&self) -> Vec<ControlFit> {
-        let crate::solved::Solved { solution, covariance, design, .. } = &self.solved;
-        let rows = self.plan.control.iter().zip(design.first_control_row..);
-        let fits = rows.map(|(&(given, _), row)| {
-            let (residual, redundancy) =
-                (solution.residuals()[row], covariance.redundancy(solution, row));
-            let misclosure =
-                Estimate::new(residual / redundancy, 1.0 / (solution.weights()[row] * redundancy));
-            let testable = misclosure.sd < MAX_MISCLOSURE_SD_UGAL.max(30.0 * given.sd_ugal);
-            let weighted = |value: f64| if given.sd_ugal > 0.0 && testable { value } else { 0.0 };
+        let Self { plan, solved, .. } = self;
+        let misclosures = control::misclosures(plan, solved);
+        let fits = plan.control.iter().zip(&misclosures).zip(solved.design.first_control_row..);
+        let fits = fits.map(|((&(given, _), misclosure), row)| {
+            let weighted = |value: f64| if given.sd_ugal > 0.0 { value } else { 0.0 };
             ControlFit {
                 given: *given,
-                residual_ugal: weighted(residual),
-                redundancy: weighted(redundancy),
-                misclosure_ugal: if testable { misclosure } else { Estimate::NONE },
+                residual_ugal: weighted(solved.solution.residuals()[row]),
+                redundancy: weighted(
+                    misclosure.map_or(0.0, |_| solved.covariance.redundancy(&solved.solution, row)),
+                ),
+                misclosure_ugal: misclosure.unwrap_or(Estimate::NONE),
                 suspect: false,
             }
         });
         let mut fits: Vec<_> = fits.collect();
-        let tested = fits.iter().filter(|fit| fit.misclosure_ugal.sd.is_finite()).count();
-        let critical = normal_critical(self.plan.significance / tested.max(1) as f64);
-        fits.iter_mut().for_each(|fit| fit.suspect = fit.misclosure_ugal.t().abs() > critical);
+        control::failing(plan, &misclosures)
+            .into_iter()
+            .for_each(|(at, _)| fits[at].suspect = true);
         fits
     }
 

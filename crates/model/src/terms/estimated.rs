@@ -1,10 +1,10 @@
 //! Which properties of which meters get a column.
 
-use microgal_survey::settings::{Change, MeterSettings, Parameter};
+use microgal_survey::settings::{MeterSettings, Parameter};
 use microgal_survey::units::UGAL_PER_MGAL;
 use microgal_survey::{Error, Id, InstrumentId, Result, Warning, listed};
 
-use super::{PPM, Property};
+use super::{PPM, Property, mean_scale};
 use crate::plan::Plan;
 
 /// The held mean scale may move the widest tie by this much.
@@ -17,8 +17,10 @@ pub(crate) type Wanted = (Property, Option<f64>);
 pub(crate) struct Estimated {
     /// Per instrument.
     pub properties: Vec<Vec<Wanted>>,
-    /// Sets of instruments whose mean scale is held.
-    pub mean_scales: Vec<Vec<usize>>,
+    /// Weighted sums of instruments' scale corrections that are held at zero.
+    pub mean_scales: Vec<Vec<(usize, f64)>>,
+    /// The instruments whose scales those sums link across campaigns.
+    pub linked_scales: Vec<usize>,
     /// How firmly.
     pub mean_scale_sd_ppm: f64,
     /// Per instrument, the widest difference that it measured.
@@ -70,55 +72,9 @@ impl Estimated {
             offers.iter().map(|offer| offer.range_mgal * UGAL_PER_MGAL).collect();
         let widest = range_ugal.iter().fold(1.0, |widest, &range| range.max(widest));
         let mean_scale_sd_ppm = MEAN_SCALE_SLACK_UGAL / widest / PPM;
-        let mut estimated =
-            Self { properties, mean_scales: Vec::new(), mean_scale_sd_ppm, range_ugal };
-        estimated.hold_mean_scales(plan, warnings);
+        let mut estimated = Self { properties, mean_scale_sd_ppm, range_ugal, ..Self::default() };
+        mean_scale::hold(plan, &mut estimated, warnings);
         Ok(estimated)
-    }
-
-    /// Holds the mean scale wherever neither control, a prior nor a held meter fixes it.
-    fn hold_mean_scales(&mut self, plan: &Plan, warnings: &mut Vec<Warning>) {
-        let network = plan.network;
-        let together = plan.model.change == Change::None;
-        let group = |campaign: usize| if together { 0 } else { campaign };
-        let mut members = vec![Vec::new(); network.campaigns.len()];
-        for (index, instrument) in network.instruments.iter().enumerate() {
-            members[group(instrument.campaign.index())].push(index);
-        }
-        let mut first_control = vec![None; members.len()];
-        let mut controlled = vec![false; members.len()];
-        for &(value, place) in &plan.control {
-            let station = value.station.index();
-            let own = plan.places.of_station(station);
-            for place in if plan.common[station] { own } else { place..place + 1 } {
-                let group = group(plan.places.campaign(place));
-                let (other, g_mgal) = *first_control[group].get_or_insert((station, value.g_mgal));
-                controlled[group] |= other != station && g_mgal != value.g_mgal;
-            }
-        }
-
-        let mut held = Vec::new();
-        for (campaign, members) in members.into_iter().enumerate() {
-            let free = |&index: &usize| self.properties[index].contains(&(Property::Scale, None));
-            if controlled[campaign] || members.is_empty() || !members.iter().all(free) {
-                continue;
-            }
-            held.push(if together { String::new() } else { plan.in_campaign(campaign) });
-            match members[..] {
-                [only] => self.properties[only].retain(|wanted| wanted.0 != Property::Scale),
-                _ => self.mean_scales.push(members),
-            }
-        }
-        if !held.is_empty() {
-            let when = listed(held.iter().map(|text| text.trim_start()));
-            let message = format!(
-                "Nothing fixes the scale of the network{}{when}, so the meters' mean scale is held \
-                 and only their ratios are estimated. Two control values far apart, or a \
-                 `scale_sd`, would fix it.",
-                if when.is_empty() { "" } else { " " }
-            );
-            warnings.push(Warning::new("mean-scale-held", message));
-        }
     }
 }
 

@@ -12,6 +12,9 @@ const HELD_SD_UGAL: f64 = 1e-4;
 /// The same where the row also has a rate, whose pivot must survive the row's weight.
 const HELD_WITH_RATE_SD_UGAL: f64 = 1e-2;
 
+/// That of a value which is set aside.
+const LOOSE_SD_UGAL: f64 = 1e5;
+
 /// `g = base + approximate + value + rate · years`, per place.
 #[derive(Debug)]
 pub(crate) struct Gravity {
@@ -93,13 +96,14 @@ impl Gravity {
     }
 
     /// Adds a row per control value, in the order of the plan.
-    pub(crate) fn add_control(&self, plan: &Plan, problem: &mut Problem) {
-        for &(value, place) in &plan.control {
+    pub(crate) fn add_control(&self, plan: &Plan, loose: &[usize], problem: &mut Problem) {
+        for (index, &(value, place)) in plan.control.iter().enumerate() {
             let mut terms = Terms::new();
             let known = self.add_to(&mut terms, place, 1.0);
             let held = if terms.len() > 1 { HELD_WITH_RATE_SD_UGAL } else { HELD_SD_UGAL };
             let observed = (value.g_mgal - self.base_mgal) * UGAL_PER_MGAL - known;
-            problem.add_row(&terms, observed, Variance::fixed(value.sd_ugal.max(held).powi(2)));
+            let sd = if loose.contains(&index) { LOOSE_SD_UGAL } else { value.sd_ugal.max(held) };
+            problem.add_row(&terms, observed, Variance::fixed(sd * sd));
         }
     }
 

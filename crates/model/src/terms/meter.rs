@@ -154,8 +154,10 @@ impl MeterTerms {
         }
         let priors = problem.rows() - before;
         for members in &plan.estimated.mean_scales {
-            let columns = members.iter().filter_map(|&index| all[index].column(Property::Scale));
-            let mean: Terms = columns.map(|column| (column, 1.0 / members.len() as f64)).collect();
+            let term = |&(index, weight): &(usize, f64)| {
+                Some((all[index].column(Property::Scale)?, weight))
+            };
+            let mean: Terms = members.iter().filter_map(term).collect();
             problem.add_row(&mean, 0.0, Variance::fixed(plan.estimated.mean_scale_sd_ppm.powi(2)));
         }
         priors

@@ -5,6 +5,7 @@ mod effects;
 mod estimated;
 mod gravity;
 mod knots;
+mod mean_scale;
 mod meter;
 mod polynomial;
 
