@@ -98,19 +98,10 @@ impl Covariance {
         Some(variance.max(0.0))
     }
 
-    /// The variance of a row's adjusted value.
-    #[inline]
-    pub fn row_variance(&self, row: usize) -> f64 {
-        self.row_variances[row].max(0.0)
-    }
-
-    /// The share of a row's error that shows in its residual; zero for an omitted row.
+    /// The share of a row's error that shows in its residual.
     #[inline]
     pub fn redundancy(&self, solution: &Solution, row: usize) -> f64 {
-        match solution.weights()[row] {
-            0.0 => 0.0,
-            weight => (1.0 - weight * self.row_variances[row]).clamp(0.0, 1.0),
-        }
+        (1.0 - solution.weights()[row] * self.row_variances[row]).clamp(0.0, 1.0)
     }
 
     /// The variances of the running sum of some rows' adjusted values, each times its weight.

@@ -12,11 +12,11 @@ use statrs::function::{beta, erf, gamma};
 const MANY: f64 = 2000.0;
 
 /// The chance that a standard normal variable is further from zero than `z`.
-pub fn normal_p_value(z: f64) -> f64 {
+fn normal_p_value(z: f64) -> f64 {
     if z.is_nan() { z } else { erf::erfc(z.abs() / SQRT_2) }
 }
 
-/// The `z` whose [`normal_p_value`] is `p`.
+/// The `z` that a standard normal variable is further from zero than with the chance `p`.
 pub fn normal_critical(p: f64) -> f64 {
     SQRT_2 * erf::erfc_inv(p)
 }

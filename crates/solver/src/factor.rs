@@ -91,13 +91,13 @@ impl Factor {
         let (count, shared) = (structure.probes, structure.layout.shared_columns.len());
         let (first, added) = (shared - count, &self.diagonal[self.diagonal.len() - count..]);
         self.probe_information = vec![0.0; count * count];
-        for probe in 0..count {
+        for (probe, added) in added.iter().enumerate() {
             let column: Vec<_> = structure.supernodes.column(first + probe).collect();
             for &(i, a) in &column {
                 let row = &mut self.probe_information[(i - first) * count..];
                 column.iter().for_each(|&(j, b)| row[j - first] += self.shared[a] * self.shared[b]);
             }
-            self.probe_information[probe * (count + 1)] -= added[probe];
+            self.probe_information[probe * (count + 1)] -= added;
             for (row, position) in column {
                 self.shared[position] = if row == first + probe { PROBE_PIVOT } else { 0.0 };
             }

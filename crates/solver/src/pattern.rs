@@ -47,11 +47,6 @@ impl Pattern {
         Ok(Self { problem, layout, normal, ordering })
     }
 
-    /// About how many entries the Cholesky factor will have.
-    pub fn factor_entries(&self) -> f64 {
-        self.ordering.entries
-    }
-
     /// About how many multiplications one factorisation will take.
     pub fn factor_multiplications(&self) -> f64 {
         self.ordering.multiplications

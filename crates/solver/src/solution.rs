@@ -18,7 +18,7 @@ pub struct Solution {
     pub(crate) structure: Arc<Structure>,
     pub(crate) factor: Factor,
     components: Vec<f64>,
-    omitted: Vec<bool>,
+
     weights: Vec<f64>,
     values: Vec<f64>,
     residuals: Vec<f64>,
@@ -55,7 +55,7 @@ impl Solution {
         let mut solution = Self {
             factor,
             components: components.to_vec(),
-            omitted: vec![false; problem.rows()],
+
             weights,
             values: vec![0.0; problem.roles.len()],
             residuals: problem.observed.clone(),
@@ -71,21 +71,14 @@ impl Solution {
     /// After an error the solution is unusable until a later call succeeds.
     pub fn resolve(&mut self, components: &[f64]) -> Result<(), Error> {
         self.components = components.to_vec();
-        let rows = (&mut self.weights, &self.structure.problem.variances, &self.omitted);
-        rows.into_par_iter().with_min_len(TASK_ROWS).for_each(|(weight, variance, &omitted)| {
-            *weight = if omitted { 0.0 } else { 1.0 / variance.at(components) };
+        let rows = (&mut self.weights, &self.structure.problem.variances);
+        rows.into_par_iter().with_min_len(TASK_ROWS).for_each(|(weight, variance)| {
+            *weight = 1.0 / variance.at(components);
         });
         if !self.factor.compute(&self.structure, &self.weights, 0.0) {
             return Err(Error::IllConditioned);
         }
         self.refine()
-    }
-
-    /// Gives a row no weight, or its weight back, from the next [`resolve`](Self::resolve) on.
-    ///
-    /// An omitted row keeps a residual: its departure from what the other rows predict.
-    pub fn omit(&mut self, row: usize, omitted: bool) {
-        self.omitted[row] = omitted;
     }
 
     /// Solves for the residuals and adds the result, which also removes earlier rounding.
@@ -140,7 +133,7 @@ impl Solution {
         &self.residuals
     }
 
-    /// The reciprocal variance of each row; zero where it is omitted.
+    /// The reciprocal variance of each row.
     pub fn weights(&self) -> &[f64] {
         &self.weights
     }
@@ -150,15 +143,14 @@ impl Solution {
         self.weights.iter().zip(&self.residuals).map(|(weight, e)| weight * e * e).sum()
     }
 
-    /// The rows that have weight, less the unknowns.
+    /// The rows less the unknowns.
     pub fn dof(&self) -> usize {
-        let rows = self.weights.iter().filter(|&&weight| weight > 0.0).count();
-        rows.saturating_sub(self.values.len() - self.structure.probes)
+        self.weights.len().saturating_sub(self.values.len() - self.structure.probes)
     }
 
     /// Minus twice the restricted log-likelihood, up to a constant.
     pub fn deviance(&self) -> f64 {
-        let weights = self.weights.iter().copied().filter(|&weight| weight > 0.0);
+        let weights = self.weights.iter().copied();
         self.chi_squared() + log_product(self.factor.pivots(&self.structure)) - log_product(weights)
     }
 

@@ -81,11 +81,8 @@ struct Dense {
 }
 
 impl Dense {
-    fn new(problem: &Problem, columns: &[Column], components: &[f64], omitted: &[usize]) -> Self {
-        let root = |row| match omitted.contains(&row) {
-            true => 0.0,
-            false => problem.variance(row, components).powf(-0.5),
-        };
+    fn new(problem: &Problem, columns: &[Column], components: &[f64]) -> Self {
+        let root = |row| problem.variance(row, components).powf(-0.5);
         let roots = DVector::from_fn(problem.rows(), |row, _| root(row));
         let mut a = design(problem, columns);
         a.column_iter_mut().for_each(|mut column| column.component_mul_assign(&roots));
@@ -138,14 +135,13 @@ proptest! {
         let components = [1.0, 4.0, 0.5];
         let (problem, columns, probes) = random_problem(seed, shared, &components);
         let mut solution = Pattern::analyse(problem.clone())?.solve(&components)?;
-        Dense::new(&problem, &columns, &components, &[]).assert_matches(&solution, &columns, &probes);
+        Dense::new(&problem, &columns, &components).assert_matches(&solution, &columns, &probes);
         prop_assert!(solution.covariance().between(columns[0], columns[shared / 2]).is_some());
         prop_assert_eq!(solution.dof(), problem.rows() - columns.len());
 
-        let (others, omitted) = ([0.01, 30.0, 2.0], shared + 4);
-        solution.omit(omitted, true);
+        let others = [0.01, 30.0, 2.0];
         solution.resolve(&others)?;
-        Dense::new(&problem, &columns, &others, &[omitted]).assert_matches(&solution, &columns, &probes);
+        Dense::new(&problem, &columns, &others).assert_matches(&solution, &columns, &probes);
     }
 }
 
@@ -159,11 +155,11 @@ fn no_nearby_variances_have_a_higher_dense_likelihood() {
         let components = [0, 1, 2].map(|group| Component::estimated(group, FLOOR));
         let end = estimate_variances(&mut solution, &mut covariance, &components, &|_| {}).unwrap();
         assert!(end.converged && end.iterations < 20, "{end:?}");
-        let best = Dense::new(&problem, &columns, solution.components(), &[]).deviance;
+        let best = Dense::new(&problem, &columns, solution.components()).deviance;
         for (k, factor) in (0..3).flat_map(|k| [(k, 0.99), (k, 1.01), (k, 10.0)]) {
             let mut near = solution.components().to_vec();
             near[k] = (near[k] * factor).max(FLOOR);
-            let deviance = Dense::new(&problem, &columns, &near, &[]).deviance;
+            let deviance = Dense::new(&problem, &columns, &near).deviance;
             assert!(
                 deviance > best - 1e-5,
                 "{truth:?}: {near:?} beats {:?}",
