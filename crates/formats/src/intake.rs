@@ -90,6 +90,9 @@ impl<'a> Intake<'a> {
         if name.is_empty() {
             return Err("the station has no name".into());
         }
+        if matches!(&*name, "〃" | "同上" | "-\"-" | "-//-" | "-„-") {
+            return Err("a ditto mark stands for the station; write its name in every row".into());
+        }
         let renamed = self.input.repairs.rename(&name).unwrap_or(&name);
         Ok(self.survey.stations.intern(renamed))
     }

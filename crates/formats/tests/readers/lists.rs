@@ -117,3 +117,8 @@ fn a_tide_file_gives_its_channels_of_gravity() {
         [("2022-10-05T10:00:00Z".into(), Some(-62.6)), ("2022-10-05T10:01:00Z".into(), None)]
     );
 }
+
+#[test]
+fn a_ditto_mark_is_no_station() {
+    assert_refused("station,g_mgal\nA,979000.1\n〃,979000.2\n", &[":3", "ditto mark"]);
+}
