@@ -15,6 +15,8 @@ from tools import HERE, Cost, Failed, build_cholmod, build_microgal, has_gsolve,
 PLAIN = ("--drift", "linear", "--variance", "given")
 # The stages of a job before its observations are in memory, and after its result is.
 NOT_IN_MEMORY = ("reading", "reducing", "writing")
+# The stages that give the solution, every sd and every redundancy number.
+SOLUTION = ("modelling", "solving")
 PARTS = ("sizes", "gsolve", "shapes", "scaling")
 
 
@@ -85,7 +87,8 @@ class Bench:
             project, equations = self.simulate(stations, *design), self.folder / "equations"
             repeats = self.options.repeats * (10 if size in ("small", "medium") else 1)
             linear = self.timed_phases(project, repeats, equations)
-            core = sum(it for phase, it in linear.items() if phase not in NOT_IN_MEMORY)
+            core = sum(linear[phase] for phase in SOLUTION)
+            tables = sum(it for phase, it in linear.items() if phase not in NOT_IN_MEMORY)
             peer = self.time_cholmod(equations, repeats)
             plain, default = self.whole("adjust", project, *PLAIN), self.whole("adjust", project)
             rows.append(
@@ -93,6 +96,7 @@ class Bench:
                     name,
                     f"{peer:.3g} s" if peer else "",
                     f"{core:.3g} s",
+                    f"{tables:.3g} s",
                     shown(plain),
                     shown(default),
                 )
@@ -117,6 +121,7 @@ class Bench:
             "stations",
             "CHOLMOD",
             "linear, in memory",
+            "with tests and tables",
             "linear, file to JSON",
             "default, file to JSON",
         )
