@@ -109,3 +109,16 @@ fn the_real_meters_agree_as_published_and_their_scale_error_is_named() {
     expect(stage(&second, "after"), 60.0, &[("scale_ppm", -378.0)]);
     assert!(warned(&second, "meter-scale").contains("C097 against C098"));
 }
+
+/// The best published figures are 12.5 and 21.0 µGal, and a dense trial of the default model gave
+/// 12.6 and 23.0.
+#[test]
+#[ignore = "needs the field data"]
+fn each_real_meter_alone_agrees_with_the_other() {
+    for (year, options, limit) in
+        [(2015, "", 12.7), (2016, "", 23.0), (2015, "--robust", 12.7), (2016, "--robust", 21.0)]
+    {
+        let result = north_china(year).json(&format!("compare-meters p.toml {options}"));
+        assert!(crate::sandbox::number(stage(&result, "after"), "detrended_rms_ugal") < limit);
+    }
+}

@@ -35,10 +35,12 @@ use plan::Plan;
 use pools::Pools;
 use solved::Solved;
 
-/// Scales that are far off at first need a few linearisations.
-const MAX_LINEARISATIONS: usize = 6;
-/// The most meters that are taken out of shared variances for fitting badly.
-const MAX_MISFITS: usize = 4;
+/// A round ends with scales to linearise again, or with a meter to take out of shared variances.
+const MAX_ROUNDS: usize = 10;
+/// A scale that moves by less than this from its linearisation changes no station by 0.01 µGal.
+const SETTLED_PPM: f64 = 30.0;
+/// One that moves by more than this may have hidden faults from the search.
+const FAR_PPM: f64 = 3000.0;
 
 /// Adjusts a network. `progress` is told of each long step.
 pub fn adjust<'a>(
@@ -49,32 +51,32 @@ pub fn adjust<'a>(
     let plan = Plan::new(network, settings)?;
     progress("solving");
     let mut solved = Solved::first(&plan)?;
-    if solved.scales_moved() {
+    if solved.scales_moved(SETTLED_PPM) {
         solved = solved.linearise_scales(&plan)?;
     }
     let mut pools = Pools::new(&plan, &solved);
-    for misfits in 0..=MAX_MISFITS {
+    let mut searching = settings.model.robust;
+    for rounds_left in (0..MAX_ROUNDS).rev() {
         solved.estimate_variances(&pools, progress)?;
-        if settings.model.robust {
+        if searching {
             solved = faults::search(&plan, solved, &pools, progress)?;
         }
-        // With a variance of its own, a meter's one blunder would no longer show.
-        match pools.without_a_misfit(&plan, &solved) {
-            Some(better)
-                if misfits < MAX_MISFITS
-                    && Scan::verdict(&plan, &solved, &pools).suspects.is_empty() =>
-            {
-                pools = better
-            }
-            _ => break,
-        }
-    }
-    for _ in 0..MAX_LINEARISATIONS {
-        if !solved.scales_moved() {
+        if rounds_left == 0 {
             break;
         }
-        solved = solved.linearise_scales(&plan)?;
-        solved.estimate_variances(&pools, progress)?;
+        if solved.scales_moved(SETTLED_PPM) {
+            searching = settings.model.robust && solved.scales_moved(FAR_PPM);
+            solved = solved.linearise_scales(&plan)?;
+            continue;
+        }
+        // With a variance of its own, a meter's one blunder would no longer show.
+        let better = pools.without_a_misfit(&plan, &solved);
+        let Some(better) =
+            better.filter(|_| Scan::verdict(&plan, &solved, &pools).suspects.is_empty())
+        else {
+            break;
+        };
+        (pools, searching) = (better, settings.model.robust);
     }
     progress("testing");
     Fit::new(plan, solved, pools)

@@ -19,8 +19,6 @@ const AFFORDABLE: [(Smoothing, f64); 2] = [(Smoothing::Cut, 2e9), (Smoothing::Kn
 const PREMIUM: f64 = 10.0;
 /// Knots gain nothing unless some run has more occupations than this.
 const LONG_RUN: usize = 200;
-/// A scale that moves by less than this from its linearisation changes no station by 0.01 µGal.
-const SETTLED_PPM: f64 = 30.0;
 
 #[derive(Debug)]
 pub(crate) struct Solved {
@@ -110,8 +108,10 @@ impl Solved {
             false => solution.resolve(&a_priori).map_err(explain)?,
         }
         let a_priori_chi_squared = solution.chi_squared();
-        if let Some(components) = components.filter(|&components| components != a_priori) {
-            solution.resolve(components).map_err(explain)?;
+        // Variances that a gross fault has blown up may be too far apart for the new shape.
+        if components.is_some_and(|wanted| wanted != a_priori && solution.resolve(wanted).is_err())
+        {
+            solution.resolve(&a_priori).map_err(explain)?;
         }
         Ok(Self {
             covariance: solution.covariance(),
@@ -155,10 +155,10 @@ impl Solved {
     }
 
     /// Whether an estimated scale is far from where it was linearised, or was not yet.
-    pub(crate) fn scales_moved(&self) -> bool {
+    pub(crate) fn scales_moved(&self, limit_ppm: f64) -> bool {
         self.scales_ppm().enumerate().any(|(index, ppm)| {
             let about = self.shape.scales.as_ref().map(|about| about.ppm[index]);
-            ppm.is_some_and(|ppm| about.is_none_or(|about| (ppm - about).abs() > SETTLED_PPM))
+            ppm.is_some_and(|ppm| about.is_none_or(|about| (ppm - about).abs() > limit_ppm))
         })
     }
 

@@ -74,6 +74,7 @@ pub struct TrueMeter {
 
 /// What went wrong at a reading.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum FaultKind {
     /// This reading alone is off.
     Blunder,

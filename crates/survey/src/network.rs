@@ -113,6 +113,7 @@ pub struct Campaign {
 
 /// Where the pressure of an instrument's observations came from.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum PressureSource {
     /// There is none.
     #[default]

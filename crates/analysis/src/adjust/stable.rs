@@ -5,7 +5,8 @@ use microgal_results::adjust::StableStation;
 use microgal_survey::{Id, listed};
 
 use super::pairs::{Pair, changes};
-use super::{Adjusted, Output, median};
+use super::{Adjusted, Output};
+use crate::classical::median;
 
 /// The set is chosen again from its own frame at most this often.
 const ROUNDS: usize = 3;
@@ -73,13 +74,13 @@ pub(super) fn fill(adjusted: &Adjusted, pairs: &[Pair], out: &mut Output) {
 fn near_the_median(adjusted: &Adjusted, pairs: &[Pair]) -> Vec<bool> {
     let mut distances = vec![f64::NAN; adjusted.network.stations.len()];
     for pair in pairs {
-        let middle = median(pair.changes.iter().map(|change| change.value)).unwrap_or(0.0);
+        let middle = median(pair.changes.iter().map(|change| change.value));
         for (&[place, _], change) in pair.places.iter().zip(&pair.changes) {
             let distance = &mut distances[adjusted.fit.stations()[place].station.index()];
             *distance = distance.max((change.value - middle).abs());
         }
     }
-    let limit = median(distances.iter().copied()).unwrap_or(0.0);
+    let limit = median(distances.iter().copied().filter(|distance| distance.is_finite()));
     distances.iter().map(|&distance| distance <= limit + 1e-6).collect()
 }
 

@@ -4,7 +4,8 @@ use microgal_model::Property;
 use microgal_results::adjust::{Campaign, Control, Station};
 use microgal_survey::{Id, listed};
 
-use super::{Adjusted, Output, median};
+use super::{Adjusted, Output};
+use crate::classical::median;
 
 pub(super) fn fill(adjusted: &Adjusted, out: &mut Output) {
     let Adjusted { network, fit, .. } = *adjusted;

@@ -6,7 +6,8 @@ use microgal_survey::settings::{Datum, Drift, Errors};
 use microgal_survey::{Name, listed};
 use serde::Serialize;
 
-use super::{Adjusted, Output, median};
+use super::{Adjusted, Output};
+use crate::classical::median;
 
 pub(super) fn fill(adjusted: &Adjusted, out: &mut Output) {
     let Adjusted { network, fit, figures, .. } = *adjusted;

@@ -2,6 +2,7 @@
 
 use microgal_results::adjust::Change as Row;
 use microgal_simulate::Calibration;
+use microgal_survey::Id;
 use microgal_survey::settings::{Change, Datum};
 
 use super::*;
@@ -160,4 +161,45 @@ fn a_scale_that_moved_is_warned_of_or_estimated() {
     for row in &estimated.result.meter_changes {
         assert!((row.change.or(0.0) - 600e-6).abs() < 3.0 * row.sd.or(0.0));
     }
+}
+
+#[test]
+fn a_meter_that_leaves_does_not_move_the_held_mean_scale() {
+    let mut simulation = network(1, |design| {
+        (design.campaigns, design.control, design.noise_free) = (2, 1, true);
+        design.scale_error_ppm = vec![500.0, -500.0];
+    });
+    let last = simulation.survey.readings.last().unwrap().clone();
+    simulation
+        .survey
+        .readings
+        .retain(|row| (row.meter, row.campaign) != (last.meter, last.campaign));
+    let result = trial(&simulation, |_| {}).result;
+    assert_eq!(result.meters.len(), 3);
+    assert!(result.changes.iter().all(|row| row.change_ugal.get().unwrap().abs() < 0.1));
+}
+
+#[test]
+fn one_station_that_changed_is_no_sign_of_a_scale_error() {
+    let shape =
+        |design: &mut Design| (design.campaigns, design.stations, design.control) = (2, 8, 1);
+    for station in 0..8 {
+        let mut simulation = network(1, shape);
+        let last = simulation.survey.readings.last().unwrap().campaign;
+        let later = simulation.survey.readings.iter_mut().filter(|row| row.campaign == last);
+        later.filter(|row| row.station.index() == station).for_each(|row| row.reading += 0.06);
+        let trial = trial(&simulation, |settings| settings.model.datum = Datum::Free);
+        assert!(!trial.warns("change-follows-gravity"));
+    }
+}
+
+#[test]
+fn rates_are_refused_where_control_has_one_epoch() {
+    let mut simulation = network(1, |design| {
+        (design.campaigns, design.control_per_campaign, design.control_sd_ugal) = (3, true, 0.0);
+    });
+    simulation.survey.control.truncate(1);
+    simulation.settings.model.change = Change::Rate;
+    let refusal = microgal_analysis::adjust(simulation.survey, &simulation.settings, &|_| {});
+    assert!(refusal.unwrap_err().to_string().contains("cannot fix the rates"));
 }

@@ -22,9 +22,7 @@ fn robust(choose: impl Fn(&mut Settings)) -> impl Fn(&mut Settings) {
 fn found(trial: &Trial) -> impl Iterator<Item = bool> + '_ {
     trial.truth.faults.iter().map(|fault| match fault.kind {
         FaultKind::Tare => trial.result.tares.iter().any(|row| row.line == fault.line),
-        FaultKind::Blunder => {
-            trial.result.observations.iter().any(|row| row.outlier && row.line == fault.line)
-        }
+        _ => trial.result.observations.iter().any(|row| row.outlier && row.line == fault.line),
     })
 }
 
@@ -98,4 +96,28 @@ fn without_robust_a_fault_is_listed_and_stays_in() {
         });
         assert!(share(listed) >= 0.9);
     }
+}
+
+#[test]
+fn a_slip_of_a_leading_digit_is_found_like_any_other() {
+    for (size_ugal, blunders) in [(1e5, 1), (3e6, 1), (1e5, 0), (3e6, 0)] {
+        let shape = |design: &mut Design| {
+            faulty(0)(design);
+            (design.blunders, design.tares) = (blunders, 1 - blunders);
+            (design.blunder_ugal, design.tare_ugal) = (size_ugal, size_ugal);
+            design.scale_error_ppm = vec![200.0];
+        };
+        let trials = trials(3, shape, robust(|_| {}));
+        assert!(trials.iter().flat_map(found).all(|found| found) && accuracy(&trials).0 < 10.0);
+    }
+}
+
+#[test]
+fn a_wrong_control_value_is_named_and_costs_no_reading() {
+    let mut simulation = network(1, |design| (design.control, design.stations) = (4, 12));
+    simulation.survey.control[2].g_mgal += 0.5;
+    let wrong = &simulation.survey.stations[simulation.survey.control[2].station];
+    let trial = trial(&simulation, robust(|_| {}));
+    assert!(trial.warns("control-misfit") && !trial.warns("faults-removed"));
+    assert!(trial.result.control.iter().all(|row| row.suspect == (row.station == *wrong)));
 }

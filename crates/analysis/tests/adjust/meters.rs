@@ -146,3 +146,28 @@ fn a_failed_meter_is_named_and_spoils_no_other() {
     assert!(trial.warns("gross-errors") && trial.warns("variance-shared"));
     assert!(trial.station_errors().all(|(error, sd)| error.abs() < 4.0 * sd && sd < 10.0));
 }
+
+#[test]
+fn the_pressure_correction_is_counted_by_size() {
+    let simulation = network(1, |design| {
+        three_meters(design);
+        (design.calibration, design.noise_free) = (Calibration::Declared, true);
+    });
+    let result = trial(&simulation, |_| {}).result;
+    let readings = &simulation.survey.readings;
+    let own = |row: &&microgal_survey::Reading| &*simulation.survey.meters[row.meter] == "M3";
+    let own: Vec<_> = readings.iter().filter(own).collect();
+    let legs =
+        own.windows(2).filter(|leg| leg[0].run == leg[1].run && leg[0].station != leg[1].station);
+    let sizes: Vec<f64> = legs
+        .map(|leg| 2.6 * (leg[1].pressure_hpa.or(0.0) - leg[0].pressure_hpa.or(0.0)).abs())
+        .collect();
+    let row = result
+        .pressure_corrections
+        .iter()
+        .find(|row| &*row.meter == "M3" && &*row.over == "ties")
+        .unwrap();
+    assert_eq!(row.count, sizes.len());
+    assert_eq!(row.under_10_ugal, sizes.iter().filter(|&&size| size < 10.0).count());
+    assert!((row.largest_ugal.or(0.0) - sizes.into_iter().fold(0.0, f64::max)).abs() < 1e-6);
+}

@@ -121,3 +121,28 @@ impl Fit<'_> {
         Some(format!("{meter} ({size:.0} µGal, worst at {file}:{})", origin.line))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use microgal_survey::{Network, ReducedTie, Settings, StationId, record};
+
+    use super::*;
+
+    #[test]
+    fn variances_that_have_not_settled_are_warned_of() {
+        let mut network = Network::default();
+        network.stations.resize(2, Default::default());
+        network.campaigns.resize(1, Default::default());
+        network.instruments.resize(1, Default::default());
+        let tie = |reduced_mgal| {
+            record!(ReducedTie { to: StationId::new(1), reduced_mgal: reduced_mgal })
+        };
+        network.ties = [10.0, 10.01, 10.03].map(tie).into();
+        let mut fit = crate::adjust(&network, &Settings::default(), &|_| {}).unwrap();
+        let warns =
+            |fit: &Fit| fit.warnings().iter().any(|warning| warning.code == "not-converged");
+        assert!(!warns(&fit));
+        fit.solved.converged = false;
+        assert!(warns(&fit) && !fit.figures().converged);
+    }
+}
