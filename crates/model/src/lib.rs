@@ -30,7 +30,6 @@ pub use frame::Frame;
 pub use pools::VarianceSource;
 pub use terms::Property;
 
-use faults::Scan;
 use plan::Plan;
 use pools::Pools;
 use solved::Solved;
@@ -52,7 +51,8 @@ pub fn adjust<'a>(
     progress("solving");
     let mut solved = Solved::first(&plan)?;
     if solved.scales_moved(SETTLED_PPM) {
-        solved = solved.linearise_scales(&plan)?;
+        // One huge blunder can drag a scale to nothing.
+        solved = solved.linearise_scales(&plan, settings.model.robust)?;
     }
     let mut pools = Pools::new(&plan, &solved);
     let mut searching = settings.model.robust;
@@ -66,16 +66,10 @@ pub fn adjust<'a>(
         }
         if solved.scales_moved(SETTLED_PPM) {
             searching = settings.model.robust && solved.scales_moved(FAR_PPM);
-            solved = solved.linearise_scales(&plan)?;
+            solved = solved.linearise_scales(&plan, false)?;
             continue;
         }
-        // With a variance of its own, a meter's one blunder would no longer show.
-        let better = pools.without_a_misfit(&plan, &solved);
-        let Some(better) =
-            better.filter(|_| Scan::verdict(&plan, &solved, &pools).suspects.is_empty())
-        else {
-            break;
-        };
+        let Some(better) = pools.without_a_misfit(&plan, &solved) else { break };
         (pools, searching) = (better, settings.model.robust);
     }
     progress("testing");

@@ -4,6 +4,7 @@ use microgal_solver::Component;
 use microgal_solver::distribution::f_p_value;
 use microgal_survey::{Id, Network};
 
+use crate::faults::Scan;
 use crate::plan::Plan;
 use crate::solved::Solved;
 use crate::variances::Kind;
@@ -48,8 +49,22 @@ impl Pools {
 
     /// Other pools, if a meter fits so much worse than those it shares with that it spoils them.
     pub(crate) fn without_a_misfit(&self, plan: &Plan, solved: &Solved) -> Option<Self> {
-        let (misfit, redundancy) = (solved.instrument_misfit(plan), solved.instrument_redundancy());
-        let (all_misfit, all_redundancy) = (self.totals(&misfit), self.totals(&redundancy));
+        let (mut misfit, mut redundancy) =
+            (solved.instrument_misfit(plan), solved.instrument_redundancy());
+        self.worst(&misfit, &redundancy)?;
+        // A fault or two make no misfit: with a variance of its own they would no longer show.
+        for suspect in Scan::verdict(plan, solved, self).suspects {
+            let (index, side) = suspect.fault.source(plan.network);
+            misfit[index][side] = (misfit[index][side] - suspect.size.t().powi(2)).max(0.0);
+            redundancy[index][side] -= 1.0;
+        }
+        let worst = self.worst(&misfit, &redundancy)?;
+        Some(Self::with_misfits(plan, solved, [&self.misfits[..], &[worst]].concat()))
+    }
+
+    /// The instrument that fails an F test against the rest of its pool most clearly.
+    fn worst(&self, misfit: &[[f64; 2]], redundancy: &[[f64; 2]]) -> Option<usize> {
+        let (all_misfit, all_redundancy) = (self.totals(misfit), self.totals(redundancy));
         let p_value = |index: usize, side: usize| {
             let (own, rest) =
                 (redundancy[index][side], all_redundancy[index][side] - redundancy[index][side]);
@@ -59,9 +74,7 @@ impl Pools {
         };
         let tests = (0..misfit.len())
             .flat_map(|index| (0..2).filter_map(move |side| Some((index, p_value(index, side)?))));
-        let (worst, _) =
-            tests.filter(|test| test.1 < MISFIT_P_VALUE).min_by(|a, b| a.1.total_cmp(&b.1))?;
-        Some(Self::with_misfits(plan, solved, [&self.misfits[..], &[worst]].concat()))
+        Some(tests.filter(|test| test.1 < MISFIT_P_VALUE).min_by(|a, b| a.1.total_cmp(&b.1))?.0)
     }
 
     fn with_misfits(plan: &Plan, solved: &Solved, misfits: Vec<usize>) -> Self {

@@ -9,7 +9,7 @@ use microgal_survey::{Error, Id, Result};
 use crate::design::{Design, DriftTerm, Shape, Smoothing};
 use crate::plan::Plan;
 use crate::pools::Pools;
-use crate::terms::{Linearisation, Terms};
+use crate::terms::{Linearisation, PPM, Terms};
 use crate::variances::Kind;
 use crate::{Estimate, Fault, Property, undetermined};
 
@@ -162,10 +162,20 @@ impl Solved {
         })
     }
 
-    pub(crate) fn linearise_scales(self, plan: &Plan) -> Result<Self> {
+    /// Solves again about the present stations, and the present scales or else the given ones.
+    pub(crate) fn linearise_scales(self, plan: &Plan, about_given: bool) -> Result<Self> {
+        let next = |(index, ppm): (usize, Option<f64>)| match (ppm, &self.shape.scales) {
+            (Some(ppm), None) if !about_given => ppm,
+            // The linearised model is exact in the reciprocal of the scale.
+            (Some(ppm), Some(about)) => {
+                let [old, new] = [about.ppm[index], ppm].map(|ppm| 1.0 + PPM * ppm);
+                (old * old / (2.0 * old - new) - 1.0) / PPM
+            }
+            _ => 0.0,
+        };
         let about = Linearisation {
             g_ugal: (0..plan.places.len()).map(|place| self.g_ugal(place)).collect(),
-            ppm: self.scales_ppm().map(Option::unwrap_or_default).collect(),
+            ppm: self.scales_ppm().enumerate().map(next).collect(),
         };
         self.reshape(plan, |shape| shape.scales = Some(about))
     }

@@ -45,14 +45,20 @@ impl Fault {
         }
     }
 
+    /// Its instrument, and 0 if it is in a run or 1 if in a ties table.
+    pub(crate) fn source(self, network: &Network) -> (usize, usize) {
+        match self {
+            Self::Blunder(at) | Self::Tare(at) => {
+                (network.runs[network.run_of(at)].instrument.index(), 0)
+            }
+            Self::Tie(at) => (network.ties[at].instrument.index(), 1),
+        }
+    }
+
     /// Its entry in a list that has, per instrument, a value for runs and one for ties.
     fn pick(self, network: &Network, values: &[[f64; 2]]) -> f64 {
-        match self {
-            Self::Blunder(index) | Self::Tare(index) => {
-                values[network.runs[network.run_of(index)].instrument.index()][0]
-            }
-            Self::Tie(index) => values[network.ties[index].instrument.index()][1],
-        }
+        let (instrument, side) = self.source(network);
+        values[instrument][side]
     }
 }
 
