@@ -4,7 +4,8 @@ use microgal_simulate::Scheme;
 
 use super::*;
 
-const SEEDS: u64 = 30;
+/// With one control station, the errors of a network are much alike, so it takes many.
+const SEEDS: u64 = 200;
 
 /// The RMS station errors of the default, of the better linear drift per meter, and of the better
 /// linear drift per run.
@@ -87,7 +88,7 @@ fn runs_that_repeat_no_station_need_no_drift_of_their_own() {
 /// A book with three rows per set-up, to the nearest 10 µGal, as a LaCoste & Romberg is read.
 #[test]
 fn rows_that_repeat_a_set_up_count_as_one_error() {
-    let trials = (1..=SEEDS).into_par_iter().map(|seed| {
+    let trials = (1..=40).into_par_iter().map(|seed| {
         let mut simulation = network(seed, |design| errors(design, [10.0, 5.0, 0.3]));
         let rows = simulation.survey.readings.iter().flat_map(|first| {
             (0..3).map(|repeat| {

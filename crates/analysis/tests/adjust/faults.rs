@@ -100,15 +100,20 @@ fn without_robust_a_fault_is_listed_and_stays_in() {
 
 #[test]
 fn a_slip_of_a_leading_digit_is_found_like_any_other() {
-    for (size_ugal, blunders) in [(1e5, 1), (3e6, 1), (1e5, 0), (3e6, 0)] {
-        let shape = |design: &mut Design| {
-            faulty(0)(design);
-            (design.blunders, design.tares) = (blunders, 1 - blunders);
-            (design.blunder_ugal, design.tare_ugal) = (size_ugal, size_ugal);
-            design.scale_error_ppm = vec![200.0];
-        };
-        let trials = trials(3, shape, robust(|_| {}));
-        assert!(trials.iter().flat_map(found).all(|found| found) && accuracy(&trials).0 < 10.0);
+    for (size_mgal, stays) in [(100.0, false), (3000.0, false), (100.0, true), (3000.0, true)] {
+        let mut simulation = network(1, |design| design.scale_error_ppm = vec![200.0]);
+        let first = simulation.survey.readings[3].clone();
+        let hit =
+            simulation.survey.readings[3..].iter_mut().take(if stays { usize::MAX } else { 1 });
+        hit.filter(|row| (row.meter, row.run) == (first.meter, first.run))
+            .for_each(|row| row.reading += size_mgal);
+        let trial = trial(&simulation, robust(|_| {}));
+        let [found] = &trial.result.suspects[..] else { panic!("{:?}", trial.result.suspects) };
+        assert_eq!(
+            (found.line, &*found.kind),
+            (first.origin.line, if stays { "tare" } else { "blunder" })
+        );
+        assert!(found.removed && accuracy(&[trial]).0 < 10.0);
     }
 }
 

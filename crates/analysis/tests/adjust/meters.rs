@@ -140,7 +140,7 @@ fn a_failed_meter_is_named_and_spoils_no_other() {
     let simulation = network(1, |design| {
         (design.stations, design.stations_per_run, design.readings_per_station) = (4, 4, 12.0);
         (design.meters, design.together) = (6, 6);
-        design.noise_ugal = vec![5.0, 5.0, 5.0, 5.0, 5.0, 20_000.0];
+        design.noise_ugal = vec![5.0, 5.0, 5.0, 5.0, 5.0, 1000.0];
     });
     let trial = trial(&simulation, |_| {});
     assert!(trial.warns("gross-errors") && trial.warns("variance-shared"));
