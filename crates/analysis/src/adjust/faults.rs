@@ -58,13 +58,7 @@ fn tare(network: &Network, after: usize, fault: &Suspect, reason: Option<&Name>)
 }
 
 fn row(network: &Network, suspect: &Suspect) -> SuspectRow {
-    let (instrument, station, time) = match suspect.fault {
-        Fault::Blunder(at) | Fault::Tare(at) => {
-            let occupation = &network.occupations[at];
-            (network.runs[network.run_of(at)].instrument, occupation.station, Some(occupation.time))
-        }
-        Fault::Tie(at) => (network.ties[at].instrument, network.ties[at].to, None),
-    };
+    let (instrument, station, time) = suspect.fault.site(network);
     let origin = suspect.fault.origin(network);
     SuspectRow::default()
         .kind(if matches!(suspect.fault, Fault::Tare(_)) { "tare" } else { "blunder" })

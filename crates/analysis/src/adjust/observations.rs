@@ -57,6 +57,7 @@ impl Rows<'_> {
                     .from(name(tie.from));
                 (row, [Fault::Tie(index as usize); 2])
             }
+            _ => return Observation::default(),
         };
         row.residual_ugal(fit.residual_ugal)
             .redundancy(fit.redundancy)

@@ -6,7 +6,7 @@ mod score;
 mod search;
 mod select;
 
-use microgal_survey::{Id, Network, Origin};
+use microgal_survey::{Id, InstrumentId, Network, Origin, StationId, Time};
 
 use crate::Estimate;
 use crate::plan::Plan;
@@ -18,6 +18,7 @@ use select::distinct;
 
 /// Something that may have gone wrong with the observations.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
 pub enum Fault {
     /// An error in the occupation with this index alone.
     Blunder(usize),
@@ -36,6 +37,17 @@ impl Fault {
         }
     }
 
+    /// The instrument, the station and the time that it is at. A tie is at its end, without a time.
+    pub fn site(self, network: &Network) -> (InstrumentId, StationId, Option<Time>) {
+        match self {
+            Self::Blunder(at) | Self::Tare(at) => {
+                let (run, occupation) = (network.run_of(at), &network.occupations[at]);
+                (network.runs[run].instrument, occupation.station, Some(occupation.time))
+            }
+            Self::Tie(at) => (network.ties[at].instrument, network.ties[at].to, None),
+        }
+    }
+
     /// The places on either side of it.
     fn places(self, plan: &Plan) -> [usize; 2] {
         match self {
@@ -47,12 +59,7 @@ impl Fault {
 
     /// Its instrument, and 0 if it is in a run or 1 if in a ties table.
     pub(crate) fn source(self, network: &Network) -> (usize, usize) {
-        match self {
-            Self::Blunder(at) | Self::Tare(at) => {
-                (network.runs[network.run_of(at)].instrument.index(), 0)
-            }
-            Self::Tie(at) => (network.ties[at].instrument.index(), 1),
-        }
+        (self.site(network).0.index(), usize::from(matches!(self, Self::Tie(_))))
     }
 
     /// Its entry in a list that has, per instrument, a value for runs and one for ties.

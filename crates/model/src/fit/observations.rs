@@ -18,6 +18,7 @@ const TASK_ROWS: usize = 4096;
 
 /// What an observation is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Record {
     /// The occupation with this index.
     Occupation(u32),
