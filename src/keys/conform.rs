@@ -1,5 +1,6 @@
 //! Checks what the user wrote against a [`Shape`], and gives each value its type.
 
+use microgal_formats::is_column;
 use microgal_survey::{Time, Zone};
 use serde_json::{Map, Value};
 
@@ -46,10 +47,7 @@ impl Walk<'_> {
                 Ok(items.map(|(i, value)| self.under(i.to_string(), value, item, key)).collect())
             }
             (Shape::List(item), value) => Ok(Value::Array(vec![self.value(value, item, key)])),
-            (Shape::Map(inner), Value::Object(entries)) => Ok(entries
-                .into_iter()
-                .map(|(name, value)| (name.clone(), self.under(name, value, inner, key)))
-                .collect()),
+            (Shape::Map(inner), Value::Object(entries)) => Ok(self.map(entries, inner, key)),
             (Shape::Table(_), Value::Object(entries)) => self.table(entries, shape, key),
             (_, value) => scalar(&value, shape, key),
         };
@@ -64,6 +62,18 @@ impl Walk<'_> {
         let value = self.value(value, shape, key);
         self.path.pop();
         value
+    }
+
+    /// A table whose keys are the user's own, except those of `columns`.
+    fn map(&mut self, entries: Map<String, Value>, inner: &Shape, key: &str) -> Value {
+        let entry = |(name, value): (String, Value)| {
+            if key == "columns" && self.faults.len() < Self::MOST_FAULTS && !is_column(&name) {
+                let path = [&self.path[..], std::slice::from_ref(&name)].concat();
+                self.faults.push(Fault { path, message: suggest::unknown_column(&name, &value) });
+            }
+            (name.clone(), self.under(name, value, inner, key))
+        };
+        entries.into_iter().map(entry).collect()
     }
 
     fn table(

@@ -1,5 +1,8 @@
 //! What the user may have meant by a key or word that we do not know.
 
+use microgal_formats::{column_names, is_column};
+use serde_json::Value;
+
 use super::shape::Shape;
 
 /// The start of a text that a message quotes.
@@ -50,6 +53,22 @@ pub(crate) fn unknown_key(name: &str, table: &Shape, root: &Shape) -> String {
         (Some((key, home)), None) => format!("unknown key here; `{key}` belongs {home}"),
         (None, Some(_)) => format!("unknown key; did you mean `{near}`?"),
         (None, None) => format!("unknown key; the nearest known one is `{near}`"),
+    }
+}
+
+/// The message for a key of `columns` that is no column of ours, which was to stand for `header`.
+pub(crate) fn unknown_column(name: &str, header: &Value) -> String {
+    match (header.as_str().filter(|header| is_column(header)), similar(name, column_names())) {
+        (_, Some(near)) => format!("no column of ours; did you mean `{near}`?"),
+        (Some(ours), None) => {
+            format!("no column of ours; our name comes first: {ours} = {:?}", shortened(name))
+        }
+        (None, None) => {
+            format!(
+                "no column of ours, which are {}",
+                column_names().collect::<Vec<_>>().join(", ")
+            )
+        }
     }
 }
 

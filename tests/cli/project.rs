@@ -30,6 +30,8 @@ fn a_fault_in_the_project_names_its_line_and_the_remedy() {
     for (keys, line, cause) in [
         ("timezone = \"+08:00\"", 3, "did you mean `time_zone`?"),
         ("drift = \"linear\"", 3, "`drift` belongs under [model]"),
+        ("[columns]\nstaton = \"Punkt\"", 4, "did you mean `station`?"),
+        ("columns = { Punkt = \"station\" }", 3, "our name comes first: station = \"Punkt\""),
         ("[modle]\ndrift = \"linear\"", 3, "did you mean `model`?"),
         ("[model]\n\ndrift = \"linaer\"", 5, "did you mean \"linear\"?"),
         ("[model]\nrobust = \"perhaps\"", 4, "expected true or false"),

@@ -12,7 +12,6 @@ use crate::{Role, Source, table};
 /// Reads every source into one survey, and reports the faults of all of them at once.
 pub fn read(sources: Vec<Source>, settings: &Settings) -> Result<Survey> {
     text::declared_encoding(settings)?;
-    table::check_repairs(settings)?;
     let repairs = Repairs::of(settings);
     let mut gathering = Gathering::default();
     for source in sources {

@@ -17,4 +17,5 @@ mod value;
 
 pub use gather::{read, recognise};
 pub use source::{Role, Source};
+pub use table::{column_names, is_column};
 pub use text::decode_text;

@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use microgal_survey::Name;
+use microgal_survey::{Name, narrow};
 use rayon::prelude::*;
 
 /// A name in pieces that are all digits or have none.
@@ -57,11 +57,6 @@ pub(crate) fn fold_into(name: &str, folded: &mut String) {
     };
     folded.clear();
     let (mut in_number, mut after_number) = (false, false);
-    // Chinese keyboards type full-width forms of ASCII.
-    let narrow = |letter: char| match letter {
-        '！'..='～' => char::from_u32(u32::from(letter) - 0xFEE0).unwrap_or(letter),
-        _ => letter,
-    };
     // A data frame turns the station 101 into 101.0.
     let whole = name.trim_end_matches('0').strip_suffix('.');
     let name = whole.filter(|it| it.ends_with(|c: char| c.is_ascii_digit())).unwrap_or(name);

@@ -16,7 +16,9 @@ pub mod units;
 
 pub use diagnostic::{Diagnostic, Error, Origin, Result, Warning, listed};
 pub use maybe::Maybe;
-pub use names::{CampaignId, FileId, Id, InstrumentId, Label, MeterId, Name, Names, StationId};
+pub use names::{
+    CampaignId, FileId, Id, InstrumentId, Label, MeterId, Name, Names, StationId, narrow,
+};
 pub use network::{
     Campaign, ControlValue, Corrections, Exclusion, Instrument, Network, Occupation,
     PressureSource, ReducedTie, Run, Station,

@@ -1,6 +1,7 @@
 //! Columns that only white space parts.
 
 use super::fields::Field;
+use super::header::Columns;
 use super::layout::Layout;
 use super::records::{Split, is_decoration};
 use crate::text::Line;
@@ -56,7 +57,7 @@ pub(super) fn header_words(line: &str, least_gap: usize) -> Vec<Word> {
 
 /// The cells of a row. With `whole_times`, a date and the time after it are one.
 pub(super) fn row_words(line: &str, whole_times: bool) -> impl Iterator<Item = Word> {
-    joined(line, move |word, next| {
+    let words = joined(line, move |word, next| {
         let (text, following) = (word.of(line), next.of(line));
         if text.contains(':') {
             text.len() < 40 && is_any(following, &["am", "pm", "utc", "gmt"])
@@ -67,7 +68,8 @@ pub(super) fn row_words(line: &str, whole_times: bool) -> impl Iterator<Item = W
                 && Date::parse(text).is_some()
                 && Moment::parse(following).is_some_and(|moment| moment.date.is_none())
         }
-    })
+    });
+    words.take_while(move |word| &line[word.start..word.end] != "#")
 }
 
 /// The places on the screen at which each character of `line` starts, with its byte.
@@ -151,9 +153,14 @@ impl Cuts {
     }
 }
 
+/// Whether a date and the time after it belong to one column.
+pub(super) fn has_whole_times(columns: &Columns) -> bool {
+    !columns.has(Field::Date) || !columns.has(Field::Time)
+}
+
 /// How to split the rows of a table: by its separator, by words, or at fixed places.
 pub(super) fn split(layout: &Layout, is_sheet: bool) -> Split {
-    let whole_times = !layout.columns.has(Field::Date) || !layout.columns.has(Field::Time);
+    let whole_times = has_whole_times(&layout.columns);
     let rows = || {
         let is_row =
             |line: &Line| !is_decoration(line.text) && !line.text.trim_start().starts_with('#');

@@ -9,7 +9,7 @@ use super::header::{Column, squash};
 use super::records::Records;
 use super::row::Table;
 use crate::intake::Fault;
-use crate::value::{Date, Marks, Moment, Number, Quantity, quoted};
+use crate::value::{Date, Marks, Moment, Number, Quantity, before_comment, quoted};
 
 /// How a table writes its numbers and dates.
 pub(super) struct Habits {
@@ -42,7 +42,7 @@ impl Habits {
     }
 
     fn see_number(&mut self, field: Field, quantity: &Quantity, factor: f64, cell: &str) {
-        let Some(number) = Number::parse(cell) else { return };
+        let Some(number) = Number::parse(before_comment(cell)) else { return };
         let mut marks = number.marks;
         if let Some(mark) = number.open {
             let fits =

@@ -3,7 +3,7 @@
 use std::sync::LazyLock;
 
 use foldhash::HashMap;
-use microgal_survey::{Error, Result, Settings, listed};
+use microgal_survey::{Settings, listed};
 
 use super::fields::{Field, Holds};
 use crate::value::narrow;
@@ -41,17 +41,14 @@ pub(crate) fn squash(header: &str) -> String {
     letters.filter(|c| c.is_alphanumeric()).collect()
 }
 
-/// Refuses a key of `columns` that is no column of ours.
-pub(crate) fn check_repairs(settings: &Settings) -> Result<()> {
-    let Some(key) = settings.columns.keys().find(|key| Column::named(key).is_none()) else {
-        return Ok(());
-    };
-    let ours: Vec<&str> = Field::ALL.iter().map(|field| field.name()).collect();
-    Err(Error::new(format!(
-        "`columns` has the key {key:?}, which is no column of ours; write our name first, as in \
-         columns = {{ station = \"Punkt\" }}. Ours are {}",
-        ours.join(", ")
-    )))
+/// Whether `name` stands for a column of ours, and so can be a key of `columns`.
+pub fn is_column(name: &str) -> bool {
+    Column::named(name).is_some()
+}
+
+/// Our names of the columns.
+pub fn column_names() -> impl Iterator<Item = &'static str> {
+    Field::ALL.iter().map(|field| field.name())
 }
 
 /// A column of a file.

@@ -9,7 +9,7 @@ use super::kind;
 use super::records::{Records, Split};
 use crate::format::Mismatch;
 use crate::text::{Line, Lines, Text};
-use crate::value::{is_unit, plain};
+use crate::value::{is_digits, is_unit, plain};
 use crate::{Role, limits};
 
 const SEPARATORS: [u8; 4] = [b',', b';', b'\t', b'|'];
@@ -40,7 +40,7 @@ impl<'a> Layout<'a> {
             return Err(mismatch.unwrap_or_else(|| no_header(text, role).into()));
         }
         let (mut lines, mut best, mut tried) = (text.lines(), None::<Self>, 0);
-        while tried < limits::HEAD_LINES && !best.as_ref().is_some_and(Self::is_beyond_doubt) {
+        while tried < limits::HEAD_LINES {
             let start = lines.clone();
             let Some(line) = lines.next() else { break };
             if line.text.trim_start().is_empty() {
@@ -48,9 +48,14 @@ impl<'a> Layout<'a> {
             }
             tried += 1;
             for layout in Self::readings_of(line, &start, text.sheet.is_some(), role, settings) {
-                if best.as_ref().is_none_or(|best| layout.merit() > best.merit()) {
+                if best.as_ref().is_none_or(|best| layout.beats(best)) {
                     best = Some(layout);
                 }
+            }
+            // Even a perfect header may be a title, if the next line is another.
+            let is_above = |best: &Self| best.header.number < line.number;
+            if best.as_ref().is_some_and(|best| best.is_beyond_doubt() && is_above(best)) {
+                break;
             }
         }
         match best {
@@ -122,6 +127,10 @@ impl<'a> Layout<'a> {
             }
             body = below.rest();
         }
+        if header.text.starts_with('"') && has_row_names(&names, &columns, separator, &body) {
+            names.insert(0, "row".to_owned());
+            columns = Columns::of(&names, settings);
+        }
         let (likeliest, known) = (kind::likeliest(&columns), columns.all().count());
         let role = if role == Role::Any { likeliest.unwrap_or(role) } else { role };
         kind::fit(&mut columns, role);
@@ -140,6 +149,11 @@ impl<'a> Layout<'a> {
     /// A title such as "Stations" may serve as a header, but not before a line that says more.
     fn merit(&self) -> (bool, usize, bool, bool) {
         (self.serves() && self.known > 1, self.known, self.serves(), !self.is_comment())
+    }
+
+    fn beats(&self, other: &Self) -> bool {
+        let is_below = self.is_beyond_doubt() && self.header.number > other.header.number;
+        self.merit() > other.merit() || self.merit() == other.merit() && is_below
     }
 
     fn is_beyond_doubt(&self) -> bool {
@@ -204,6 +218,15 @@ fn no_header(text: &Text, role: Role) -> Diagnostic {
         _ => format!("the file is in no known format; {NEEDS}"),
     };
     Diagnostic::new(message).on_line(first.number).quoting(first.text)
+}
+
+/// Whether the rows start with a quoted number that has no header, as R writes them.
+fn has_row_names(names: &[String], columns: &Columns, separator: Option<u8>, body: &Lines) -> bool {
+    let split = separator.map_or(Split::Words(aligned::has_whole_times(columns)), Split::By);
+    let mut rows = Records::new(body.clone(), split);
+    matches!(rows.next(), Some(Ok(line)) if line.text.starts_with('"'))
+        && matches!(rows.cells(), [first, .., last] if is_digits(first) && !last.is_empty())
+        && rows.cells().len() == names.len() + 1
 }
 
 /// Whether a row has nothing but units, patterns such as `hh:mm`, and dashes.

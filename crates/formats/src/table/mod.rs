@@ -16,7 +16,8 @@ mod when;
 
 use std::cell::Cell;
 
-pub(crate) use header::{check_repairs, squash};
+pub(crate) use header::squash;
+pub use header::{column_names, is_column};
 pub(crate) use layout::Layout;
 pub(crate) use records::is_decoration;
 

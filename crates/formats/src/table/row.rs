@@ -16,7 +16,9 @@ use super::records::Split;
 use super::{aligned, when};
 use crate::intake::Fault;
 use crate::text::Line;
-use crate::value::{Number, Quantity, is_any, is_missing, plain, quoted, scaled, sexagesimal};
+use crate::value::{
+    Number, Quantity, before_comment, is_any, is_missing, plain, quoted, scaled, sexagesimal,
+};
 
 /// Gravity anywhere on the Earth, in µGal. No value in mGal comes near.
 const FULL_GRAVITY_UGAL: std::ops::Range<f64> = 9.7e8..9.9e8;
@@ -160,6 +162,7 @@ impl<'a> Row<'a> {
         quantity: &Quantity,
         text: &str,
     ) -> Result<(f64, f64), Fault> {
+        let text = before_comment(text);
         if let Some(number) = Number::parse(text) {
             return Ok((self.table.settle_number(field, number, text)?, column.factor));
         }

@@ -9,8 +9,9 @@ mod quantity;
 
 pub(crate) use angle::sexagesimal;
 pub(crate) use date::{Date, day_number, month_by_name};
+pub(crate) use microgal_survey::narrow;
 pub(crate) use moment::{MS_PER_DAY, Moment, serial_ms};
-pub(crate) use name::{clean_name, narrow};
+pub(crate) use name::clean_name;
 pub(crate) use number::{Marks, Number, plain};
 pub(crate) use quantity::*;
 
@@ -21,6 +22,11 @@ pub(crate) fn quoted(text: &str) -> String {
     let mut shown: String = chars.by_ref().take(SHOWN).collect();
     shown.extend(chars.next().map(|_| '…'));
     format!("\"{shown}\"")
+}
+
+/// A number's cell without a remark such as ` # windy`.
+pub(crate) fn before_comment(cell: &str) -> &str {
+    cell.split_once(" #").map_or(cell, |(value, _)| value.trim_end())
 }
 
 /// Whether `text` is one or more ASCII digits.

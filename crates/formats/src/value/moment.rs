@@ -32,8 +32,12 @@ impl Moment {
         Self::iso(text).or_else(|| Self::spelled(&respell(text)))
     }
 
-    /// Reads `0930` and `093000`, which are times of day only beside a date.
+    /// Reads `0930`, `093000` and `9.30.00`, which are times of day only beside a date.
     pub(crate) fn compact_clock(text: &str) -> Option<Self> {
+        // With one point it may be decimal hours.
+        if text.matches('.').count() == 2 {
+            return Self::dotted_clock(text);
+        }
         let digits: i64 = Some(text).filter(|text| is_digits(text))?.parse().ok()?;
         let hhmmss = match text.len() {
             3 | 4 => digits * 100,
@@ -41,6 +45,12 @@ impl Moment {
             _ => return None,
         };
         let clock_ms = clock_ms(hhmmss / 10_000, hhmmss / 100 % 100, hhmmss % 100 * 1000)?;
+        Some(Self { clock_ms: Some(clock_ms), ..Self::default() })
+    }
+
+    /// `9.30` or `9.30.00`, as Finnish, Danish and Indonesian spreadsheets write a time.
+    fn dotted_clock(text: &str) -> Option<Self> {
+        let clock_ms = clock(&text.replace('.', ":")).filter(|(_, rest)| rest.is_empty())?.0;
         Some(Self { clock_ms: Some(clock_ms), ..Self::default() })
     }
 
@@ -65,7 +75,11 @@ impl Moment {
             return Some(moment);
         }
         let Some(colon) = text.find(':') else {
-            return Some(Self { date: Some(Date::parse(text)?), ..Self::default() });
+            let whole = Date::parse(text).map(|date| Self { date: Some(date), ..Self::default() });
+            return whole.or_else(|| {
+                let (date, time) = text.rsplit_once(' ')?;
+                Some(Self { date: Some(Date::parse(date)?), ..Self::dotted_clock(time)? })
+            });
         };
         let before = text[..colon].trim_end_matches(|c: char| c.is_ascii_digit());
         let (clock_ms, rest) = clock(&text[before.len()..])?;

@@ -8,15 +8,6 @@ use super::{plain, quoted};
 use crate::intake::Fault;
 use crate::limits::NAME_CHARS;
 
-/// The ASCII form of a full-width character or of any space.
-pub(crate) fn narrow(c: char) -> char {
-    match c {
-        '！'..='～' => char::from_u32(u32::from(c) - 0xFEE0).unwrap_or(c),
-        _ if c.is_whitespace() => ' ',
-        _ => c,
-    }
-}
-
 /// A name without the differences that no one can see: the kind of its spaces, characters of no
 /// width, and whether an accent is a character of its own.
 #[inline]

@@ -81,8 +81,6 @@ fn columns_in_doubt_name_the_key() {
         "Punkt,time,reading\nA,08:00,1\n",
         &["f:1", "`station`", "\"Punkt\"", "`columns`"],
     );
-    let backwards = read_as("x", Role::Any, r#"{"columns": {"Punkt": "station"}}"#);
-    assert_says(backwards, &["\"Punkt\"", "our name first"]);
 }
 
 #[test]

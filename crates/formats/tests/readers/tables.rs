@@ -37,6 +37,8 @@ fn titles_comments_units_and_totals_are_no_rows() {
         format!("Station readings, April\n\nObserver;N. N.\n{header}"),
         format!("sep=,\n# columns: station, time, reading\n{header}"),
         format!("# {header}"),
+        format!("Time, station, reading\n{header}"),
+        format!("Station time reading log\n{header}"),
         format!("Where,When,What\n{header}\n-,hh:mm,mGal\n-------"),
         "STATION , Date Time,Reading (mGal)".to_owned(),
         "site_id,timestamp,meter_reading".to_owned(),
@@ -53,6 +55,27 @@ fn titles_comments_units_and_totals_are_no_rows() {
     }
     // Among the rows it may be meant for those that follow.
     crate::assert_refused(CLEAN.replacen("\nOld", "\nMeter: G-2\nOld", 1), &["f:3"]);
+}
+
+#[test]
+fn a_comment_may_end_a_row() {
+    assert_clean(CLEAN.replace(".5\n", ".5  # windy\n"));
+    assert_clean(CLEAN.replace(".5\n", ".5,# windy\n"));
+    assert_clean(CLEAN.replace(',', ";").replace('.', ",").replace(",25\n", ",25 # windy\n"));
+    assert_clean(
+        "station time reading\n0101 2021-04-13 08:00 1000.5 # wind from 10:30\n\
+         \"Old Mill\" 2021-04-13 13:30 -10.25\n",
+    );
+}
+
+#[test]
+fn row_numbers_without_a_header_as_r_writes_them() {
+    let text = "\"station\",\"time\",\"reading\"\n\"1\",\"0101\",2021-04-13 08:00:00,1000.5\n\
+                \"2\",\"Old Mill\",2021-04-13 13:30:00,-10.25\n";
+    for separator in [",", " ", "\t"] {
+        assert_clean(text.replace(',', separator));
+        assert_clean(text.replace("\"1\",", "").replace("\"2\",", "").replace(',', separator));
+    }
 }
 
 #[test]
@@ -116,6 +139,8 @@ fn spellings_of_a_time() {
         "202104131330",
         "44299.5625",
         "13:30 13.04.2021",
+        "13.4.2021 13.30",
+        "13/04/2021 13.30.00",
     ] {
         assert_eq!(time_of("time", cell), "2021-04-13T13:30:00", "{cell}");
     }
@@ -123,6 +148,7 @@ fn spellings_of_a_time() {
         ("date;time", "2021-04-13;13:30"),
         ("date;time", "2021-04-13 00:00:00;1330"),
         ("date;time", "44299;0.5625"),
+        ("date;time", "13.4.2021;13.30.00"),
         ("date", "2021-04-13 13:30"),
         ("datetime;time", "2021-04-13 13:30;13:30"),
         ("Year;Month;Day;Hour;Minute", "2021;4;13;13;30"),
