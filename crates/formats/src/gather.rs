@@ -67,13 +67,14 @@ impl Gathering {
         settings: &Settings,
         repairs: &Repairs,
     ) -> Result<(), Mismatch> {
-        let texts = text::open(&source.bytes, settings)?;
+        let (texts, hash) =
+            rayon::join(|| text::open(&source.bytes, settings), || blake3::hash(&source.bytes));
+        let texts = texts?;
         let (parts, near_misses) = parts(&texts, source.role, settings)?;
         let Some(main) = parts.iter().map(|part| &part.format).min_by_key(|format| format.role())
         else {
             return Ok(());
         };
-        let hash = blake3::hash(&source.bytes);
         let role = if source.role == Role::Any { main.role() } else { source.role };
         if self.is_repeat(source, hash, role) {
             return Ok(());

@@ -2,9 +2,9 @@
 
 use rayon::prelude::*;
 
-use crate::Column;
-use crate::layout::{Block, Offsets};
+use crate::layout::{Block, Layout, Offsets};
 use crate::pattern::Structure;
+use crate::{Column, Problem};
 
 /// A pivot under this fraction of its diagonal is taken for rounding.
 const SINGULAR_PIVOT: f64 = 1e-11;
@@ -22,9 +22,8 @@ pub(crate) struct Factor {
 }
 
 impl Factor {
-    pub(crate) fn new(structure: &Structure, weights: &[f64]) -> Self {
-        let Structure { problem, layout, supernodes, places, .. } = structure;
-        let mut diagonal = vec![0.0; places.len()];
+    pub(crate) fn new(problem: &Problem, layout: &Layout, weights: &[f64]) -> Self {
+        let mut diagonal = vec![0.0; problem.roles.len()];
         for (row, weight) in weights.iter().enumerate() {
             for (column, coefficient) in problem.terms(row) {
                 diagonal[column.index()] += weight * coefficient * coefficient;
@@ -34,7 +33,7 @@ impl Factor {
         let positive = |value: f64| if value > 0.0 { value } else { 1.0 };
         Self {
             bands: vec![0.0; layout.total.band],
-            shared: vec![0.0; supernodes.stored_values()],
+            shared: Vec::new(),
             probe_information: Vec::new(),
             diagonal: columns.map(|&column| positive(diagonal[column as usize])).collect(),
         }
@@ -48,8 +47,17 @@ impl Factor {
 
     /// Factors the normal matrix plus `ridge` times its diagonal. Returns whether that worked.
     pub(crate) fn compute(&mut self, structure: &Structure, weights: &[f64], ridge: f64) -> bool {
-        let Structure { problem, layout, normal, supernodes, probes, .. } = structure;
-        let (local_diagonal, shared_diagonal) = self.diagonal.split_at(layout.total.local);
+        let schur = self.eliminate_blocks((&structure.problem, &structure.layout), weights, ridge);
+        schur.is_some_and(|schur| self.factor_shared(structure, schur, ridge))
+    }
+
+    /// Fills `bands`, and returns the blocks' Schur complements if every pivot was positive.
+    pub(crate) fn eliminate_blocks(
+        &mut self,
+        (problem, layout): (&Problem, &Layout),
+        weights: &[f64],
+        ridge: f64,
+    ) -> Option<Vec<f64>> {
         let bands = layout.split(&mut self.bands, |at| at.band);
         let mut schur = vec![0.0; layout.total.schur];
         let schurs = layout.split(&mut schur, |at| at.schur);
@@ -61,20 +69,31 @@ impl Factor {
                 block.assemble((problem, layout), weights, band, schur);
                 if ridge > 0.0 {
                     let pivots = band.iter_mut().step_by(block.stride());
-                    let diagonal = &local_diagonal[block.at.local..];
+                    let diagonal = &self.diagonal[block.at.local..];
                     pivots.zip(diagonal).for_each(|(pivot, diagonal)| *pivot += ridge * diagonal);
                 }
                 block.eliminate(band, schur)
             })
         });
-        if !eliminated {
-            return false;
-        }
+        eliminated.then_some(schur)
+    }
 
+    /// Factors the sum of the Schur complements. Returns whether that worked.
+    pub(crate) fn factor_shared(
+        &mut self,
+        structure: &Structure,
+        schur: Vec<f64>,
+        ridge: f64,
+    ) -> bool {
+        let Structure { layout, normal, supernodes, probes, .. } = structure;
+        let shared_diagonal = &self.diagonal[layout.total.local..];
         let mut matrix = vec![0.0; normal.lower.items.len()];
         for (&entry, value) in normal.positions.iter().zip(schur) {
             matrix[entry as usize] += value;
         }
+        // Fresh pages are slow to come by, so every thread fetches some.
+        let missing = supernodes.stored_values() - self.shared.len();
+        self.shared.par_extend(rayon::iter::repeat_n(0.0, missing).with_min_len(1 << 15));
         // Probes need not be determinable, so theirs is a whole diagonal more.
         let first_probe = shared_diagonal.len() - probes;
         for (column, diagonal) in shared_diagonal.iter().enumerate() {

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use crate::layout::Layout;
 use crate::normal::Normal;
 use crate::ordering::Ordering;
+use crate::solution::Begun;
 use crate::supernodal::Supernodes;
 use crate::{Error, Problem, Role, Solution};
 
@@ -69,11 +70,14 @@ impl Pattern {
         let mut position = vec![0; ordering.order.len()];
         ordering.order.iter().zip(0..).for_each(|(&old, new)| position[old as usize] = new);
         layout.permute(&ordering.order, &position);
-        let supernodes = Supernodes::analyse(&normal.permute(&position))
-            .ok_or(Error::TooLarge(ordering.entries))?;
+        let (supernodes, begun) = rayon::join(
+            || Supernodes::analyse(&normal.permute(&position)),
+            || Begun::new(&problem, &layout, components),
+        );
+        let supernodes = supernodes.ok_or(Error::TooLarge(ordering.entries))?;
         let places = layout.places();
         let probes = problem.roles.iter().filter(|&&role| role == Role::Probe).count();
         let structure = Structure { problem, layout, normal, supernodes, places, probes };
-        Solution::new(Arc::new(structure), components)
+        Solution::new(Arc::new(structure), components, begun)
     }
 }

@@ -47,15 +47,21 @@ pub(crate) fn selected_inverse(nodes: &Supernodes, factor: &[f64], lower: &Lists
         }
     }
 
-    let mut selected = Vec::with_capacity(lower.items.len());
-    for (node, start) in starts.into_iter().enumerate() {
-        let node = nodes.node(node);
-        for (column, values) in
-            node.columns.clone().zip(values[start..].chunks_exact(node.height()))
-        {
-            selected.extend(node.locate(lower.of(column)).map(|row| values[row]));
-        }
-    }
+    select(nodes, Inverse { values: &values, starts: &starts }, lower)
+}
+
+fn select(nodes: &Supernodes, inverse: Inverse, lower: &Lists) -> Vec<f64> {
+    let mut selected = vec![0.0; lower.items.len()];
+    let mut rest = &mut selected[..];
+    let part = |column| rest.split_off_mut(..lower.span(column).len()).unwrap_or_default();
+    let parts: Vec<&mut [f64]> = (0..lower.count()).map(part).collect();
+    parts.into_par_iter().enumerate().with_min_len(1024).for_each(|(column, part)| {
+        let owner = nodes.of_column[column] as usize;
+        let node = nodes.node(owner);
+        let start = inverse.starts[owner] + (column - node.columns.start) * node.height();
+        let rows = node.locate(lower.of(column));
+        part.iter_mut().zip(rows).for_each(|(value, row)| *value = inverse.values[start + row]);
+    });
     selected
 }
 

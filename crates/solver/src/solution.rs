@@ -5,7 +5,7 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use crate::factor::{Factor, PROBE_PIVOT};
-use crate::layout::Block;
+use crate::layout::{Block, Layout};
 use crate::pattern::Structure;
 use crate::{Column, Covariance, Error, Problem};
 
@@ -18,7 +18,6 @@ pub struct Solution {
     pub(crate) structure: Arc<Structure>,
     pub(crate) factor: Factor,
     components: Vec<f64>,
-
     weights: Vec<f64>,
     values: Vec<f64>,
     residuals: Vec<f64>,
@@ -39,13 +38,32 @@ pub struct Probes {
     pub information: Vec<f64>,
 }
 
-impl Solution {
-    pub(crate) fn new(structure: Arc<Structure>, components: &[f64]) -> Result<Self, Error> {
-        let problem = &structure.problem;
+/// The part of a first solution that need not wait for the symbolic factorisation.
+pub(crate) struct Begun {
+    weights: Vec<f64>,
+    factor: Factor,
+    schur: Option<Vec<f64>>,
+}
+
+impl Begun {
+    pub(crate) fn new(problem: &Problem, layout: &Layout, components: &[f64]) -> Self {
         let variances = problem.variances.par_iter().with_min_len(TASK_ROWS);
         let weights: Vec<f64> = variances.map(|variance| 1.0 / variance.at(components)).collect();
-        let mut factor = Factor::new(&structure, &weights);
-        if !(factor.compute(&structure, &weights, 0.0) && factor.has_full_rank(&structure)) {
+        let mut factor = Factor::new(problem, layout, &weights);
+        let schur = factor.eliminate_blocks((problem, layout), &weights, 0.0);
+        Self { weights, factor, schur }
+    }
+}
+
+impl Solution {
+    pub(crate) fn new(
+        structure: Arc<Structure>,
+        components: &[f64],
+        Begun { weights, mut factor, schur }: Begun,
+    ) -> Result<Self, Error> {
+        let problem = &structure.problem;
+        let factored = schur.is_some_and(|schur| factor.factor_shared(&structure, schur, 0.0));
+        if !(factored && factor.has_full_rank(&structure)) {
             let columns = factor.undetermined(&structure, &weights);
             return Err(match columns.is_empty() {
                 true => Error::IllConditioned,
@@ -55,7 +73,6 @@ impl Solution {
         let mut solution = Self {
             factor,
             components: components.to_vec(),
-
             weights,
             values: vec![0.0; problem.roles.len()],
             residuals: problem.observed.clone(),

@@ -38,10 +38,13 @@ pub fn adjust(
     out.warnings.extend(fit.warnings());
 
     progress("tabulating");
-    stations::fill(&adjusted, &mut out);
-    faults::fill(&adjusted, &mut out);
-    meters::fill(&adjusted, &mut out);
-    pressure::fill(&adjusted, &mut out);
+    let small_tables = || {
+        stations::fill(&adjusted, &mut out);
+        faults::fill(&adjusted, &mut out);
+        meters::fill(&adjusted, &mut out);
+        pressure::fill(&adjusted, &mut out);
+    };
+    let ((), legs) = rayon::join(small_tables, || fit.legs());
     if network.campaigns.len() > 1 {
         progress("comparing campaigns");
         let pairs = pairs::pairs(&adjusted);
@@ -53,11 +56,11 @@ pub fn adjust(
 
     // The largest tables are written once the factor is gone.
     progress("tabulating");
-    let (legs, observations, values) = (fit.legs(), fit.observations(), fit.stations().to_vec());
-    let suspects = fit.suspects().to_vec();
+    let (flags, values) = (observations::Flags::of(&fit), fit.stations().to_vec());
+    let observations = fit.observations();
     drop(fit);
     out.tables.ties = observations::ties(&network, &values, legs);
-    out.tables.observations = observations::observations(&network, observations, &suspects);
+    out.tables.observations = observations::observations(&network, observations, &flags);
     out.tables.exclusions = observations::exclusions(&network);
     Ok(Document::new(out.tables, out.warnings))
 }

@@ -1,7 +1,7 @@
 //! The tables that have a row per observation or leg.
 
 use foldhash::HashSet;
-use microgal_model::{Fault, Leg, ObservationFit, Record, StationValue, Suspect};
+use microgal_model::{Fault, Fit, Leg, ObservationFit, Record, StationValue, Suspect};
 use microgal_results::adjust::{Exclusion, Observation, Tie};
 use microgal_survey::units::UGAL_PER_MGAL;
 use microgal_survey::{FileId, InstrumentId, Name, Network, Origin, Run};
@@ -13,18 +13,29 @@ const TASK_ROWS: usize = 4096;
 pub(super) fn observations(
     network: &Network,
     fits: Vec<ObservationFit>,
-    suspects: &[Suspect],
+    flags: &Flags,
 ) -> Vec<Observation> {
-    let suspects: HashSet<Fault> = suspects.iter().map(|suspect| suspect.fault).collect();
     let fits = fits.into_par_iter().with_min_len(TASK_ROWS);
-    fits.map_init(|| Rows { network, suspects: &suspects, run: None, common: None }, Rows::next)
-        .collect()
+    fits.map_init(|| Rows { network, flags, run: None, common: None }, Rows::next).collect()
+}
+
+/// The faults that mark a row.
+pub(super) struct Flags {
+    allowed_for: HashSet<Fault>,
+    suspects: HashSet<Fault>,
+}
+
+impl Flags {
+    pub(super) fn of(fit: &Fit) -> Self {
+        let set = |faults: &[Suspect]| faults.iter().map(|it| it.fault).collect();
+        Self { allowed_for: set(&fit.faults()), suspects: set(fit.suspects()) }
+    }
 }
 
 /// Makes consecutive rows of `observations`.
 struct Rows<'a> {
     network: &'a Network,
-    suspects: &'a HashSet<Fault>,
+    flags: &'a Flags,
     run: Option<&'a Run>,
     /// What the rows of one instrument and file have in common.
     common: Option<((InstrumentId, FileId), Observation)>,
@@ -63,8 +74,8 @@ impl Rows<'_> {
             .redundancy(fit.redundancy)
             .w(fit.w)
             .mdb_ugal(fit.mdb_ugal)
-            .outlier(fit.outlier)
-            .suspect(faults.iter().any(|fault| self.suspects.contains(fault)))
+            .outlier(self.flags.allowed_for.contains(&faults[0]))
+            .suspect(faults.iter().any(|fault| self.flags.suspects.contains(fault)))
             .drift_ugal(fit.drift_ugal.value)
             .drift_sd_ugal(fit.drift_ugal.sd)
     }
@@ -88,7 +99,7 @@ impl Rows<'_> {
 }
 
 pub(super) fn ties(network: &Network, values: &[StationValue], legs: Vec<Leg>) -> Vec<Tie> {
-    let rows = legs.into_iter().map(|leg| {
+    let rows = legs.into_par_iter().with_min_len(TASK_ROWS).map(|leg| {
         let [from, to] = leg.places.map(|place| &values[place]);
         Tie::default()
             .from(network.station_name(from.station))

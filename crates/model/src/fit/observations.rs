@@ -34,7 +34,7 @@ pub enum Record {
 pub struct ObservationFit {
     /// Which it is.
     pub record: Record,
-    /// Observed minus adjusted.
+    /// Observed minus adjusted; for a blunder among [`Fit::faults`], its size.
     pub residual_ugal: f64,
     /// The share of an error that shows in the residual.
     pub redundancy: f64,
@@ -44,8 +44,6 @@ pub struct ObservationFit {
     pub mdb_ugal: f64,
     /// The meter's drift since the run's start, tares included.
     pub drift_ugal: Estimate,
-    /// Whether it was taken out as a blunder.
-    pub outlier: bool,
 }
 
 /// A run's zero point.
@@ -150,7 +148,6 @@ impl Fit<'_> {
             w: size.t(),
             mdb_ugal: detectable * size.sd,
             drift_ugal,
-            outlier: removed.is_some(),
         }
     }
 
