@@ -1,6 +1,5 @@
 //! Checks what the user wrote against a [`Shape`], and gives each value its type.
 
-use microgal_formats::is_column;
 use microgal_survey::{Time, Zone};
 use serde_json::{Map, Value};
 
@@ -64,13 +63,19 @@ impl Walk<'_> {
         value
     }
 
-    /// A table whose keys are the user's own, except those of `columns`.
+    /// Records the fault that `find` sees in the entry `name`, unless enough faults are known.
+    fn check_entry(&mut self, name: &str, find: impl FnOnce() -> Option<String>) {
+        if self.faults.len() < Self::MOST_FAULTS
+            && let Some(message) = find()
+        {
+            let path = [&self.path[..], &[name.to_owned()]].concat();
+            self.faults.push(Fault { path, message });
+        }
+    }
+
     fn map(&mut self, entries: Map<String, Value>, inner: &Shape, key: &str) -> Value {
         let entry = |(name, value): (String, Value)| {
-            if key == "columns" && self.faults.len() < Self::MOST_FAULTS && !is_column(&name) {
-                let path = [&self.path[..], std::slice::from_ref(&name)].concat();
-                self.faults.push(Fault { path, message: suggest::unknown_column(&name, &value) });
-            }
+            self.check_entry(&name, || rules::unfit_name(key, &name, &value));
             (name.clone(), self.under(name, value, inner, key))
         };
         entries.into_iter().map(entry).collect()
@@ -87,9 +92,9 @@ impl Walk<'_> {
         for (name, value) in entries.into_iter().filter(|(_, value)| !value.is_null()) {
             if let Some(known) = shape.key(&name) {
                 table.insert(name.clone(), self.under(name, value, &known.shape, &known.name));
-            } else if self.faults.len() < Self::MOST_FAULTS {
-                let message = suggest::unknown_key(&name, shape, self.root);
-                self.faults.push(Fault { path: [&self.path[..], &[name]].concat(), message });
+            } else {
+                let root = self.root;
+                self.check_entry(&name, || Some(suggest::unknown_key(&name, shape, root)));
             }
         }
         if self.faults.len() == faults_before {

@@ -1,9 +1,11 @@
 //! What the keys' types cannot say: ranges, keys that exclude each other, and short forms.
 
+use microgal_formats::is_column;
 use microgal_survey::Time;
 use serde_json::{Map, Value, json};
 
 use super::shape::Shape;
+use super::suggest;
 
 /// Pairs of keys that give one quantity in two units.
 const TWINS: [[&str; 2]; 3] = [
@@ -66,6 +68,11 @@ pub(crate) fn unmet_range(key: &str, number: f64) -> Option<&'static str> {
         _ => return None,
     };
     (!met).then_some(range)
+}
+
+/// Why the map under `key` cannot have the entry `name`. Only `columns` limits its names.
+pub(crate) fn unfit_name(key: &str, name: &str, value: &Value) -> Option<String> {
+    (key == "columns" && !is_column(name)).then(|| suggest::unknown_column(name, value))
 }
 
 /// Checks that the keys of the table under `key` agree with each other.
