@@ -9,7 +9,7 @@ use microgal_survey::{Error, Result, Settings, Survey};
 use serde_json::{Value, json};
 
 use crate::inputs::{Given, Plan};
-use crate::{Outcome, Written, init, keys, simulate};
+use crate::{Outcome, Written, init, keys, obeyed, simulate};
 
 /// What to compute from a survey.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -70,7 +70,7 @@ impl Command {
         match self {
             Self::Runs | Self::Gradient | Self::Check => Some(self.name()),
             Self::Tide => Some("tides"),
-            _ => None,
+            Self::Adjust | Self::Read | Self::PressureTest | Self::CompareMeters => None,
         }
     }
 
@@ -128,7 +128,8 @@ impl Job {
     ///
     /// A key needs no section (`drift`), except that of a meter (`meter.C098.scale`). A value is
     /// of the key's type, or text as on the command line (`"scale,pressure"`). Lists given under
-    /// one key are joined.
+    /// one key are joined. An option that has no effect on the command gives the warning
+    /// `option-unused`.
     pub fn option(mut self, key: &str, value: impl Into<Value>) -> Self {
         self.given.options.push((key.to_owned(), value.into()));
         self
@@ -237,6 +238,8 @@ impl Plan {
             Command::Tide => analysis::tide(&survey, settings, &project.tides),
         };
         let mut document = document.map_err(|error| self.places.locate(error))?;
+        let unused = obeyed::warnings(command, project, &self.options, &document.warnings);
+        document.warnings.splice(..0, unused);
         document.settings = project.record(command);
         document.inputs = inputs;
         Ok(Outcome::new(document, self.places.paths()))

@@ -33,6 +33,7 @@ mod init;
 mod inputs;
 mod job;
 mod keys;
+mod obeyed;
 mod outcome;
 mod project;
 mod simulate;

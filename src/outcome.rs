@@ -119,7 +119,7 @@ fn read_json(path: &Path) -> io::Result<Vec<u8>> {
 pub struct Written {
     schema: u32,
     command: &'static str,
-    /// What is left to do before the project adjusts.
+    /// What is left to do before the project adjusts, and the options that had no effect.
     pub warnings: Vec<Warning>,
     /// The project file.
     #[serde(skip)]

@@ -104,7 +104,9 @@ impl Project {
             Command::Gradient => json!(self.gradient),
             Command::Check => json!(self.check),
             Command::Tide => json!(self.tides),
-            _ => Value::Null,
+            Command::Adjust | Command::Read | Command::PressureTest | Command::CompareMeters => {
+                Value::Null
+            }
         };
         record.extend(command.section().map(|section| (section.to_owned(), own)));
         let lists =

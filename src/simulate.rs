@@ -2,15 +2,15 @@
 
 use std::path::Path;
 
-use microgal_simulate::{CONTROL_FILE, Design, READINGS_FILE, STATIONS_FILE, Simulation};
+use microgal_simulate::{CONTROL_FILE, Design, READINGS_FILE, STATIONS_FILE, Simulation, Source};
 use microgal_survey::{Error, Result, Settings};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value, json};
 
-use crate::Written;
 use crate::inputs::PROJECT_FILE;
 use crate::keys::{self, Keys, Options, Shape, written, written_key};
+use crate::{Written, obeyed};
 
 #[derive(Default, Deserialize, Serialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
@@ -37,7 +37,7 @@ pub(crate) fn shape() -> Shape {
 }
 
 pub(crate) fn write(options: Options, folder: &Path) -> Result<Written> {
-    let (request, _): (Request, _) = keys::resolve(&Keys::flat(&shape()), None, options)?;
+    let (request, provenance): (Request, _) = keys::resolve(&Keys::flat(&shape()), None, options)?;
     let mut design = json!(match request.preset {
         Preset::Monitoring => Design::default(),
         Preset::Mountain => Design::mountain(),
@@ -53,7 +53,38 @@ pub(crate) fn write(options: Options, folder: &Path) -> Result<Written> {
     let files: Vec<_> = tables.iter().map(|(name, text)| (*name, text.as_bytes())).collect();
     microgal_report::write_files(folder, &files)?;
     let names = tables.iter().map(|(name, _)| (*name).to_owned()).collect();
-    Ok(Written::new("simulate", folder.join(PROJECT_FILE), names))
+    let mut written = Written::new("simulate", folder.join(PROJECT_FILE), names);
+    for option in &provenance.options {
+        let paths = option.paths();
+        let unmet = paths.iter().find_map(|path| unmet_condition(&design, path.first()?));
+        written.warnings.extend(unmet.map(|unmet| obeyed::unused(&option.spelling, Some(unmet))));
+    }
+    written.warnings.dedup();
+    Ok(written)
+}
+
+/// What would have to hold for a key of the design to act, if that does not hold.
+fn unmet_condition(design: &Design, key: &str) -> Option<&'static str> {
+    let repeated = design.campaigns > 1;
+    let (met, condition) = match key {
+        "noise_ugal" | "jolts_ugal_per_sqrt_h" | "jolts_dof" | "wander_ugal_per_h_per_sqrt_h" => {
+            (!design.noise_free, "`noise_free` is off")
+        }
+        "fresh_routes" | "scale_change_ppm" => (repeated, "`campaigns` is above 1"),
+        "together" => (design.meters > 1, "`meters` is above 1"),
+        "control_sd_ugal" | "control_per_campaign" => (design.control > 0, "`control` is above 0"),
+        "source_ugal" => (
+            design.source == Source::Rate || design.source == Source::Step && repeated,
+            "`source` is rate, or is step and `campaigns` is above 1",
+        ),
+        "periods" => {
+            (design.periodic_ugal.iter().any(|&ugal| ugal > 0.0), "`periodic_ugal` is above 0")
+        }
+        "blunder_ugal" => (design.blunders > 0, "`blunders` is above 0"),
+        "tare_ugal" => (design.tares > 0, "`tares` is above 0"),
+        _ => return None,
+    };
+    (!met).then_some(condition)
 }
 
 fn project(design: &Design, simulation: &Simulation) -> String {

@@ -8,6 +8,7 @@ use microgal_analysis::DiffOptions;
 
 use super::flags;
 use crate::keys::{Key, Shape};
+use crate::obeyed::obeys;
 use crate::project::Project;
 use crate::{Command, simulate};
 
@@ -94,14 +95,16 @@ fn arguments(name: &str) -> Vec<Arg> {
     if let Some(command) = Command::named(name) {
         let ties = option("save-ties", "FILE", "Write the increments as a ties table for adjust");
         let ties = Vec::from_iter((command == Command::Runs).then_some(ties));
-        return [vec![inputs], outputs(), ties, project_flags(command)].concat();
+        let flags = project_flags(command, |section, key| obeys(command, section, key));
+        return [vec![inputs], outputs(), ties, flags].concat();
     }
     match name {
         "init" => {
             let out =
                 option("out", "PATH", "The file to write, or its folder [default: project.toml]");
             let inputs = inputs.required(true).help("Data files, folders and patterns");
-            [vec![inputs, out, json()], project_flags(Command::Adjust)].concat()
+            // It obeys every key, by writing it into the project.
+            [vec![inputs, out, json()], project_flags(Command::Adjust, |_, _| true)].concat()
         }
         "diff" => {
             let results = path("inputs").value_names(["OLD", "NEW"]).num_args(2).required(true);
@@ -153,8 +156,8 @@ fn flags_of(keys: &[Key]) -> Vec<Arg> {
     keys.iter().flat_map(flags::of_key).collect()
 }
 
-/// Every command takes every key, as it takes any project file, and shows those that matter to it.
-fn project_flags(command: Command) -> Vec<Arg> {
+/// Every command takes every key, as it takes any project file, and shows those that it obeys.
+fn project_flags(command: Command, obeyed: impl Fn(&str, &str) -> bool) -> Vec<Arg> {
     let mut arguments = Vec::new();
     for (section, key) in Project::keys(command).plain() {
         if section.is_empty() && Project::is_section(key) {
@@ -167,23 +170,13 @@ fn project_flags(command: Command) -> Vec<Arg> {
             _ => "This command",
         };
         for flag in flags::of_key(key) {
-            let hidden = flag.is_hide_set() || !matters(command, section, &key.name);
+            let hidden = flag.is_hide_set() || !obeyed(section, &key.name);
             arguments.push(flag.help_heading(heading).hide(hidden));
         }
     }
     let set = Arg::new("set").long("set").value_name("KEY=VALUE").action(ArgAction::Append);
-    arguments.push(set.help("Set any key of the project file, as in meter.C098.scale=1.00009"));
+    let example =
+        if obeyed("meter", "scale") { "meter.C098.scale=1.00009" } else { "columns.time=Zeit" };
+    arguments.push(set.help(format!("Set any key of the project file, as in {example}")));
     arguments
-}
-
-fn matters(command: Command, section: &str, key: &str) -> bool {
-    let of_tables = ["time_zone", "date_order", "decimal", "encoding", "columns"].contains(&key);
-    match (command, section) {
-        (_, "model") => matches!(command, Command::Adjust | Command::CompareMeters),
-        (Command::Tide, "") => of_tables || key == "stations",
-        (Command::Tide, "reduce") => matches!(key, "tide" | "ocean_loading"),
-        (Command::Read, "") => of_tables || matches!(key, "readings" | "rename"),
-        (Command::Read, "reduce") => false,
-        _ => true,
-    }
 }

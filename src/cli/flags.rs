@@ -133,9 +133,7 @@ pub(super) fn add_to(job: Job, matches: &ArgMatches) -> Result<Job> {
         let values = matches.get_many::<String>(id).into_iter().flatten();
         for (position, text) in matches.indices_of(id).into_iter().flatten().zip(values) {
             options.push(match (id.strip_prefix(KEY), text.split_once('=')) {
-                (Some(long), _) => {
-                    (position, format!("--{}", long.trim_start_matches("no-")), &**text)
-                }
+                (Some(long), _) => (position, format!("--{long}"), &**text),
                 (None, Some((key, value))) => (position, key.trim().to_owned(), unquoted(value)),
                 (None, None) => {
                     let example = "as in --set meter.C098.scale=1.00009";

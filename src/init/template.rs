@@ -4,6 +4,7 @@ use microgal_survey::Warning;
 use serde_json::{Value, json};
 
 use super::sort::Sorted;
+use crate::Command;
 use crate::keys::{Key, Shape, written, written_key};
 use crate::project::Project;
 
@@ -59,8 +60,23 @@ pub(super) fn body(project: &Project, sorted: &Sorted) -> String {
     for meter in meters {
         text += &format!("\n[meter.{}]\n", written_key(&meter));
         let keys = root.child("meter").and_then(|each| each.child(&meter));
-        for key in keys.map_or(&[][..], Shape::keys).iter().filter(|key| key.name != "estimate") {
-            text.extend(line(key, &values["meter"][&meter][&key.name], &Value::Null));
+        for key in keys.map_or(&[][..], Shape::keys) {
+            let value = &values["meter"][&meter][&key.name];
+            // The example of `estimate` stands once, under [model].
+            if key.name != "estimate" || !value.is_null() {
+                text.extend(line(key, value, &Value::Null));
+            }
+        }
+    }
+    // A command's own section holds only what options changed.
+    for section in Command::ALL.iter().filter_map(|command| command.section()) {
+        let (values, defaults) = (&values[section], &defaults[section]);
+        if values != defaults {
+            text += &format!("\n[{section}]\n");
+            let keys = root.child(section).map_or(&[][..], Shape::keys).iter();
+            for key in keys.filter(|key| values[&key.name] != defaults[&key.name]) {
+                text += &paragraph(key, &values[&key.name], &defaults[&key.name]);
+            }
         }
     }
     text

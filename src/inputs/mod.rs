@@ -11,7 +11,7 @@ use microgal_formats::{Role, Source};
 use microgal_survey::{Diagnostic, Error, Result};
 
 use crate::Command;
-use crate::keys::{self, Options, TomlFile};
+use crate::keys::{self, Options, Override, TomlFile};
 use crate::project::{Project, is_project};
 use library::Library;
 pub(crate) use library::{Memory, Places};
@@ -35,6 +35,8 @@ pub(crate) struct Plan {
     /// In the order of their names, whatever the order in which they were given.
     pub(crate) sources: Vec<Source>,
     pub(crate) places: Places,
+    /// The options that were laid over the project file.
+    pub(crate) options: Vec<Override>,
 }
 
 /// An input, and its path unless it is in memory.
@@ -78,7 +80,7 @@ impl Given {
         let named: BTreeSet<String> = sources.iter().map(|source| source.name.clone()).collect();
         sources.extend(data.into_iter().filter(|source| !named.contains(&source.name)));
         sources.sort_by(|a, b| (&a.name, a.role).cmp(&(&b.name, b.role)));
-        Ok(Plan { project, sources, places })
+        Ok(Plan { project, sources, places, options: provenance.options })
     }
 
     fn open_inputs(&mut self) -> Result<Vec<Input>> {

@@ -11,8 +11,8 @@ use microgal_survey::{Diagnostic, Error, Result};
 use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 
-pub(crate) use options::Keys;
-use options::{Lists, Override, overlay};
+pub(crate) use options::{Keys, Override};
+use options::{Lists, overlay};
 pub(crate) use shape::{Key, Shape};
 pub(crate) use toml_file::{TomlFile, written, written_key};
 
@@ -22,7 +22,7 @@ pub(crate) type Options = Vec<(String, Value)>;
 /// Where each value came from.
 pub(crate) struct Provenance {
     file: Option<TomlFile>,
-    options: Vec<Override>,
+    pub(crate) options: Vec<Override>,
 }
 
 impl Provenance {

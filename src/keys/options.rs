@@ -19,6 +19,8 @@ pub(crate) struct Override {
     pub(crate) spelling: String,
     /// The value, within the tables that lead to it.
     pub(crate) tree: Value,
+    /// How many tables lead to it.
+    pub(crate) depth: usize,
 }
 
 impl<'a> Keys<'a> {
@@ -43,7 +45,9 @@ impl<'a> Keys<'a> {
     /// Places an option such as `drift`, `--time-zone` or `meter.C098.scale`.
     pub(crate) fn place(&self, spelling: &str, value: Value) -> Result<Override> {
         let fault = |message: String| Error::new(format!("{spelling}: {message}"));
-        let mut path = steps(spelling.trim_start_matches('-'));
+        // The command line gives a switch that is turned off as it was typed.
+        let switched_off = spelling.strip_prefix("--no-").filter(|_| value == "false");
+        let mut path = steps(switched_off.unwrap_or(spelling.trim_start_matches('-')));
         let plain = self.plain();
         let first = path.first().map(|step| step.replace('-', "_")).unwrap_or_default();
         match plain.iter().find(|(_, key)| key.name == first) {
@@ -72,12 +76,29 @@ impl<'a> Keys<'a> {
             (single @ (Value::Object(_) | Value::Number(_)), Shape::List(_)) => vec![single].into(),
             (value, _) => value,
         };
+        let depth = path.len();
         let tree = path.into_iter().rfold(value, |inner, step| Value::from_iter([(step, inner)]));
-        Ok(Override { spelling: spelling.to_owned(), tree })
+        Ok(Override { spelling: spelling.to_owned(), tree, depth })
     }
 }
 
 impl Override {
+    /// The path to each value that this option gives. A list is one value, and a null is none.
+    pub(crate) fn paths(&self) -> Vec<Vec<&str>> {
+        let (mut paths, mut open) = (Vec::new(), vec![(Vec::new(), &self.tree)]);
+        while let Some((path, value)) = open.pop() {
+            if let Some(table) = value.as_object().filter(|table| !table.is_empty()) {
+                let inner = table.iter().rev();
+                open.extend(
+                    inner.map(|(step, value)| ([&path[..], &[step.as_str()]].concat(), value)),
+                );
+            } else if !value.is_null() {
+                paths.push(path);
+            }
+        }
+        paths
+    }
+
     /// Whether this option gave the value at `path`.
     pub(crate) fn covers(&self, path: &[String]) -> bool {
         let reached = path.iter().try_fold(&self.tree, |value, step| match value {

@@ -11,6 +11,7 @@ mod formats;
 mod gradient;
 mod init;
 mod manual;
+mod options;
 mod pitfalls;
 mod pressure_test;
 mod project;
