@@ -76,12 +76,20 @@ impl Command {
 
     /// What this command takes a file for, where its columns alone do not tell.
     fn role(self, source: &Source, settings: &Settings) -> Role {
-        let own = match (self, source.role) {
-            (Self::PressureTest, Role::Readings) => return Role::Chamber,
-            (Self::PressureTest, Role::Any) => Role::Chamber,
-            (Self::Tide, Role::Any) => Role::TidePoints,
-            (_, role) => return role,
+        let own = match self {
+            Self::PressureTest if source.role == Role::Readings => return Role::Chamber,
+            Self::PressureTest => Role::Chamber,
+            Self::Tide => Role::TidePoints,
+            Self::Adjust
+            | Self::Read
+            | Self::Runs
+            | Self::Gradient
+            | Self::CompareMeters
+            | Self::Check => return source.role,
         };
+        if source.role != Role::Any {
+            return source.role;
+        }
         match microgal_formats::recognise(source, settings) {
             None | Some(Role::Readings) => own,
             Some(_) => Role::Any,

@@ -51,10 +51,8 @@ impl Outcome {
 
     /// The tables of `adjust`; `None` for another command.
     pub fn adjustment(&self) -> Option<&Adjustment> {
-        match &self.document.tables {
-            Tables::Adjust(adjustment) => Some(adjustment),
-            _ => None,
-        }
+        let Tables::Adjust(adjustment) = &self.document.tables else { return None };
+        Some(adjustment)
     }
 
     /// Any table by its name, as columns and rows.

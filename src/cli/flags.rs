@@ -36,7 +36,13 @@ pub(super) fn of_key(key: &Key) -> Vec<Arg> {
         Shape::List(ref item) if matches!(**item, Shape::Number(_)) => {
             vec![flag.allow_hyphen_values(true)]
         }
-        _ => vec![flag.allow_negative_numbers(true)],
+        Shape::Text
+        | Shape::Time
+        | Shape::Choice(_)
+        | Shape::List(_)
+        | Shape::Map(_)
+        | Shape::Table(_)
+        | Shape::Either(..) => vec![flag.allow_negative_numbers(true)],
     }
 }
 
@@ -56,7 +62,7 @@ fn help(key: &Key) -> String {
             format!("{text} [default: {}]", items.join(","))
         }
         Value::Bool(true) => format!("{text} [default: true]"),
-        _ => text.to_owned(),
+        Value::Null | Value::Bool(false) | Value::Array(_) | Value::Object(_) => text.to_owned(),
     }
 }
 
@@ -87,7 +93,14 @@ impl Offered {
         match shape {
             Shape::Choice(choices) => Self(choices.iter().map(offer).collect()),
             Shape::List(inner) | Shape::Either(inner, _) => Self::of(inner),
-            _ => Self(Vec::new()),
+            Shape::Bool
+            | Shape::Number(_)
+            | Shape::Integer(_)
+            | Shape::Text
+            | Shape::Time
+            | Shape::Zone
+            | Shape::Map(_)
+            | Shape::Table(_) => Self(Vec::new()),
         }
     }
 }

@@ -17,9 +17,11 @@ pub(super) fn wants_colour(stream: &impl IsTerminal) -> bool {
 /// Writes to standard output, and puts a closed pipe or a full disk into words.
 pub(super) fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
     let mut out = BufWriter::with_capacity(1 << 16, io::stdout().lock());
-    write(&mut out).and_then(|()| out.flush()).map_err(|cause| match cause.kind() {
-        io::ErrorKind::BrokenPipe => Error::new("standard output was closed before its end"),
-        _ => Error::new(format!("cannot write to standard output: {cause}")),
+    write(&mut out).and_then(|()| out.flush()).map_err(|cause| {
+        match cause.kind() == io::ErrorKind::BrokenPipe {
+            true => Error::new("standard output was closed before its end"),
+            false => Error::new(format!("cannot write to standard output: {cause}")),
+        }
     })
 }
 

@@ -27,9 +27,9 @@ pub(super) fn into_project(plan: &mut Plan) -> Result<Sorted> {
     let mut files = Vec::new();
     for source in mem::take(&mut plan.sources) {
         let settings = &plan.project.settings;
-        let role = match source.role {
-            Role::Any => microgal_formats::recognise(&source, settings),
-            named => Some(named),
+        let role = match source.role == Role::Any {
+            true => microgal_formats::recognise(&source, settings),
+            false => Some(source.role),
         };
         // A file that cannot be read yet is still listed: the trial says what it needs.
         let survey = microgal_formats::read(vec![source.clone()], settings);
@@ -98,7 +98,7 @@ fn enter(
             let served = served(survey.scale_corrections.iter().map(|row| &row.meter), meters);
             return claim_for(settings, served, |meter| &mut meter.scale_corrections, name);
         }
-        _ => return false,
+        Role::Any | Role::TidePoints | Role::Chamber => return false,
     };
     if !list.iter().any(|entry| Labelled::from(entry.clone()).path == *name) {
         list.push(Entry::Path(name.clone()));

@@ -88,7 +88,16 @@ fn paragraph(key: &Key, value: &Value, default: &Value) -> String {
     let choices = match &key.shape {
         Shape::List(item) if matches!(**item, Shape::Choice(_)) => item.expectation(),
         choice @ Shape::Choice(_) => choice.expectation(),
-        _ => return format!("\n# {}\n{line}", key.help),
+        Shape::Bool
+        | Shape::Number(_)
+        | Shape::Integer(_)
+        | Shape::Text
+        | Shape::Time
+        | Shape::Zone
+        | Shape::List(_)
+        | Shape::Map(_)
+        | Shape::Table(_)
+        | Shape::Either(..) => return format!("\n# {}\n{line}", key.help),
     };
     format!("\n# {}\n# {choices}\n{line}", key.help)
 }
@@ -112,6 +121,8 @@ fn line(key: &Key, value: &Value, default: &Value) -> Option<String> {
             let (_, example) = EXAMPLES.iter().find(|(known, _)| known == name)?;
             format!("# {name} = {example}\n")
         }
-        _ => format!("# {name} = {}\n", written(value)),
+        Value::Bool(_) | Value::Number(_) | Value::String(_) => {
+            format!("# {name} = {}\n", written(value))
+        }
     })
 }

@@ -113,7 +113,7 @@ fn mismatch(value: &Value, shape: &Shape) -> String {
         Value::Array(_) => "a list".to_owned(),
         Value::Object(_) => "a table".to_owned(),
         Value::String(text) => format!("{:?}", suggest::shortened(text)),
-        other => other.to_string(),
+        Value::Null | Value::Bool(_) | Value::Number(_) => value.to_string(),
     };
     format!("expected {}, found {found}", shape.expectation())
 }
@@ -124,7 +124,7 @@ fn scalar(value: &Value, shape: &Shape, key: &str) -> Result<Value, String> {
     let text = match value {
         Value::String(text) => text.trim().to_owned(),
         Value::Number(_) | Value::Bool(_) => value.to_string(),
-        _ => return Err(wrong()),
+        Value::Null | Value::Array(_) | Value::Object(_) => return Err(wrong()),
     };
     match shape {
         Shape::Bool => match text.to_lowercase().as_str() {

@@ -101,9 +101,8 @@ impl Override {
 
     /// Whether this option gave the value at `path`.
     pub(crate) fn covers(&self, path: &[String]) -> bool {
-        let reached = path.iter().try_fold(&self.tree, |value, step| match value {
-            Value::Object(table) => table.get(step),
-            whole => Some(whole),
+        let reached = path.iter().try_fold(&self.tree, |value, step| {
+            value.as_object().map_or(Some(value), |table| table.get(step))
         });
         reached.is_some()
     }
@@ -151,13 +150,28 @@ fn from_text(text: &str, shape: &Shape) -> Result<Value, String> {
         Shape::List(item) => match **item {
             _ if text.is_empty() || text == "none" => Value::Array(Vec::new()),
             Shape::Table(_) | Shape::Either(..) => vec![from_text(text, item)?].into(),
-            _ => text.split(',').collect(),
+            Shape::Bool
+            | Shape::Number(_)
+            | Shape::Integer(_)
+            | Shape::Text
+            | Shape::Time
+            | Shape::Zone
+            | Shape::Choice(_)
+            | Shape::List(_)
+            | Shape::Map(_) => text.split(',').collect(),
         },
         Shape::Map(_) | Shape::Table(_) | Shape::Either(..) if inline_table => {
             toml_file::inline(text)?
         }
         Shape::Map(_) | Shape::Table(_) => pairs(text)?,
-        _ => text.into(),
+        Shape::Bool
+        | Shape::Number(_)
+        | Shape::Integer(_)
+        | Shape::Text
+        | Shape::Time
+        | Shape::Zone
+        | Shape::Choice(_)
+        | Shape::Either(..) => text.into(),
     })
 }
 

@@ -24,10 +24,14 @@ pub(crate) fn spell_out(key: &str, shape: &Shape, value: Value) -> Value {
     match (key, shape, value) {
         ("decimal", _, Value::String(mark)) if mark == "." => "point".into(),
         ("decimal", _, Value::String(mark)) if mark == "," => "comma".into(),
-        ("span" | "campaigns", Shape::Table(_), span) => whole_days(match span {
-            Value::Array(ends) if ends.len() == 2 => json!({ "from": ends[0], "to": ends[1] }),
-            Value::String(day) if is_date(&day) => json!({ "from": day, "to": day }),
-            span => span,
+        ("span" | "campaigns", Shape::Table(_), span) => whole_days({
+            if let Some([from, to]) = span.as_array().map(Vec::as_slice) {
+                json!({ "from": from, "to": to })
+            } else if span.as_str().is_some_and(is_date) {
+                json!({ "from": span, "to": span })
+            } else {
+                span
+            }
         }),
         (_, _, value) => value,
     }

@@ -54,7 +54,15 @@ impl Shape {
         match self {
             Self::Table(keys) => keys,
             Self::Either(_, table) => table.keys(),
-            _ => &[],
+            Self::Bool
+            | Self::Number(_)
+            | Self::Integer(_)
+            | Self::Text
+            | Self::Time
+            | Self::Zone
+            | Self::Choice(_)
+            | Self::List(_)
+            | Self::Map(_) => &[],
         }
     }
 
@@ -64,10 +72,10 @@ impl Shape {
 
     /// The shape of the entry `name`.
     pub(crate) fn child(&self, name: &str) -> Option<&Shape> {
-        match self {
-            Self::Map(value) => Some(value),
-            _ => self.key(name).map(|key| &key.shape),
+        if let Self::Map(value) = self {
+            return Some(value);
         }
+        self.key(name).map(|key| &key.shape)
     }
 
     /// What a message says was expected.

@@ -78,9 +78,10 @@ fn homes(root: &Shape) -> Vec<(&str, String)> {
     let mut homes: Vec<_> =
         top.map(|key| (&*key.name, "at the top, above the first [section]".to_owned())).collect();
     for section in root.keys() {
-        let (keys, home) = match &section.shape {
-            Shape::Map(each) => (each.keys(), format!("under [{}.NAME]", section.name)),
-            shape => (shape.keys(), format!("under [{}]", section.name)),
+        let (keys, home) = if let Shape::Map(each) = &section.shape {
+            (each.keys(), format!("under [{}.NAME]", section.name))
+        } else {
+            (section.shape.keys(), format!("under [{}]", section.name))
         };
         homes.extend(keys.iter().map(|key| (&*key.name, home.clone())));
     }

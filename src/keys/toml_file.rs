@@ -127,6 +127,8 @@ pub(crate) fn written(value: &Value) -> String {
             format!("{{{} }}", entries.map(entry).collect::<Vec<_>>().join(","))
         }
         // JSON's strings, numbers and booleans are TOML's, but for the character DEL.
-        single => single.to_string().replace('\u{7f}', "\\u007f"),
+        Value::Null | Value::Bool(_) | Value::Number(_) | Value::String(_) => {
+            value.to_string().replace('\u{7f}', "\\u007f")
+        }
     }
 }

@@ -87,13 +87,10 @@ const GUARDS: &[[&str; 2]] = &[
 fn guard(result: &Value) -> String {
     let kept = "schema version command settings inputs stations rates ledger gradients".split(' ');
     let entries = kept.filter_map(|key| {
-        Some(match result.get(key)? {
-            Value::Array(rows) => {
-                let rows: Vec<String> = rows.iter().map(|row| format!("\n{row}")).collect();
-                format!("\"{key}\":[{}]", rows.join(","))
-            }
-            value => format!("\"{key}\":{value}"),
-        })
+        let value = result.get(key)?;
+        let Some(rows) = value.as_array() else { return Some(format!("\"{key}\":{value}")) };
+        let rows: Vec<String> = rows.iter().map(|row| format!("\n{row}")).collect();
+        Some(format!("\"{key}\":[{}]", rows.join(",")))
     });
     format!("{{{}}}\n", entries.collect::<Vec<_>>().join(",\n"))
 }
@@ -134,6 +131,6 @@ fn expect_within(old: &Value, new: &Value, path: &str) {
             rows.iter().enumerate().for_each(|(index, old)| expect_within(old, &new[index], path));
         }
         Value::Number(number) => assert_eq!(number.as_f64(), new.as_f64(), "{path}"),
-        _ => assert_eq!(old, new, "{path}"),
+        Value::Null | Value::Bool(_) | Value::String(_) => assert_eq!(old, new, "{path}"),
     }
 }

@@ -13,7 +13,6 @@ const CHUNK_BYTES: usize = 4 * limits::LINE_BYTES;
 
 /// What a file is expected to hold.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
-#[non_exhaustive]
 pub enum Role {
     /// Whatever its content shows.
     #[default]
@@ -131,10 +130,14 @@ fn load(path: &Path) -> io::Result<Vec<u8>> {
 }
 
 fn describe(cause: &io::Error) -> String {
-    match cause.kind() {
-        io::ErrorKind::NotFound => "there is no such file".to_owned(),
-        io::ErrorKind::IsADirectory => "this is a folder, where a file is expected".to_owned(),
-        io::ErrorKind::FileTooLarge => limits::file_too_large(),
-        _ => format!("cannot read the file: {cause}"),
+    let kind = cause.kind();
+    if kind == io::ErrorKind::NotFound {
+        "there is no such file".to_owned()
+    } else if kind == io::ErrorKind::IsADirectory {
+        "this is a folder, where a file is expected".to_owned()
+    } else if kind == io::ErrorKind::FileTooLarge {
+        limits::file_too_large()
+    } else {
+        format!("cannot read the file: {cause}")
     }
 }

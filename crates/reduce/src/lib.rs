@@ -18,7 +18,7 @@ mod tests;
 mod tide;
 mod ties;
 
-use microgal_survey::{Network, Result, Settings, Survey};
+use microgal_survey::{Error, Network, Result, Settings, Survey};
 
 use layout::Layout;
 pub use occupations::{middle_time, sensor_height_m};
@@ -78,6 +78,11 @@ pub fn reduce(survey: &Survey, settings: &Settings, steps: Steps) -> Result<Netw
     control::reduce(job, &mut network)?;
     tares::place(settings, &mut network)?;
     Ok(network)
+}
+
+/// The error for a choice of the settings that the reductions do not implement.
+fn unsupported(key: &str, choice: impl std::fmt::Debug) -> Error {
+    Error::new(format!("the reductions do not support {choice:?} for `{key}`"))
 }
 
 /// What every stage of the arithmetic reads.

@@ -26,8 +26,11 @@ pub fn normal_pressure_hpa(elevation_m: f64) -> f64 {
 
 /// The pressure at an elevation. A fit is integrated from normal pressure at its reference.
 pub(crate) fn at_elevation_hpa(law: PressureFromElevation, elevation_m: f64) -> f64 {
-    let PressureFromElevation::Fit(PressureFit { reference_m, m_per_10_mmhg, slope }) = law else {
-        return normal_pressure_hpa(elevation_m);
+    let PressureFit { reference_m, m_per_10_mmhg, slope } = match law {
+        PressureFromElevation::Fit(fit) => fit,
+        PressureFromElevation::Standard(_) => return normal_pressure_hpa(elevation_m),
+        // The caller refuses a pressure that is no number.
+        _ => return f64::NAN,
     };
     let steps = (elevation_m - reference_m) / m_per_10_mmhg;
     let steps = if slope == 0.0 { steps } else { (slope * steps).ln_1p() / slope };
@@ -36,8 +39,13 @@ pub(crate) fn at_elevation_hpa(law: PressureFromElevation, elevation_m: f64) -> 
 
 /// The pressure difference of a tie. A fit is taken at the mean elevation (Tang and Xu 1985).
 pub(crate) fn over_climb_hpa(law: PressureFromElevation, [from_m, to_m]: [f64; 2]) -> f64 {
-    let PressureFromElevation::Fit(PressureFit { reference_m, m_per_10_mmhg, slope }) = law else {
-        return normal_pressure_hpa(to_m) - normal_pressure_hpa(from_m);
+    let PressureFit { reference_m, m_per_10_mmhg, slope } = match law {
+        PressureFromElevation::Fit(fit) => fit,
+        PressureFromElevation::Standard(_) => {
+            return normal_pressure_hpa(to_m) - normal_pressure_hpa(from_m);
+        }
+        // The caller refuses a pressure that is no number.
+        _ => return f64::NAN,
     };
     let climb_m = (f64::midpoint(from_m, to_m) - reference_m) * slope + m_per_10_mmhg;
     -10.0 * HPA_PER_MMHG * (to_m - from_m) / climb_m

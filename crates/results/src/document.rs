@@ -103,7 +103,13 @@ impl Document {
         match &self.tables {
             Tables::Check(check) => check.limit_exceeded(),
             Tables::Diff(diff) => diff.limit_exceeded(),
-            _ => false,
+            Tables::Adjust(_)
+            | Tables::Read(_)
+            | Tables::Runs(_)
+            | Tables::Gradient(_)
+            | Tables::PressureTest(_)
+            | Tables::CompareMeters(_)
+            | Tables::Tide(_) => false,
         }
     }
 }

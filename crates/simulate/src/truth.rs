@@ -117,7 +117,7 @@ impl Truth {
         let growth = |(index, campaign): (usize, &TrueCampaign)| match design.source {
             Source::Step if index >= (design.campaigns / 2).max(1) => 1.0,
             Source::Rate => campaign.epoch.hours_since(campaigns[0].epoch) / HOURS_PER_YEAR,
-            _ => 0.0,
+            Source::None | Source::Step => 0.0,
         };
         let growth: Vec<f64> = campaigns.iter().enumerate().map(growth).collect();
         let stations = ground.places.iter().enumerate().map(|(index, place)| {

@@ -68,7 +68,8 @@ fn without_noise_the_reduced_readings_hold_only_drift_and_the_listed_faults() {
         let faulty = faults.iter().map(|fault| match fault.kind {
             _ if fault.line == line => fault.size_ugal,
             FaultKind::Blunder if fault.line + 1 == line => -fault.size_ugal,
-            _ => 0.0,
+            FaultKind::Blunder | FaultKind::Tare => 0.0,
+            unknown => panic!("{unknown:?}"),
         });
         assert!((gain - 12.0 * hours - faulty.sum::<f64>()).abs() < 1e-3, "line {line}");
     }

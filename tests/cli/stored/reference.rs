@@ -46,7 +46,9 @@ impl Schema {
         for (name, key) in keys {
             let default = match &key["default"] {
                 Value::Null | Value::Array(_) | Value::Object(_) => String::new(),
-                value => format!("`{value}`"),
+                value @ (Value::Bool(_) | Value::Number(_) | Value::String(_)) => {
+                    format!("`{value}`")
+                }
             };
             text += &format!("| `{name}` | {default} | {}{}", meaning(key), self.words(key));
             for (name, inner) in self.keys(key).into_iter().filter(|_| *name != "campaign") {

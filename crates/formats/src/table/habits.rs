@@ -83,8 +83,12 @@ impl Table<'_> {
         };
         let is_contested = overall.decimal[other] || overall.grouping[mark];
         let is_usual = mark == Marks::POINT && (!is_contested || self.is_sheet);
-        let declared =
-            self.settings.decimal.map(|set| (set == Decimal::Point) == (mark == Marks::POINT));
+        let declared = self.settings.decimal.and_then(|set| match set {
+            Decimal::Point => Some(mark == Marks::POINT),
+            Decimal::Comma => Some(mark != Marks::POINT),
+            // Another mark settles nothing about these two.
+            _ => None,
+        });
         let is_decimal = proved(column)
             .or(proved(overall).filter(|&decimal| !decimal || !column.decimal[other]))
             .or(is_usual.then_some(true))

@@ -114,7 +114,7 @@ impl Column {
     pub(super) fn has_unit_for(self, field: Field) -> bool {
         match field.holds() {
             Holds::Stated(_) => self.unit == Unit::Named,
-            _ => self.unit != Unit::Unknown,
+            Holds::Text | Holds::Usual(_) => self.unit != Unit::Unknown,
         }
     }
 }

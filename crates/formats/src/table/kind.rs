@@ -61,7 +61,14 @@ pub(super) fn fit(columns: &mut Columns, role: Role) {
         Role::Control if !is_over_mark && columns.has(Latitude) => {
             columns.fall_back(Elevation, Height)
         }
-        _ => {}
+        Role::Any
+        | Role::Ties
+        | Role::Control
+        | Role::Stations
+        | Role::ScaleCorrections
+        | Role::CalibrationTable
+        | Role::OceanLoading
+        | Role::TideSeries => {}
     }
     // In a table of readings, half a position is just a column that we do not use.
     if role == Role::Readings && columns.has(Latitude) != columns.has(Longitude) {
@@ -82,7 +89,7 @@ pub(super) fn fit(columns: &mut Columns, role: Role) {
         Role::Stations => &[&[Station], OF_SITE],
         Role::ScaleCorrections => &[&[Reading, Correction, Meter, Sd]],
         Role::TidePoints => &[&[Station, Latitude, Longitude, Elevation], WHEN],
-        _ => &[],
+        Role::Any | Role::CalibrationTable | Role::OceanLoading | Role::TideSeries => &[],
     };
     for field in Field::ALL.iter().filter(|field| !used.iter().any(|some| some.contains(field))) {
         columns.remove(*field);
@@ -98,12 +105,20 @@ pub(super) fn lacking(columns: &Columns, role: Role) -> Vec<Field> {
         Role::Control => &[Station, Gravity],
         Role::ScaleCorrections => &[Reading, Correction],
         Role::TidePoints => &[Time, Latitude, Longitude],
-        _ => &[Station],
+        Role::Any
+        | Role::Stations
+        | Role::CalibrationTable
+        | Role::OceanLoading
+        | Role::TideSeries => &[Station],
     };
-    let is_there = |field: Field| match field {
-        Time => has_clock(columns) || columns.has(Date),
-        Pressure => columns.has_any(&[Pressure, Elevation]),
-        _ => columns.get(field).is_some_and(|column| column.has_unit_for(field)),
+    let is_there = |field: Field| {
+        if field == Time {
+            has_clock(columns) || columns.has(Date)
+        } else if field == Pressure {
+            columns.has_any(&[Pressure, Elevation])
+        } else {
+            columns.get(field).is_some_and(|column| column.has_unit_for(field))
+        }
     };
     let mut lacking: Vec<Field> =
         needed.iter().copied().filter(|&field| !is_there(field)).collect();

@@ -196,7 +196,11 @@ impl<'a> Layout<'a> {
             Role::Control => "csv-control",
             Role::ScaleCorrections => "csv-scale-corrections",
             Role::TidePoints => "csv-tide-points",
-            _ => "csv-stations",
+            Role::Any
+            | Role::Stations
+            | Role::CalibrationTable
+            | Role::OceanLoading
+            | Role::TideSeries => "csv-stations",
         }
     }
 }
@@ -215,7 +219,14 @@ fn no_header(text: &Text, role: Role) -> Diagnostic {
         Role::CalibrationTable | Role::OceanLoading | Role::TideSeries => {
             format!("expected {}, but the file is in no known format", role.noun())
         }
-        _ => format!("the file is in no known format; {NEEDS}"),
+        Role::Any
+        | Role::Readings
+        | Role::Ties
+        | Role::Control
+        | Role::Stations
+        | Role::ScaleCorrections
+        | Role::TidePoints
+        | Role::Chamber => format!("the file is in no known format; {NEEDS}"),
     };
     Diagnostic::new(message).on_line(first.number).quoting(first.text)
 }

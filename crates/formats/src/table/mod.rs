@@ -58,7 +58,11 @@ pub(crate) fn read(mut layout: Layout, text: &Text, intake: &mut Intake) {
         Role::Control => each_row(&table, body, intake, lists::control),
         Role::ScaleCorrections => each_row(&table, body, intake, lists::scale_correction),
         Role::TidePoints => each_row(&table, body, intake, lists::tide_point),
-        _ => each_row(&table, body, intake, lists::site),
+        Role::Any
+        | Role::Stations
+        | Role::CalibrationTable
+        | Role::OceanLoading
+        | Role::TideSeries => each_row(&table, body, intake, lists::site),
     }
     if table.year_may_be_first.into_inner() {
         let message = "dates with a year of two digits are read as day, month, year; set \

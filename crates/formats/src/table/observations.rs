@@ -65,17 +65,17 @@ impl Observations {
     /// Makes room for the rows of `text` at once. Failing that, the list grows as they come.
     pub(super) fn make_room(table: &Table, text: &str, intake: &mut Intake) {
         let rows = (Lines::count_ends(text.as_bytes()) + 1).min(text.len() / SHORTEST_ROW);
-        let _ = match table.layout.role {
-            Role::Ties => intake.survey.ties.try_reserve(rows),
-            _ => intake.survey.readings.try_reserve(rows),
+        let _ = match table.layout.role == Role::Ties {
+            true => intake.survey.ties.try_reserve(rows),
+            false => intake.survey.readings.try_reserve(rows),
         };
     }
 
     pub(super) fn read(table: &Table, lines: Lines, intake: &mut Intake) -> Self {
         let mut state = Self::default();
-        match table.layout.role {
-            Role::Ties => each_row(table, lines, intake, |row, intake| state.tie(row, intake)),
-            _ => each_row(table, lines, intake, |row, intake| state.reading(row, intake)),
+        match table.layout.role == Role::Ties {
+            true => each_row(table, lines, intake, |row, intake| state.tie(row, intake)),
+            false => each_row(table, lines, intake, |row, intake| state.reading(row, intake)),
         }
         state
     }

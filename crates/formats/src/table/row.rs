@@ -166,10 +166,12 @@ impl<'a> Row<'a> {
         if let Some(number) = Number::parse(text) {
             return Ok((self.table.settle_number(field, number, text)?, column.factor));
         }
-        let angle = match field {
-            Field::Latitude | Field::GpsLatitude => sexagesimal(text, ['N', 'S']),
-            Field::Longitude | Field::GpsLongitude => sexagesimal(text, ['E', 'W']),
-            _ => None,
+        let angle = if matches!(field, Field::Latitude | Field::GpsLatitude) {
+            sexagesimal(text, ['N', 'S'])
+        } else if matches!(field, Field::Longitude | Field::GpsLongitude) {
+            sexagesimal(text, ['E', 'W'])
+        } else {
+            None
         };
         if let Some(degrees) = angle {
             return Ok((degrees, 1.0));

@@ -73,9 +73,9 @@ impl Row<'_> {
             return Ok((None, Moment::default()));
         }
         let unreadable = || {
-            let example = match field {
-                Field::Date | Field::Day => "a date such as 2021-04-30",
-                _ => "a time such as 2021-04-30T10:30 or 10:30",
+            let example = match matches!(field, Field::Date | Field::Day) {
+                true => "a date such as 2021-04-30",
+                false => "a time such as 2021-04-30T10:30 or 10:30",
             };
             self.blame(field, format!("expected {example}, found {}", quoted(text)).into())
         };

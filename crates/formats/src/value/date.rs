@@ -80,7 +80,8 @@ impl Date {
             (Self::Known(days), _) => return Some(days),
             (Self::Open { parts: [month, day, year], .. }, DateOrder::Mdy) => [year, month, day],
             (Self::Open { parts, .. }, DateOrder::Ymd) => parts,
-            (Self::Open { parts: [day, month, year], .. }, _) => [year, month, day],
+            (Self::Open { parts: [day, month, year], .. }, DateOrder::Dmy) => [year, month, day],
+            (Self::Open { .. }, _) => return None,
         };
         let century = match year {
             0..=50 => 2000,

@@ -56,7 +56,7 @@ impl<'a> Calibration<'a> {
                 )));
             }
             Some(sections @ [_, ..]) => {
-                let (kind, curve, account) = by_sections(sections, settings.section_rule);
+                let (kind, curve, account) = by_sections(sections, settings.section_rule)?;
                 (calibration.kind, calibration.curves) = (kind, vec![(curve, None)]);
                 warnings.push(Warning::new("sections", format!("meter {meter}: {account}")));
             }
@@ -115,7 +115,10 @@ fn holds(table: &CalibrationTable, time: Time) -> bool {
 }
 
 /// One continuous line through all sections (Fan, Wang and Zhu 1998), or that of their mean.
-fn by_sections(sections: &[Section], rule: Option<SectionRule>) -> (&'static str, Curve, String) {
+fn by_sections(
+    sections: &[Section],
+    rule: Option<SectionRule>,
+) -> Result<(&'static str, Curve, String)> {
     let scales = || sections.iter().map(|section| section.scale);
     let mean = scales().sum::<f64>() / sections.len() as f64;
     let spread =
@@ -127,7 +130,8 @@ fn by_sections(sections: &[Section], rule: Option<SectionRule>) -> (&'static str
     let (separate, why) = match rule.unwrap_or_default() {
         SectionRule::Sections => (true, "and `section_rule` is set"),
         SectionRule::Mean => (false, "and `section_rule` is set"),
-        _ => standard,
+        SectionRule::Standard => standard,
+        unknown => return Err(crate::unsupported("section_rule", unknown)),
     };
     let curve = Curve::of_slopes(
         sections.iter().map(|section| (section.up_to, if separate { section.scale } else { mean })),
@@ -136,10 +140,10 @@ fn by_sections(sections: &[Section], rule: Option<SectionRule>) -> (&'static str
         true => format!("its factors differ by 1/{:.0}, {why}", spread.recip()),
         false => "its factors are equal".to_owned(),
     };
-    match separate {
+    Ok(match separate {
         true => ("sections", curve, format!("{differ}, so the sections are used")),
         false => ("mean", curve, format!("{differ}, so their mean {mean:.7} is used")),
-    }
+    })
 }
 
 /// Whether a meter has a name such as `G570` or `D-37`, and no scale.

@@ -126,7 +126,7 @@ fn require_one_clock(job: Job, network: &Network) -> Result<()> {
         pair.sort_by_key(|reading| reading.time.clock() as u8);
         let (lack, remedy) = match pair[1].time.clock() {
             Clock::TimeOfDay => ("date", "give the date"),
-            _ => ("offset", "give `time_zone`"),
+            Clock::Utc | Clock::Local => ("offset", "give `time_zone`"),
         };
         let full = pair[0].origin.describe(&network.files);
         let message =

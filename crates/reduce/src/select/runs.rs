@@ -84,7 +84,7 @@ impl<'a> Grouper<'a> {
         }
         let label = |piece: &Piece| match piece.key.2 {
             Mark::Label(label) => Some(&survey.labels[label]),
-            _ => None,
+            Mark::File(_) | Mark::None => None,
         };
         pieces.par_sort_by(|a, b| {
             let order = |p: &Piece| (p.key.0, p.key.1, p.start_ms, Reverse(p.end_ms));

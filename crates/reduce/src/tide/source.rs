@@ -43,10 +43,9 @@ impl<'a> Tides<'a> {
         warnings: &mut Vec<Warning>,
     ) -> Result<Self> {
         let Job { survey, settings, .. } = job;
-        let model = match settings.reduce.tide {
-            TideModel::Auto if settings.reduce.tide_file.is_some() => TideModel::File,
-            model => model,
-        };
+        let has_file =
+            settings.reduce.tide == TideModel::Auto && settings.reduce.tide_file.is_some();
+        let model = if has_file { TideModel::File } else { settings.reduce.tide };
         let mut tides = Self {
             job,
             stations,
@@ -68,7 +67,8 @@ impl<'a> Tides<'a> {
             TideModel::File => {
                 tides.series = Series::of_stations(survey, settings, stations, warnings)?
             }
-            _ => {}
+            TideModel::Meter | TideModel::None => {}
+            unknown => return Err(crate::unsupported("tide", unknown)),
         }
         if matches!(model, TideModel::Precise | TideModel::Longman) {
             tides
@@ -124,9 +124,9 @@ impl<'a> Tides<'a> {
         notes: &mut Vec<Note>,
     ) -> RunTide {
         let mut stand_ins = Vec::new();
-        let model = match self.model {
-            TideModel::Auto => self.choose(run, instrument, &mut stand_ins, notes),
-            model => model,
+        let model = match self.model == TideModel::Auto {
+            true => self.choose(run, instrument, &mut stand_ins, notes),
+            false => self.model,
         };
         if model == TideModel::Meter && !run.iter().all(|it| it.applied_tide_ugal.is_some()) {
             notes.push(Note::NoTideApplied(instrument));
@@ -200,7 +200,8 @@ impl<'a> Tides<'a> {
                 _ => return Err("the tide is taken from `tide_ugal`, which this row lacks".into()),
             },
             TideModel::Meter => -reading.applied_tide_ugal.or(0.0),
-            _ => 0.0,
+            TideModel::Auto | TideModel::None => 0.0,
+            unknown => return Err(crate::unsupported("tide", unknown).to_string()),
         };
         match self.loading.get(station) {
             Some(site) => Ok([tide, site.effect_ugal(instant()?)]),

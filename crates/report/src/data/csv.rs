@@ -14,9 +14,10 @@ pub fn write_csv(table: &dyn Table, out: &mut dyn Write) -> io::Result<()> {
     writeln!(out, "{}", table.columns().join(","))?;
     write_rows(table, out, |_, cells, line| {
         for &cell in cells {
-            match cell {
-                Cell::Text(text) => push_text(text, line),
-                _ => push_bare(cell, line),
+            if let Cell::Text(text) = cell {
+                push_text(text, line);
+            } else {
+                push_bare(cell, line);
             }
             line.push(b',');
         }

@@ -39,9 +39,9 @@ impl Layer<'_> {
         write_rows(self.table, out, |row, cells, text| {
             text.extend_from_slice(if row == 0 { b"\n" } else { b",\n" });
             text.extend_from_slice(br#"{"type":"Feature","geometry":"#);
-            let place = |&column: &usize| match cells[column] {
-                Cell::Text(station) => places.of(station),
-                _ => None,
+            let place = |&column: &usize| {
+                let Cell::Text(station) = cells[column] else { return None };
+                places.of(station)
             };
             push_geometry(ends.iter().map(place).collect::<Option<Vec<_>>>().as_deref(), text);
             text.extend_from_slice(br#","properties":"#);

@@ -39,7 +39,12 @@ fn unfolded(value: &Value) -> String {
             let lines = members.iter().map(|(key, value)| format!("{}: {value}", json!(key)));
             ('{', lines.collect(), '}')
         }
-        _ => return value.to_string(),
+        Value::Null
+        | Value::Bool(_)
+        | Value::Number(_)
+        | Value::String(_)
+        | Value::Array(_)
+        | Value::Object(_) => return value.to_string(),
     };
     format!("{open}\n    {}\n  {close}", lines.join(",\n    "))
 }
@@ -82,7 +87,9 @@ impl RowObject {
                     push_bare(cell, out);
                     out.push(b'"');
                 }
-                _ => out.extend_from_slice(b"null"),
+                Cell::Null => out.extend_from_slice(b"null"),
+                // A cell of another kind is given as text, so that no value is lost.
+                unknown => push_string(&format!("{unknown:?}"), out),
             }
         }
         out.push(b'}');

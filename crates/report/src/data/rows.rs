@@ -51,14 +51,15 @@ pub(super) fn write_rows(
 #[inline]
 pub(super) fn push_bare(cell: Cell<'_>, out: &mut Vec<u8>) {
     match cell {
-        Cell::Bool(true) => out.extend_from_slice(b"true"),
-        Cell::Bool(false) => out.extend_from_slice(b"false"),
+        Cell::Bool(value) => out.extend_from_slice(if value { b"true" } else { b"false" }),
         Cell::Count(count) => out.extend_from_slice(itoa::Buffer::new().format(count).as_bytes()),
         Cell::Number(number) => {
             out.extend_from_slice(zmij::Buffer::new().format_finite(number).as_bytes());
         }
         Cell::Time(time) => push_time(time, out),
-        _ => {}
+        Cell::Null | Cell::Text(_) => {}
+        // A cell of another kind must not pass for an empty one.
+        _ => out.push(b'?'),
     }
 }
 

@@ -27,13 +27,12 @@ const BYTE_ORDER_MARK: &str = "\u{feff}";
 pub fn write_folder(document: &Document, dir: &Path, inputs: &[PathBuf]) -> Result<()> {
     let page = Page::of(document);
     let (html, plots) = (page.to_string(), page.plots());
-    let (places, layers) = match &document.tables {
-        Tables::Adjust(adjustment) => {
-            let places = Places::new(&adjustment.stations);
-            let layers = geojson::layers(adjustment, &places);
-            (places, layers)
-        }
-        _ => Default::default(),
+    let (places, layers) = if let Tables::Adjust(adjustment) = &document.tables {
+        let places = Places::new(&adjustment.stations);
+        let layers = geojson::layers(adjustment, &places);
+        (places, layers)
+    } else {
+        Default::default()
     };
 
     let mut outputs = vec![Output::new("result.json", |out| write_json(document, out))];
@@ -98,14 +97,13 @@ fn fault(path: &Path, message: impl Into<String>) -> Error {
 }
 
 fn cannot_write(path: &Path, cause: &io::Error) -> Error {
-    let cause = match cause.kind() {
-        io::ErrorKind::StorageFull => "the disk is full".to_owned(),
-        io::ErrorKind::QuotaExceeded => "the disk quota is used up".to_owned(),
-        io::ErrorKind::NotFound => "its folder does not exist".to_owned(),
-        io::ErrorKind::PermissionDenied => {
-            "permission denied (is it open in another program?)".to_owned()
-        }
-        _ => cause.to_string(),
-    };
+    let known = [
+        (io::ErrorKind::StorageFull, "the disk is full"),
+        (io::ErrorKind::QuotaExceeded, "the disk quota is used up"),
+        (io::ErrorKind::NotFound, "its folder does not exist"),
+        (io::ErrorKind::PermissionDenied, "permission denied (is it open in another program?)"),
+    ];
+    let words = known.into_iter().find(|(kind, _)| *kind == cause.kind());
+    let cause = words.map_or_else(|| cause.to_string(), |(_, words)| words.to_owned());
     fault(path, format!("cannot write: {cause}; nothing was changed"))
 }

@@ -32,7 +32,9 @@ fn flatten(key: &str, value: &Value, rows: &mut Vec<[String; 2]>) {
         Value::Array(items) if items.is_empty() || items.iter().any(Value::is_object) => {
             rows.extend(items.iter().map(|item| [key.to_owned(), item.to_string()]));
         }
-        _ => rows.push([key.to_owned(), value.to_string()]),
+        Value::Bool(_) | Value::Number(_) | Value::String(_) | Value::Array(_) => {
+            rows.push([key.to_owned(), value.to_string()])
+        }
     }
 }
 

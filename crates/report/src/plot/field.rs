@@ -110,10 +110,9 @@ fn gridded(mesh: &Mesh, nodes: impl Iterator<Item = Xy>) -> (Vec<f64>, Vec<f64>)
     let sample = |at: Xy| {
         let station = nearest(mesh, at);
         let value = interpolator.interpolate(|vertex| vertex.data().value, at.into());
-        let outside = match mesh.locate(at.into()) {
-            PositionInTriangulation::OutsideOfConvexHull(_) => distance_to(&hull, at),
-            _ => 0.0,
-        };
+        let is_outside =
+            matches!(mesh.locate(at.into()), PositionInTriangulation::OutsideOfConvexHull(_));
+        let outside = if is_outside { distance_to(&hull, at) } else { 0.0 };
         let distance = (station.at[0] - at[0]).hypot(station.at[1] - at[1]);
         let value = value.filter(|value| value.is_finite()).unwrap_or(station.value);
         (value, (RIM - outside).min(reach - distance))

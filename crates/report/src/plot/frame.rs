@@ -56,7 +56,9 @@ impl Frame {
         let left = match y.kind {
             Kind::Hidden => 1.0,
             Kind::Names(_) | Kind::Degrees(_) => (widest + 14.0).round(),
-            _ => (widest + 32.0).max(52.0).round(),
+            Kind::Number | Kind::Count | Kind::Time(_) | Kind::Stretches(_) => {
+                (widest + 32.0).max(52.0).round()
+            }
         };
         let across = width - left - right;
         if is_map {
@@ -69,7 +71,9 @@ impl Frame {
             Kind::Hidden => 8.0,
             Kind::Degrees(_) => 26.0,
             _ if x_ticks.iter().any(|tick| !tick.context.is_empty()) => 58.0,
-            _ => 44.0,
+            Kind::Number | Kind::Count | Kind::Time(_) | Kind::Stretches(_) | Kind::Names(_) => {
+                44.0
+            }
         };
         let top = TITLE_HEIGHT + legend::height(keys, width - left);
         let (size, ticks) = ([width, top + height + bottom], [x_ticks, y_ticks]);
@@ -79,7 +83,12 @@ impl Frame {
     fn squeeze(y: &Axis) -> f64 {
         match y.kind {
             Kind::Degrees(_) => y.middle().to_radians().cos().max(0.01),
-            _ => 1.0,
+            Kind::Number
+            | Kind::Count
+            | Kind::Time(_)
+            | Kind::Stretches(_)
+            | Kind::Names(_)
+            | Kind::Hidden => 1.0,
         }
     }
 
@@ -150,7 +159,9 @@ impl Frame {
             Kind::Hidden => return,
             Kind::Degrees(_) => return self.draw_scale_bar(canvas),
             Kind::Names(_) => {}
-            _ => canvas.upright_text([13.0, top.midpoint(bottom)], &self.y.title),
+            Kind::Number | Kind::Count | Kind::Time(_) | Kind::Stretches(_) => {
+                canvas.upright_text([13.0, top.midpoint(bottom)], &self.y.title)
+            }
         }
         canvas.text([left.midpoint(right), self.size[1] - 8.0], MIDDLE, &self.x.title);
     }

@@ -44,6 +44,8 @@ pub(super) fn show(tables: &Tables, screen: &mut Screen) {
         Tables::Tide(tables) if tables.tides.len() > 1 => {
             screen.table("Tide", &tables.tides, "time tide_ugal loading_ugal", 2 * FEW);
         }
+        Tables::Tide(_) => {}
+        // The verdict names a command whose tables have no layout here.
         _ => {}
     }
 }

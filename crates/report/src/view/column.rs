@@ -79,7 +79,8 @@ impl Column {
             Cell::Number(number) => fixed(number, self.decimals),
             Cell::Text(text) => shortened(&harmless(text), LONGEST_TEXT),
             Cell::Time(time) => moment(time),
-            _ => String::new(),
+            Cell::Null => String::new(),
+            unknown => format!("{unknown:?}"),
         }
     }
 }

@@ -51,6 +51,8 @@ impl Grid {
             match rows.iter().map(|cells| cells[at]).find(is_filled)? {
                 Cell::Count(_) | Cell::Number(_) => column.numeric = true,
                 Cell::Time(time) => column.unit = zone(time.clock()),
+                Cell::Null | Cell::Bool(_) | Cell::Text(_) => {}
+                // A column of another kind is set like text.
                 _ => {}
             }
             Some((at, column))
