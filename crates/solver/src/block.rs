@@ -4,8 +4,8 @@
 //! multipliers of the next local columns, and those of all shared columns (`LDLᵀ`, unit `L`). Its
 //! part of the inverse has the same shape. Its Schur complement is a packed lower triangle.
 
-use crate::Problem;
 use crate::layout::{Block, Layout};
+use crate::problem::Problem;
 
 /// The position of (i, j), with i ≥ j, in a lower triangle packed by rows.
 #[inline]
@@ -47,9 +47,9 @@ impl Block {
             let (slots, coefficients) = layout.row(problem, row);
             for (k, (&a, &coefficient)) in slots.iter().zip(coefficients).enumerate() {
                 let weighted = weights[row] * coefficient;
-                for (l, (&b, &other)) in slots[..=k].iter().zip(coefficients).enumerate() {
+                for (&b, &other) in slots[..=k].iter().zip(coefficients) {
                     let (i, j) = (a.max(b) as usize, a.min(b) as usize);
-                    let product = weighted * if a == b && l != k { 2.0 * other } else { other };
+                    let product = weighted * other;
                     if j < locals {
                         band[self.band_index(i, j)] += product;
                     } else {

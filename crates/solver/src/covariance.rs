@@ -5,11 +5,12 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use crate::block::packed;
+use crate::column::Column;
 use crate::layout::Block;
 use crate::normal::Normal;
-use crate::pattern::Structure;
 use crate::selected_inverse::selected_inverse;
-use crate::{Column, Solution};
+use crate::solution::Solution;
+use crate::structure::Structure;
 
 /// The inverse normal matrix on the pattern of the problem, at the weights as they were given.
 #[derive(Debug)]
@@ -20,8 +21,15 @@ pub struct Covariance {
     row_variances: Vec<f64>,
 }
 
+impl Solution {
+    /// The selected inverse and the redundancy numbers; about the cost of one factorisation.
+    pub fn covariance(&self) -> Covariance {
+        Covariance::new(self)
+    }
+}
+
 impl Covariance {
-    pub(crate) fn new(solution: &Solution) -> Self {
+    fn new(solution: &Solution) -> Self {
         let total = solution.structure.layout.total;
         let mut covariance = Self {
             structure: Arc::clone(&solution.structure),
@@ -65,6 +73,7 @@ impl Covariance {
     }
 
     /// The covariance of two unknowns. It is always there if they share a row or were coupled.
+    /// Whether it is there otherwise depends on their roles and on the size of their block.
     #[inline]
     pub fn between(&self, a: Column, b: Column) -> Option<f64> {
         let Structure { layout, normal, places, .. } = &*self.structure;
@@ -106,7 +115,8 @@ impl Covariance {
 
     /// The variances of the running sum of some rows' adjusted values, each times its weight.
     ///
-    /// They are there if the rows lie in one block, whose local columns all share a row with its first.
+    /// They are there if the rows lie in one block that is small enough to be eliminated whole,
+    /// and each of that block's local columns shares a row with the first of them.
     pub fn running_variances(&self, solution: &Solution, rows: &[usize]) -> Option<Vec<f64>> {
         let Structure { problem, layout, normal, .. } = &*self.structure;
         let first = *rows.first()?;
@@ -144,8 +154,8 @@ impl Covariance {
     /// Each variance component's share of the degrees of freedom.
     pub fn component_redundancy(&self, solution: &Solution) -> Vec<f64> {
         let mut sums = vec![0.0; solution.components().len()];
-        for (row, variance) in solution.problem().variances.iter().enumerate() {
-            for (component, share) in variance.shares(solution.components()) {
+        for row in 0..solution.problem().rows() {
+            for (component, share) in solution.problem().shares(row, solution.components()) {
                 sums[component] += share * self.redundancy(solution, row);
             }
         }

@@ -2,9 +2,10 @@
 
 use rayon::prelude::*;
 
+use crate::column::Column;
 use crate::layout::{Block, Layout, Offsets};
-use crate::pattern::Structure;
-use crate::{Column, Problem};
+use crate::problem::Problem;
+use crate::structure::Structure;
 
 /// A pivot under this fraction of its diagonal is taken for rounding.
 const SINGULAR_PIVOT: f64 = 1e-11;

@@ -8,8 +8,10 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
+use crate::covariance::Covariance;
 use crate::layout::Block;
-use crate::{Covariance, Solution};
+use crate::solution::Solution;
+use crate::variance::Variance;
 
 /// In a large problem, the information is kept only within families of about this many groups.
 /// Groups that share no block are linked weakly, and the score stays exact, so this costs a little
@@ -40,9 +42,8 @@ pub(crate) fn families(solution: &Solution, group_of: &[Option<usize>]) -> Vec<F
     let (problem, layout) = (solution.problem(), &solution.structure.layout);
     let count = group_of.iter().flatten().max().map_or(0, |last| last + 1);
     let spans = layout.blocks.iter().enumerate().filter_map(|(index, block)| {
-        let shares = problem.variances[block.rows()].iter();
-        let groups = shares
-            .flat_map(|variance| variance.shares(solution.components()))
+        let groups = (block.rows())
+            .flat_map(|row| problem.shares(row, solution.components()))
             .filter_map(|(component, _)| group_of[component]);
         let span = groups.map(|group| group..group + 1);
         Some((index, span.reduce(|a, b| a.start.min(b.start)..a.end.max(b.end))?))
@@ -99,9 +100,9 @@ impl Family {
             sides.resize(groups.len() * length, 0.0);
             for row in block.rows() {
                 let (weight, e) = (solution.weights()[row], solution.residuals()[row]);
-                let mut shares = [(0, 0.0); 2];
+                let mut shares = [(0, 0.0); Variance::MAX_TERMS];
                 let mut count = 0;
-                for (component, share) in problem.variances[row].shares(solution.components()) {
+                for (component, share) in problem.shares(row, solution.components()) {
                     if let Some(group) = group_of[component] {
                         shares[count] = (group, share);
                         count += 1;

@@ -2,10 +2,9 @@
 
 use std::ops::Range;
 
-use crate::{Problem, Role};
+use crate::column::Role;
+use crate::problem::Problem;
 
-/// Eliminating a block links all its shared columns, which pays only while they are few.
-const MAX_SHARED: usize = 32;
 /// Keeps a block's band matrix small even if the band is full.
 const MAX_LOCAL: usize = 96;
 /// Rows per task. Batches never depend on the number of threads, so neither do the results.
@@ -90,7 +89,7 @@ impl Layout {
         let columns = problem.roles.len();
         let mut builder = Builder {
             problem,
-            layout: Layout { slots: vec![0; problem.columns.len()], ..Layout::default() },
+            layout: Layout { slots: vec![0; problem.columns().len()], ..Layout::default() },
             local: confined_columns(problem),
             shared_number: vec![NONE; columns],
             slot: vec![NONE; columns],
@@ -133,7 +132,28 @@ impl Layout {
     #[inline]
     pub(crate) fn row<'a>(&'a self, problem: &'a Problem, row: usize) -> (&'a [u32], &'a [f64]) {
         let entries = problem.entries(row);
-        (&self.slots[entries.clone()], &problem.coefficients[entries])
+        (&self.slots[entries.clone()], &problem.coefficients()[entries])
+    }
+
+    /// The pairs of columns whose covariance was asked for, by their numbers among the shared ones.
+    /// Rows of one block need no pairs, since its elimination links all their shared columns.
+    pub(crate) fn couples(&self, problem: &Problem) -> Vec<[u32; 2]> {
+        let mut block_of_row = Vec::with_capacity(self.total.row);
+        for (block, index) in self.blocks.iter().zip(0u32..) {
+            block_of_row.resize(block.rows().end, index);
+        }
+        let shared = |row: u32| {
+            let columns = problem.columns()[problem.entries(row as usize)].iter().copied();
+            columns.filter(|&column| problem.roles[column as usize] == Role::Shared)
+        };
+        let apart = |[a, b]: &&[u32; 2]| block_of_row[*a as usize] != block_of_row[*b as usize];
+        let mut couples = problem.couples.clone();
+        for &[a, b] in problem.row_couples.iter().filter(apart) {
+            couples.extend(shared(a).flat_map(|first| shared(b).map(move |other| [first, other])));
+        }
+        let (places, locals) = (self.places(), self.total.local as u32);
+        couples.as_flattened_mut().iter_mut().for_each(|at| *at = places[*at as usize] - locals);
+        couples
     }
 
     /// Renumbers the shared columns: `order[new] = old`, and `position` is its inverse.
@@ -163,7 +183,7 @@ fn confined_columns(problem: &Problem) -> Vec<bool> {
     let mut local: Vec<bool> = problem.roles.iter().map(|&role| role == Role::Local).collect();
     let mut home = vec![NONE; local.len()];
     for (block, rows) in declared_blocks(problem).enumerate() {
-        for &column in &problem.columns[problem.entries_of(&rows)] {
+        for &column in &problem.columns()[problem.entries_of(&rows)] {
             let before = std::mem::replace(&mut home[column as usize], block as u32);
             local[column as usize] &= before == NONE || before == block as u32;
         }
@@ -187,7 +207,9 @@ struct Builder<'a> {
 impl Builder<'_> {
     fn add(&mut self, rows: Range<usize>) {
         self.gather(&rows);
-        if (1..=MAX_LOCAL).contains(&self.own.len()) && self.others.len() <= MAX_SHARED {
+        if (1..=MAX_LOCAL).contains(&self.own.len())
+            && self.others.len() <= Problem::MAX_SHARED_IN_BLOCK
+        {
             return self.push(rows);
         }
         self.own.iter().for_each(|&column| self.local[column as usize] = false);
@@ -202,13 +224,17 @@ impl Builder<'_> {
         for column in self.own.drain(..).chain(self.others.drain(..)) {
             self.slot[column as usize] = NONE;
         }
-        for &column in &self.problem.columns[self.problem.entries_of(rows)] {
+        for &column in &self.problem.columns()[self.problem.entries_of(rows)] {
             let index = column as usize;
             if self.slot[index] == NONE {
                 let list = if self.local[index] { &mut self.own } else { &mut self.others };
                 self.slot[index] = list.len() as u32;
                 list.push(column);
             }
+        }
+        if !self.own.is_sorted() {
+            self.own.sort_unstable();
+            self.own.iter().zip(0..).for_each(|(&column, slot)| self.slot[column as usize] = slot);
         }
     }
 
@@ -218,7 +244,7 @@ impl Builder<'_> {
         for row in rows.clone() {
             let (mut first, mut last) = (NONE, 0);
             for entry in self.problem.entries(row) {
-                let column = self.problem.columns[entry] as usize;
+                let column = self.problem.columns()[entry] as usize;
                 let mut slot = self.slot[column];
                 if self.local[column] {
                     (first, last) = (first.min(slot), last.max(slot));

@@ -2,7 +2,8 @@
 //!
 //! The solver knows rows, columns and variances, and nothing of what they stand for. A
 //! [`Problem`] is analysed once into a [`Pattern`] and then solved for as many sets of variance
-//! components as needed. Nothing is dense in the size of the problem.
+//! components as needed. Nothing is dense in the size of the problem. The design matrix is a CSR
+//! matrix of the crate sprs. A call that breaks a rule of the solver ends in [`Error::Invalid`].
 //!
 //! ```
 //! use microgal_solver::{Pattern, Problem, Role, Variance};
@@ -22,37 +23,32 @@
 //! ```
 
 mod block;
+mod column;
 mod covariance;
 pub mod distribution;
+mod error;
 mod factor;
 mod information;
 mod layout;
+mod lists;
 mod normal;
 mod ordering;
 mod pattern;
 mod problem;
 mod reml;
+#[doc(hidden)]
+pub mod score;
 mod selected_inverse;
 mod solution;
+mod structure;
 mod supernodal;
+mod variance;
 
+pub use column::{Column, Role};
 pub use covariance::Covariance;
+pub use error::Error;
 pub use pattern::Pattern;
-pub use problem::{Column, Problem, Role, Variance};
+pub use problem::Problem;
 pub use reml::{Component, Estimation, estimate_variances};
 pub use solution::{Probes, Solution};
-
-/// Why a problem has no solution.
-#[derive(Clone, Debug, PartialEq, thiserror::Error)]
-#[non_exhaustive]
-pub enum Error {
-    /// These columns can move together without changing any row.
-    #[error("the observations leave {} unknowns undetermined", .0.len())]
-    Singular(Vec<Column>),
-    /// The weights or coefficients span more than double precision can hold.
-    #[error("the normal equations cannot be solved in double precision")]
-    IllConditioned,
-    /// The Cholesky factor would have about this many entries.
-    #[error("the normal equations are too densely linked: their factor would have {0:.1e} entries")]
-    TooLarge(f64),
-}
+pub use variance::Variance;

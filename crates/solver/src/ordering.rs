@@ -3,8 +3,9 @@
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::sparse::linalg::amd;
 
-use crate::normal::Lists;
-use crate::{Error, Role};
+use crate::column::Role;
+use crate::error::Error;
+use crate::lists::Lists;
 
 #[derive(Debug)]
 pub(crate) struct Ordering {

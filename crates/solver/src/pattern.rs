@@ -2,12 +2,15 @@
 
 use std::sync::Arc;
 
+use crate::column::Role;
+use crate::error::Error;
 use crate::layout::Layout;
 use crate::normal::Normal;
 use crate::ordering::Ordering;
-use crate::solution::Begun;
+use crate::problem::Problem;
+use crate::solution::{Begun, Solution};
+use crate::structure::Structure;
 use crate::supernodal::Supernodes;
-use crate::{Error, Problem, Role, Solution};
 
 /// The factor and its inverse take 16 bytes an entry, so this is 8 GB.
 const MAX_FACTOR_ENTRIES: f64 = 5e8;
@@ -21,27 +24,12 @@ pub struct Pattern {
     ordering: Ordering,
 }
 
-/// Everything that the solutions and covariances of one problem share.
-#[derive(Debug)]
-pub(crate) struct Structure {
-    pub problem: Problem,
-    pub layout: Layout,
-    pub normal: Normal,
-    pub supernodes: Supernodes,
-    /// Per column, its place among the local and then the shared columns.
-    pub places: Vec<u32>,
-    /// The number of probes, which are the last of the shared columns.
-    pub probes: usize,
-}
-
 impl Pattern {
     /// Finds the blocks and a fill-reducing order.
     pub fn analyse(problem: Problem) -> Result<Self, Error> {
+        problem.check()?;
         let layout = Layout::new(&problem);
-        let (places, locals) = (layout.places(), layout.total.local as u32);
-        let shared = |column: u32| places[column as usize] - locals;
-        let couples: Vec<_> = problem.couples.iter().map(|couple| couple.map(shared)).collect();
-        let normal = Normal::new(&layout, &couples);
+        let normal = Normal::new(&layout, &layout.couples(&problem));
         let roles: Vec<Role> =
             layout.shared_columns.iter().map(|&column| problem.roles[column as usize]).collect();
         let ordering = Ordering::new(&normal.lower, &roles)?;
@@ -78,6 +66,6 @@ impl Pattern {
         let places = layout.places();
         let probes = problem.roles.iter().filter(|&&role| role == Role::Probe).count();
         let structure = Structure { problem, layout, normal, supernodes, places, probes };
-        Solution::new(Arc::new(structure), components, begun)
+        Solution::new(Arc::new(structure), components, begun?)
     }
 }

@@ -1,97 +1,62 @@
-//! The rows and columns of a least-squares problem.
+//! A least-squares problem: its design matrix, the variance of each row, and what was observed.
 
 use std::ops::Range;
 
-/// An unknown.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Column(pub(crate) u32);
+use sprs::{CompressedStorage, CsMatI, CsMatViewI, CsVecViewI};
 
-impl Column {
-    /// Its number, in the order in which columns were added.
-    #[inline]
-    pub fn index(self) -> usize {
-        self.0 as usize
-    }
-}
+use crate::column::{Column, Role};
+use crate::error::{Error, require};
+use crate::lists::Lists;
+use crate::variance::{FIXED, Variance};
 
-/// How a column is treated. `Shared`, `Local` and `Dense` differ in speed alone.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Role {
-    /// An ordinary unknown.
-    Shared,
-    /// One that is eliminated within its block, if all its rows lie in one small block.
-    Local,
-    /// One that has a large share of all rows, and is therefore ordered last.
-    Dense,
-    /// One that is held at zero, but for which the solution gives a score test.
-    Probe,
-}
-
-/// A row's variance: the sum of up to two terms, each fixed or a multiple of a component.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Variance {
-    components: [u32; 2],
-    factors: [f64; 2],
-}
-
-impl Variance {
-    const FIXED: u32 = u32::MAX;
-
-    /// A variance that is known.
-    pub fn fixed(variance: f64) -> Self {
-        Self { components: [Self::FIXED; 2], factors: [variance, 0.0] }
-    }
-
-    /// `factor` times a component.
-    pub fn of(component: usize, factor: f64) -> Self {
-        Self { components: [component as u32, Self::FIXED], factors: [factor, 0.0] }
-    }
-
-    /// Sets the second term to `factor` times a component.
-    #[must_use]
-    pub fn plus(mut self, component: usize, factor: f64) -> Self {
-        (self.components[1], self.factors[1]) = (component as u32, factor);
-        self
-    }
-
-    #[inline]
-    pub(crate) fn at(&self, components: &[f64]) -> f64 {
-        let term = |k: usize| match self.components[k] {
-            Self::FIXED => self.factors[k],
-            component => self.factors[k] * components[component as usize],
-        };
-        term(0) + term(1)
-    }
-
-    /// Each component of this variance, with the fraction of it that it makes up.
-    #[inline]
-    pub(crate) fn shares<'a>(
-        &'a self,
-        components: &'a [f64],
-    ) -> impl Iterator<Item = (usize, f64)> + 'a {
-        let total = self.at(components);
-        (0..2).filter(|&k| self.components[k] != Self::FIXED).map(move |k| {
-            let component = self.components[k] as usize;
-            (component, self.factors[k] * components[component] / total)
-        })
-    }
-}
+/// sprs fixes a matrix's width before its first row, but columns are added between rows. The
+/// stored matrix therefore has room for any column, and [`Problem::design`] shows its true width.
+const ROOM: usize = u32::MAX as usize;
 
 /// Observation equations `Σ coefficient · column = observed`, each with its own independent error.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub struct Problem {
+    design: CsMatI<f64, u32>,
     pub(crate) roles: Vec<Role>,
-    row_ends: Vec<u32>,
-    pub(crate) columns: Vec<u32>,
-    pub(crate) coefficients: Vec<f64>,
     pub(crate) observed: Vec<f64>,
-    pub(crate) variances: Vec<Variance>,
+    /// Per row, the terms of its variance.
+    variances: Lists<(u32, f64)>,
+    /// The number of components that those terms need.
+    pub(crate) components: usize,
+    has_overfull_variance: bool,
     pub(crate) block_ends: Vec<u32>,
     pub(crate) couples: Vec<[u32; 2]>,
+    pub(crate) row_couples: Vec<[u32; 2]>,
+    /// Space in which a new row is sorted.
+    new_row: (Vec<u32>, Vec<f64>),
+}
+
+impl Default for Problem {
+    fn default() -> Self {
+        Self {
+            design: no_rows(),
+            roles: Vec::new(),
+            observed: Vec::new(),
+            variances: Lists::new(),
+            components: 0,
+            has_overfull_variance: false,
+            block_ends: Vec::new(),
+            couples: Vec::new(),
+            row_couples: Vec::new(),
+            new_row: Default::default(),
+        }
+    }
+}
+
+fn no_rows() -> CsMatI<f64, u32> {
+    CsMatI::empty(CompressedStorage::CSR, ROOM)
 }
 
 impl Problem {
+    /// A block is eliminated as a whole only if it has no more columns that are not local to it.
+    /// Elimination links all of those, which pays only while they are few.
+    pub const MAX_SHARED_IN_BLOCK: usize = 32;
+
     /// Adds an unknown.
     pub fn add_column(&mut self, role: Role) -> Column {
         self.roles.push(role);
@@ -100,11 +65,33 @@ impl Problem {
 
     /// Adds an observation and returns its number. A column named twice gets the sum.
     pub fn add_row(&mut self, terms: &[(Column, f64)], observed: f64, variance: Variance) -> usize {
-        self.columns.extend(terms.iter().map(|(column, _)| column.0));
-        self.coefficients.extend(terms.iter().map(|(_, coefficient)| coefficient));
-        self.row_ends.push(self.columns.len() as u32);
+        let (columns, coefficients) = &mut self.new_row;
+        columns.clear();
+        coefficients.clear();
+        for &(Column(column), coefficient) in terms {
+            if columns.last().is_none_or(|&last| last < column) {
+                columns.push(column);
+                coefficients.push(coefficient);
+                continue;
+            }
+            match columns.binary_search(&column) {
+                Ok(at) => coefficients[at] += coefficient,
+                Err(at) => {
+                    columns.insert(at, column);
+                    coefficients.insert(at, coefficient);
+                }
+            }
+        }
+        // The columns are sorted and distinct, which is all that sprs asks.
+        let row = CsVecViewI::new(ROOM, &columns[..], &coefficients[..]);
+        replace_with::replace_with(&mut self.design, no_rows, |rows| rows.append_outer_csvec(row));
+
         self.observed.push(observed);
-        self.variances.push(variance);
+        self.variances.push(variance.terms());
+        for (component, _) in variance.terms().filter(|term| term.0 != FIXED) {
+            self.components = self.components.max(component as usize + 1);
+        }
+        self.has_overfull_variance |= variance.has_too_many_terms();
         self.rows() - 1
     }
 
@@ -121,14 +108,29 @@ impl Problem {
         self.couples.push([a.0, b.0]);
     }
 
+    /// Asks for the covariances of one row's [`Role::Shared`] columns with those of another.
+    pub fn couple_rows(&mut self, a: usize, b: usize) {
+        self.row_couples.push([a as u32, b as u32]);
+    }
+
     /// The number of rows.
     pub fn rows(&self) -> usize {
         self.observed.len()
     }
 
-    /// The columns and coefficients of a row.
+    /// The design matrix, in compressed rows. Making this view takes a pass over its entries.
+    pub fn design(&self) -> Result<CsMatViewI<'_, f64, u32>, Error> {
+        let (shape, starts) = ((self.rows(), self.roles.len()), self.row_starts());
+        CsMatViewI::try_new(shape, starts, self.columns(), self.coefficients())
+            .map_err(|_| Error::Invalid(FOREIGN_COLUMN))
+    }
+
+    /// The columns and coefficients of a row, by rising column.
+    #[inline]
     pub fn terms(&self, row: usize) -> impl Iterator<Item = (Column, f64)> + '_ {
-        self.entries(row).map(|entry| (Column(self.columns[entry]), self.coefficients[entry]))
+        let entries = self.entries(row);
+        let columns = self.columns()[entries.clone()].iter().map(|&column| Column(column));
+        columns.zip(self.coefficients()[entries].iter().copied())
     }
 
     /// What a row observed.
@@ -136,9 +138,59 @@ impl Problem {
         self.observed[row]
     }
 
+    /// What each row observed, to be changed. No covariance or redundancy depends on these values.
+    pub fn observed_mut(&mut self) -> &mut [f64] {
+        &mut self.observed
+    }
+
     /// A row's variance for these components.
+    #[inline]
     pub fn variance(&self, row: usize, components: &[f64]) -> f64 {
-        self.variances[row].at(components)
+        let term = |&(component, factor): &(u32, f64)| match component {
+            FIXED => factor,
+            component => factor * components[component as usize],
+        };
+        self.variances.of(row).iter().map(term).sum()
+    }
+
+    /// Each component of a row's variance, with the fraction of that variance which it makes up.
+    #[inline]
+    pub(crate) fn shares<'a>(
+        &'a self,
+        row: usize,
+        components: &'a [f64],
+    ) -> impl Iterator<Item = (usize, f64)> + 'a {
+        let total = self.variance(row, components);
+        let terms = self.variances.of(row).iter().filter(|term| term.0 != FIXED);
+        terms.map(move |&(at, factor)| (at as usize, factor * components[at as usize] / total))
+    }
+
+    /// Checks what the methods that build a problem cannot refuse.
+    pub(crate) fn check(&self) -> Result<(), Error> {
+        let all_below = |numbers: &[u32], limit: usize| {
+            numbers.iter().copied().max().is_none_or(|last| (last as usize) < limit)
+        };
+        let is_own = |columns| all_below(columns, self.roles.len());
+        require(is_own(self.columns()) && is_own(self.couples.as_flattened()), FOREIGN_COLUMN)?;
+        let rows_exist = all_below(self.row_couples.as_flattened(), self.rows());
+        require(rows_exist, "a row that is coupled does not exist")?;
+        require(!self.has_overfull_variance, "a variance has too many terms")
+    }
+
+    pub(crate) fn check_components(&self, components: &[f64]) -> Result<(), Error> {
+        require(components.len() >= self.components, "a variance component has no value")
+    }
+
+    /// The column of each entry of the design matrix.
+    #[inline]
+    pub(crate) fn columns(&self) -> &[u32] {
+        self.design.indices()
+    }
+
+    /// The value of each entry.
+    #[inline]
+    pub(crate) fn coefficients(&self) -> &[f64] {
+        self.design.data()
     }
 
     #[inline]
@@ -148,7 +200,14 @@ impl Problem {
 
     #[inline]
     pub(crate) fn entries_of(&self, rows: &Range<usize>) -> Range<usize> {
-        let start = rows.start.checked_sub(1).map_or(0, |before| self.row_ends[before]);
-        start as usize..self.row_ends[rows.end - 1] as usize
+        let starts = self.row_starts();
+        starts[rows.start] as usize..starts[rows.end] as usize
+    }
+
+    #[inline]
+    fn row_starts(&self) -> &[u32] {
+        self.design.indptr().into_raw_storage()
     }
 }
+
+const FOREIGN_COLUMN: &str = "a column belongs to another problem";

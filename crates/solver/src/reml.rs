@@ -1,8 +1,10 @@
 //! Variance components by restricted maximum likelihood.
 
 use crate::block::dot;
+use crate::covariance::Covariance;
+use crate::error::{Error, require};
 use crate::information::{Information, families, information};
-use crate::{Covariance, Error, Solution};
+use crate::solution::Solution;
 
 const MAX_ITERATIONS: usize = 100;
 const MAX_HALVINGS: usize = 8;
@@ -23,7 +25,8 @@ impl Component {
 
     /// A component that stays above a positive `floor`. Those of one `group` keep their ratios.
     ///
-    /// Groups count from zero; those that occur in the same blocks should be neighbours.
+    /// Groups count from zero. The estimation is quickest if those that occur in the same blocks
+    /// have neighbouring numbers.
     pub fn estimated(group: usize, floor: f64) -> Self {
         Self { group: Some(group), floor }
     }
@@ -51,6 +54,8 @@ pub fn estimate_variances(
     components: &[Component],
     progress: &dyn Fn(usize),
 ) -> Result<Estimation, Error> {
+    let is_complete = components.len() >= solution.problem().components;
+    require(is_complete, "a variance component is neither held nor estimated")?;
     let group_of: Vec<_> = components.iter().map(|component| component.group).collect();
     let families = families(solution, &group_of);
     let groups = families.last().map_or(0, |family| family.groups.end);

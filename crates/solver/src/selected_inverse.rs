@@ -11,7 +11,7 @@ use faer::reborrow::{Reborrow, ReborrowMut};
 use faer::{Accum, MatMut, MatRef, Par};
 use rayon::prelude::*;
 
-use crate::normal::Lists;
+use crate::lists::Lists;
 use crate::supernodal::{Supernode, Supernodes};
 
 /// Below this many stored values, a task is not worth handing to another thread.

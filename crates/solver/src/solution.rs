@@ -4,10 +4,12 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
+use crate::column::Column;
+use crate::error::{Error, require};
 use crate::factor::{Factor, PROBE_PIVOT};
 use crate::layout::{Block, Layout};
-use crate::pattern::Structure;
-use crate::{Column, Covariance, Error, Problem};
+use crate::problem::Problem;
+use crate::structure::Structure;
 
 /// The fewest rows that are worth a task of their own.
 const TASK_ROWS: usize = 1 << 14;
@@ -46,13 +48,30 @@ pub(crate) struct Begun {
 }
 
 impl Begun {
-    pub(crate) fn new(problem: &Problem, layout: &Layout, components: &[f64]) -> Self {
-        let variances = problem.variances.par_iter().with_min_len(TASK_ROWS);
-        let weights: Vec<f64> = variances.map(|variance| 1.0 / variance.at(components)).collect();
+    pub(crate) fn new(
+        problem: &Problem,
+        layout: &Layout,
+        components: &[f64],
+    ) -> Result<Self, Error> {
+        let mut weights = vec![0.0; problem.rows()];
+        weigh(problem, components, &mut weights)?;
         let mut factor = Factor::new(problem, layout, &weights);
         let schur = factor.eliminate_blocks((problem, layout), &weights, 0.0);
-        Self { weights, factor, schur }
+        Ok(Self { weights, factor, schur })
     }
+}
+
+/// Sets each row's weight to the reciprocal of its variance.
+fn weigh(problem: &Problem, components: &[f64], weights: &mut [f64]) -> Result<(), Error> {
+    problem.check_components(components)?;
+    let all_positive = weights.par_chunks_mut(TASK_ROWS).enumerate().all(|(task, weights)| {
+        weights.iter_mut().zip(task * TASK_ROWS..).all(|(weight, row)| {
+            let variance = problem.variance(row, components);
+            *weight = 1.0 / variance;
+            variance > 0.0
+        })
+    });
+    require(all_positive, "a variance is not above zero")
 }
 
 impl Solution {
@@ -88,10 +107,7 @@ impl Solution {
     /// After an error the solution is unusable until a later call succeeds.
     pub fn resolve(&mut self, components: &[f64]) -> Result<(), Error> {
         self.components = components.to_vec();
-        let rows = (&mut self.weights, &self.structure.problem.variances);
-        rows.into_par_iter().with_min_len(TASK_ROWS).for_each(|(weight, variance)| {
-            *weight = 1.0 / variance.at(components);
-        });
+        weigh(&self.structure.problem, components, &mut self.weights)?;
         if !self.factor.compute(&self.structure, &self.weights, 0.0) {
             return Err(Error::IllConditioned);
         }
@@ -173,18 +189,14 @@ impl Solution {
 
     /// The covariance of every unknown, by [`Column::index`], with a linear combination of them.
     ///
-    /// This takes one solve, and serves any combination, which [`Covariance`] does not.
+    /// This takes one solve, and serves any combination, which [`Covariance`](crate::Covariance)
+    /// does not.
     pub fn covariances_with(&self, terms: &[(Column, f64)]) -> Vec<f64> {
         let places = &self.structure.places;
         let mut x = vec![0.0; places.len()];
         terms.iter().for_each(|&(column, factor)| x[places[column.index()] as usize] += factor);
         self.factor.solve(&self.structure, &mut x, |_, _, _| {});
         places.iter().map(|&place| x[place as usize]).collect()
-    }
-
-    /// The selected inverse and the redundancy numbers; about the cost of one factorisation.
-    pub fn covariance(&self) -> Covariance {
-        Covariance::new(self)
     }
 
     /// The score test of the probes.

@@ -12,7 +12,7 @@ use faer::sparse::linalg::cholesky::supernodal::{self, SymbolicSupernodalCholesk
 use faer::{Accum, MatMut, MatRef, Par};
 
 use crate::block::dot;
-use crate::normal::Lists;
+use crate::lists::Lists;
 
 /// The structure of the factor.
 #[derive(Debug)]
