@@ -107,6 +107,7 @@ type Progress = Box<dyn Fn(&str) + Send + Sync>;
 pub struct Job {
     given: Given,
     progress: Option<Progress>,
+    keeps_design: bool,
 }
 
 impl Job {
@@ -148,6 +149,11 @@ impl Job {
         Self { progress: Some(Box::new(report)), ..self }
     }
 
+    /// Makes `adjust` keep its equations, for [`Outcome::save_design`].
+    pub fn keep_design(self) -> Self {
+        Self { keeps_design: true, ..self }
+    }
+
     /// Adjusts the network: the same as `run(Command::Adjust)`.
     pub fn adjust(self) -> Result<Outcome> {
         self.run(Command::Adjust)
@@ -157,7 +163,7 @@ impl Job {
     pub fn run(self, command: Command) -> Result<Outcome> {
         let progress = self.progress.unwrap_or_else(|| Box::new(|_| {}));
         progress("reading");
-        self.given.plan(command, None)?.run(command, &progress)
+        self.given.plan(command, None)?.run(command, self.keeps_design, &progress)
     }
 
     /// Reads the inputs and stops, for callers who reduce and adjust by themselves.
@@ -226,6 +232,7 @@ impl Plan {
     pub(crate) fn run(
         mut self,
         command: Command,
+        keeps_design: bool,
         progress: &(dyn Fn(&str) + Sync),
     ) -> Result<Outcome> {
         let mut survey = self.read(command).map_err(|error| self.places.locate(error))?;
@@ -235,8 +242,11 @@ impl Plan {
         }
         let inputs = survey.files.clone();
         progress("computing");
+        let mut design = (keeps_design && command == Command::Adjust).then(Default::default);
         let document = match command {
-            Command::Adjust => analysis::adjust(survey, settings, progress),
+            Command::Adjust => {
+                analysis::adjust_keeping(survey, settings, design.as_mut(), progress)
+            }
             Command::Read => analysis::read(&survey, settings),
             Command::Runs => analysis::runs(&survey, settings, &project.runs),
             Command::Gradient => analysis::gradient(&survey, settings, &project.gradient),
@@ -250,6 +260,6 @@ impl Plan {
         document.warnings.splice(..0, unused);
         document.settings = project.record(command);
         document.inputs = inputs;
-        Ok(Outcome::new(document, self.places.paths()))
+        Ok(Outcome::new(document, self.places.paths()).with_design(design))
     }
 }

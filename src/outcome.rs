@@ -5,8 +5,9 @@ use std::path::{Path, PathBuf};
 use std::{fmt, fs};
 
 use microgal_report as report;
+use microgal_results::design::Design;
 use microgal_results::{Document, SCHEMA, Table, Tables, adjust::Adjustment};
-use microgal_survey::{Diagnostic, Result, Warning};
+use microgal_survey::{Diagnostic, Error, Result, Warning};
 use serde::Serialize;
 
 use crate::inputs::absolute;
@@ -17,11 +18,16 @@ pub struct Outcome {
     document: Document,
     /// The files that it came from, which saving it never overwrites.
     inputs: Vec<PathBuf>,
+    design: Option<Design>,
 }
 
 impl Outcome {
     pub(crate) fn new(document: Document, inputs: Vec<PathBuf>) -> Self {
-        Self { document, inputs: inputs.iter().map(|path| absolute(path)).collect() }
+        Self { document, inputs: inputs.iter().map(|path| absolute(path)).collect(), design: None }
+    }
+
+    pub(crate) fn with_design(self, design: Option<Design>) -> Self {
+        Self { design, ..self }
     }
 
     /// Loads a stored result: a JSON file, or a folder that [`save`](Self::save) wrote.
@@ -84,6 +90,17 @@ impl Outcome {
     /// Writes `result.json`, a CSV file per table and the report into `folder`, whole or not at all.
     pub fn save(&self, folder: impl AsRef<Path>) -> Result<()> {
         report::write_folder(&self.document, folder.as_ref(), &self.inputs)
+    }
+
+    /// Writes the equations of an adjustment into `folder`: `design.mtx`, `rows.csv` and
+    /// `columns.csv`. The job must have asked for them by [`Job::keep_design`](crate::Job::keep_design).
+    pub fn save_design(&self, folder: impl AsRef<Path>) -> Result<()> {
+        let absent = || Error::new("this result has no design; adjust with `Job::keep_design`");
+        report::write_design(
+            self.design.as_ref().ok_or_else(absent)?,
+            folder.as_ref(),
+            &self.inputs,
+        )
     }
 }
 

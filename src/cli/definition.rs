@@ -94,9 +94,12 @@ fn arguments(name: &str) -> Vec<Arg> {
         .help("One project file, or any data files, folders and patterns");
     if let Some(command) = Command::named(name) {
         let ties = option("save-ties", "FILE", "Write the increments as a ties table for adjust");
-        let ties = Vec::from_iter((command == Command::Runs).then_some(ties));
+        let design =
+            option("save-design", "DIR", "Write the design matrix, its rows and its columns");
+        let own = [(Command::Runs, ties), (Command::Adjust, design)].into_iter();
+        let own = own.filter_map(|(owner, flag)| (owner == command).then_some(flag)).collect();
         let flags = project_flags(command, |section, key| obeys(command, section, key));
-        return [vec![inputs], outputs(), ties, flags].concat();
+        return [vec![inputs], outputs(), own, flags].concat();
     }
     match name {
         "init" => {

@@ -69,6 +69,8 @@ fn announce(written: &Written, matches: &ArgMatches) -> Result<()> {
 fn compute(job: Job, command: Option<Command>, matches: &ArgMatches) -> Result<u8> {
     let progress = Progress::new();
     let job = job.on_progress(progress.reporter());
+    let design = path(matches, "save-design");
+    let job = if design.is_some() { job.keep_design() } else { job };
     let outcome = match command {
         Some(command) => job.run(command)?,
         None => job.diff()?,
@@ -80,6 +82,9 @@ fn compute(job: Job, command: Option<Command>, matches: &ArgMatches) -> Result<u
     }
     if let Some(folder) = path(matches, "out") {
         outcome.save(folder)?;
+    }
+    if let Some(folder) = design {
+        outcome.save_design(folder)?;
     }
     drop(progress);
 

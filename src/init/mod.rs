@@ -46,7 +46,7 @@ pub(crate) fn write(given: Given, out: &Path) -> Result<Written> {
         );
         warnings.push(Warning::new("init-unused-file", message));
     }
-    if let Err(error) = plan.run(Command::Adjust, &|_| {}) {
+    if let Err(error) = plan.run(Command::Adjust, false, &|_| {}) {
         let message = format!("the project does not adjust yet:\n{error}");
         warnings.push(Warning::new("init-incomplete", message));
     }

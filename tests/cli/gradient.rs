@@ -25,6 +25,8 @@ struct Sites {
     jolt: f64,
     /// How many minutes each meter is read after the one before.
     lag: usize,
+    /// What the first meter's fifth reading is wrong by.
+    blunder: f64,
 }
 
 const EXACT: Sites = Sites {
@@ -37,6 +39,7 @@ const EXACT: Sites = Sites {
     common: 0.0,
     jolt: 0.0,
     lag: 0,
+    blunder: 0.0,
 };
 
 impl Sites {
@@ -51,7 +54,8 @@ impl Sites {
                     let z = self.heights[(step + meter) % self.heights.len()];
                     let minutes = 6 * step + self.lag * meter;
                     let zero = 1e6 * meter as f64 + (0.3 - 0.2 * meter as f64) * minutes as f64;
-                    let errors = common + *jolts + self.noise * draw();
+                    let blunder = if (step, meter) == (4, 0) { self.blunder } else { 0.0 };
+                    let errors = blunder + common + *jolts + self.noise * draw();
                     let mgal = 3000.0 + (zero - 300.0 * z + self.bend * z * z + errors) / 1e3;
                     text += &format!("M{meter},S{site},{},{z},{mgal:.6},{site}\n", clock(minutes));
                 }
@@ -176,6 +180,63 @@ fn the_joint_method_is_as_good_as_the_better_of_the_others_and_its_sd_is_true() 
         println!("{found}");
         assert!(joint.0 < 1.05 * each.0.min(both.0) && (0.85..1.15).contains(&joint.1), "{found}");
     }
+}
+
+#[test]
+fn the_joint_method_takes_out_a_blunder_under_robust_and_names_it_without() {
+    let clean = Sites { count: 60, noise: 3.0, common: 2.0, ..EXACT };
+    let spoilt = Sites { blunder: 200.0, ..clean };
+    let (plain, robust) = (spoilt.run(""), spoilt.run("--robust"));
+    assert!(errors(&plain, "joint").0 > 2.0 * errors(&robust, "joint").0);
+    assert!(errors(&robust, "joint").0 < 1.25 * errors(&clean.run(""), "joint").0);
+    for (result, removed) in [(&plain, false), (&robust, true)] {
+        // A site has 30 lines, after the header, and the blunder is on its ninth.
+        let is_true =
+            |row: &&Value| number(row, "line") % 30.0 == 10.0 && row["removed"] == removed;
+        assert!(rows(result, "suspects").iter().filter(is_true).count() >= 54, "{removed}");
+    }
+    assert!(warned(&robust, "faults-removed").contains("r.csv:"));
+    assert!(warned(&plain, "suspects").contains("--robust"));
+}
+
+/// One meter's levels are also a network of two stations, which `adjust` solves.
+#[test]
+fn the_joint_method_obeys_the_options_of_the_model_as_adjust_does() {
+    let (sandbox, mut draw, mut lines) = (Sandbox::new(), normal(3), String::new());
+    for step in 0..16 {
+        let (z, run) = (step % 2, step / 8);
+        let ugal = (30 * step * (run + 1)) as f64 - 300.0 * z as f64 + 5.0 * draw();
+        lines += &format!("L{z},{},{run},{:.6}\n", clock(7 * step + step % 3), 3000.0 + ugal / 1e3);
+    }
+    sandbox.write("r.csv", format!("station,time,run,reading\n{lines}"));
+    sandbox.write("control.csv", "station,g_mgal\nL0,0\n");
+    let mut seen = Vec::new();
+    for options in ["", "--errors ties", "--drift-per meter", "--variance given", "--drift cubic"] {
+        let options = format!("--drift linear {options}");
+        let site = sandbox.json(&format!("gradient r.csv --site S --levels-m L0=0,L1=1 {options}"));
+        let network = sandbox.json(&format!("adjust r.csv control.csv {options}"));
+        let top = row(&network, "stations", "station", "L1");
+        let (dg_ugal, sd_ugal) = (1e3 * number(top, "g_mgal"), number(top, "sd_ugal"));
+        expect(method(&site, "joint"), 1e-2, &[("dg_ugal", dg_ugal), ("sd_ugal", sd_ugal)]);
+        assert!(seen.iter().all(|other: &f64| (other - sd_ugal).abs() > 0.02), "{options}");
+        seen.push(sd_ugal);
+    }
+}
+
+#[test]
+fn the_joint_method_estimates_a_meters_terms_where_the_readings_show_them() {
+    let (sandbox, mut lines) = (Sandbox::new(), String::new());
+    // The meter gains 2 µGal per hPa, and the pressure happens to be higher at the top.
+    for (step, hpa) in [0, 3, 1, 2, 0, 5, 2, 4, 1].into_iter().enumerate() {
+        let mgal = 3000.0 + (2.0 * f64::from(hpa) - 300.0 * (step % 2) as f64) / 1e3;
+        lines += &format!("M,S,{},{},{mgal:.6},{}\n", clock(6 * step), step % 2, 1000 + hpa);
+    }
+    sandbox.write("r.csv", format!("{},pressure_hpa\n{lines}", HEADER.trim_end()));
+    let result = sandbox.json("gradient r.csv --no-air-pressure --estimate pressure");
+    expect(method(&result, "joint"), 1e-3, &[("dg_ugal", -300.0)]);
+    let result = sandbox.json("gradient r.csv --no-air-pressure --estimate temperature");
+    assert!(number(method(&result, "joint"), "dg_ugal") > -297.0);
+    assert!(warned(&result, "parameter-held").contains("as given"));
 }
 
 #[test]

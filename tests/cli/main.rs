@@ -1,10 +1,12 @@
 //! The `microgal` command as a user meets it, a module per topic.
 #![allow(clippy::unwrap_used)]
 
+mod architecture;
 mod check;
 mod classical;
 mod command;
 mod compare_meters;
+mod design;
 mod diff;
 mod field_data;
 mod formats;

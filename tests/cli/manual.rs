@@ -13,7 +13,7 @@ microgal() { command microgal "$@" || [ "$1 $?" = "check 1" ]; }
 cargo() { [ "$1 $2 $3" = "run --release --" ] && shift 3 && microgal "$@"; }
 "#;
 
-fn files_under(folder: &Path, ending: &str) -> Vec<PathBuf> {
+pub(crate) fn files_under(folder: &Path, ending: &str) -> Vec<PathBuf> {
     let paths = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
     let inside = |path: PathBuf| match path.is_dir() {
         true => files_under(&path, ending),

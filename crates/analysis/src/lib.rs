@@ -5,13 +5,14 @@ mod check;
 mod classical;
 mod compare_meters;
 mod diff;
+mod faults;
 mod gradient;
 mod pressure_test;
 mod read;
 mod runs;
 mod tide;
 
-pub use adjust::adjust;
+pub use adjust::{adjust, adjust_keeping};
 pub use check::{CheckOptions, check};
 pub use compare_meters::compare_meters;
 pub use diff::{DiffOptions, diff};

@@ -63,7 +63,6 @@ impl Places {
         (0..self.starts.len() - 1).map(|station| self.of_station(station))
     }
 
-    #[inline]
     pub(crate) fn of_occupation(&self, occupation: usize) -> usize {
         self.of_occupation[occupation] as usize
     }
@@ -79,17 +78,14 @@ impl Places {
         (self.all.get(place) == Some(&(station, campaign))).then_some(place)
     }
 
-    #[inline]
     pub(crate) fn station(&self, place: usize) -> usize {
         self.all[place].0.index()
     }
 
-    #[inline]
     pub(crate) fn campaign(&self, place: usize) -> usize {
         self.all[place].1.index()
     }
 
-    #[inline]
     fn position(&self, station: StationId, campaign: CampaignId) -> usize {
         let own = self.of_station(station.index());
         own.start + self.all[own].partition_point(|&(_, other)| other < campaign)

@@ -1,254 +1,300 @@
-//! One shape of the model, solved.
+//! One specification of the model, solved.
 
-use std::ops::Range;
+use microgal_solver::score::Scores;
+use microgal_solver::{Component, Covariance, Pattern, Solution, estimate_variances};
+use microgal_survey::settings::Errors;
+use microgal_survey::{Error, Result};
 
-use microgal_solver::{Covariance, Pattern, Solution, estimate_variances};
-use microgal_survey::settings::{Drift, DriftPer};
-use microgal_survey::{Error, Id, Result};
+use crate::equations::Equations;
+use crate::estimate::Estimate;
+use crate::fault::{Fault, Suspect};
+use crate::model::Model;
+use crate::specification::{DriftModel, Linearisation, SmoothDrift, Specification};
+use crate::system::{Context, Part, Row, RowKind, Source, Unknown, Visit};
+use crate::terms::{faults, property::PPM};
+use crate::undetermined;
 
-use crate::design::{Design, DriftTerm, Shape, Smoothing};
-use crate::plan::Plan;
-use crate::pools::Pools;
-use crate::terms::{Linearisation, PPM, Terms};
-use crate::variances::Kind;
-use crate::{Estimate, Fault, Property, undetermined};
-
-/// Smooth drift takes a cheaper form where it would need more multiplications than this to factor,
-const AFFORDABLE: [(Smoothing, f64); 2] = [(Smoothing::Cut, 2e9), (Smoothing::Knots, 2e10)];
-/// and this many times those of that form.
-const PREMIUM: f64 = 10.0;
+/// Smooth drift takes each cheaper form in turn if it needs more multiplications than this to factor.
+const AFFORDABLE: [(SmoothDrift, f64); 2] = [(SmoothDrift::Cut, 2e9), (SmoothDrift::Knots, 2e10)];
+/// The cheaper form must also save this factor.
+const SAVING: f64 = 10.0;
 /// Knots gain nothing unless some run has more occupations than this.
 const LONG_RUN: usize = 200;
 
+/// How the loops of the adjustment have ended so far.
+#[derive(Debug, Default)]
+pub(crate) struct Status {
+    /// The steps of the longest estimation of variances.
+    pub iterations: usize,
+    pub variances_unsettled: bool,
+    pub search_unfinished: bool,
+    /// Whether the scales or the variance groups still changed in the last round.
+    pub out_of_rounds: bool,
+    /// Per component, whether the data would put it at zero; empty until it is estimated.
+    pub at_floor: Vec<bool>,
+}
+
+impl Status {
+    /// What a loop was still working on when it ran out of rounds, to start a sentence with.
+    pub(crate) fn unsettled(&self) -> Option<&'static str> {
+        (self.search_unfinished.then_some("The search for faults"))
+            .or(self.out_of_rounds.then_some("The scales, or the pools of meters,"))
+            .or(self.variances_unsettled.then_some("The variances"))
+    }
+}
+
 #[derive(Debug)]
-pub(crate) struct Solved {
-    pub shape: Shape,
-    pub design: Design,
+pub(crate) struct Solved<'a> {
+    pub model: Model<'a>,
+    pub spec: Specification,
+    pub equations: Equations,
     pub solution: Solution,
     pub covariance: Covariance,
     /// The weighted sum of squared residuals under the a priori weights.
     pub a_priori_chi_squared: f64,
-    /// The steps of the longest estimation of variances so far.
-    pub iterations: usize,
-    pub converged: bool,
-    /// Per component, whether the data would put it at zero.
-    pub at_floor: Vec<bool>,
+    pub status: Status,
 }
 
-impl Solved {
-    /// The solution at the a priori weights, of the shape that the data can bear.
-    pub(crate) fn first(plan: &Plan) -> Result<Self> {
-        let declared = plan.network.tares.iter().map(|(after, _)| (Fault::Tare(*after), None));
-        let mut shape = Shape {
-            drift: plan.model.drift,
-            drift_per: plan.model.drift_per,
-            smoothing: Smoothing::Carried,
-            change: plan.model.change,
-            faults: declared.collect(),
+impl<'a> Solved<'a> {
+    /// The solution at the a priori weights, with the drift that the data can bear.
+    pub(crate) fn first(model: Model<'a>) -> Result<Self> {
+        let Context { network, drift, options, settings, .. } = &model.context;
+        let is_smooth = matches!(drift, DriftModel::Smooth(_));
+        let by_legs = settings.errors == Errors::Ties;
+        let mut spec = Specification {
+            drift: *drift,
+            change: settings.change,
+            faults: network.tares.iter().map(|(after, _)| (Fault::Tare(*after), None)).collect(),
             loose_control: Vec::new(),
-            scales: None,
+            about: None,
+            free_levels: None,
         };
-        let mut analysed = analyse(plan, &shape)?;
-        let has_long_run = plan.network.runs.iter().any(|run| run.occupations.len() > LONG_RUN);
-        for (smoothing, affordable) in AFFORDABLE {
+        let mut analysed = analyse(&model, &spec)?;
+        let has_long_run = network.runs.iter().any(|run| run.occupations.len() > LONG_RUN);
+        let may_choose = is_smooth && options.smooth_drift.is_none();
+        for (form, affordable) in AFFORDABLE.into_iter().filter(|_| may_choose) {
             let cost = analysed.1.factor_multiplications();
-            if shape.drift == Drift::Smooth
-                && cost > affordable
-                && (smoothing == Smoothing::Cut || has_long_run)
-            {
+            if cost > affordable && (form == SmoothDrift::Cut || has_long_run) {
                 // Two analyses at once would double the peak of memory.
                 drop(analysed);
-                let dearer = std::mem::replace(&mut shape.smoothing, smoothing);
-                analysed = analyse(plan, &shape)?;
-                if cost <= PREMIUM * analysed.1.factor_multiplications() {
+                let dearer = std::mem::replace(&mut spec.drift, DriftModel::Smooth(form));
+                analysed = analyse(&model, &spec)?;
+                if cost <= SAVING * analysed.1.factor_multiplications() {
                     drop(analysed);
-                    shape.smoothing = dearer;
-                    analysed = analyse(plan, &shape)?;
+                    spec.drift = dearer;
+                    analysed = analyse(&model, &spec)?;
                 }
             }
         }
-        let solved = Self::new(plan, shape, analysed, None)?;
-        if solved.shape.drift == Drift::Smooth && solved.dof() == 0 {
-            return solved.reshape(plan, |shape| {
-                (shape.drift, shape.drift_per) = (Drift::Linear, DriftPer::Meter);
-            });
+        let solved = Self::new(model, spec, analysed, None)?;
+        if is_smooth && solved.dof() == 0 {
+            // Nothing can show jolts or wander, so the drift is linear.
+            let drift = DriftModel::Polynomial { degree: 1, per_meter: true, by_legs };
+            let spec = Specification { drift, ..solved.spec };
+            let analysed = analyse(&solved.model, &spec)?;
+            return Self::new(solved.model, spec, analysed, None);
         }
         Ok(solved)
     }
 
-    /// Solves another shape at the present variances.
-    pub(crate) fn reshape(self, plan: &Plan, change: impl FnOnce(&mut Shape)) -> Result<Self> {
+    /// Solves again at the present variances, after a `change` to anything but the drift.
+    pub(crate) fn respecify(self, change: impl FnOnce(&mut Specification)) -> Result<Self> {
         let components = self.solution.components().to_vec();
-        let Self {
-            mut shape, iterations, converged, at_floor, design, solution, covariance, ..
-        } = self;
-        drop((design, solution, covariance));
-        change(&mut shape);
-        let analysed = analyse(plan, &shape)?;
-        Ok(Self {
-            iterations,
-            converged,
-            at_floor,
-            ..Self::new(plan, shape, analysed, Some(&components))?
-        })
+        let Self { model, mut spec, status, equations, solution, covariance, .. } = self;
+        drop((equations, solution, covariance));
+        change(&mut spec);
+        let analysed = analyse(&model, &spec)?;
+        Ok(Self { status, ..Self::new(model, spec, analysed, Some(&components))? })
     }
 
     fn new(
-        plan: &Plan,
-        shape: Shape,
-        (design, pattern): (Design, Pattern),
+        model: Model<'a>,
+        spec: Specification,
+        (equations, pattern): (Equations, Pattern),
         components: Option<&[f64]>,
     ) -> Result<Self> {
-        let moderate = design.a_priori.moderate();
+        let moderate = equations.components.moderate();
         let a_priori = vec![1.0; moderate.len()];
-        let explain = |error| undetermined::explain(plan, &design, error);
+        let explain = |error| undetermined::explain(&model, &spec, &equations, error);
         let mut solution = pattern.solve(&moderate).map_err(explain)?;
         match moderate == a_priori {
             true => solution.refine().map_err(explain)?,
             false => solution.resolve(&a_priori).map_err(explain)?,
         }
         let a_priori_chi_squared = solution.chi_squared();
-        // Variances that a gross fault has blown up may be too far apart for the new shape.
+        // Variances that a gross fault has blown up may be too far apart for the new equations.
         if components.is_some_and(|wanted| wanted != a_priori && solution.resolve(wanted).is_err())
         {
             solution.resolve(&a_priori).map_err(explain)?;
         }
-        Ok(Self {
-            covariance: solution.covariance(),
-            at_floor: vec![false; a_priori.len()],
-            shape,
-            design,
-            solution,
-            a_priori_chi_squared,
-            iterations: 0,
-            converged: true,
-        })
+        let (covariance, status) = (solution.covariance(), Status::default());
+        Ok(Self { model, spec, equations, solution, covariance, a_priori_chi_squared, status })
     }
 
-    /// The χ² and the degrees of freedom of another shape at the present variances.
-    pub(crate) fn misfit_of(&self, plan: &Plan, shape: &Shape) -> Option<(f64, usize)> {
-        let (design, pattern) = analyse(plan, shape).ok()?;
-        let mut solution = pattern.solve(&design.a_priori.moderate()).ok()?;
+    /// The solution of another specification at the present variances, if it has one.
+    pub(crate) fn alternative(&self, spec: &Specification) -> Option<(Equations, Solution)> {
+        let (equations, pattern) = analyse(&self.model, spec).ok()?;
+        let mut solution = pattern.solve(&equations.components.moderate()).ok()?;
         solution.resolve(self.solution.components()).ok()?;
-        Some((solution.chi_squared(), solution.dof().saturating_sub(self.found().count())))
+        Some((equations, solution))
     }
 
-    pub(crate) fn estimate_variances(
-        &mut self,
-        pools: &Pools,
-        progress: &dyn Fn(&str),
-    ) -> Result<()> {
-        if pools.is_empty() {
+    /// Moves the variance components to their estimates.
+    pub(crate) fn reweigh(&mut self, components: &[Component], tell: &dyn Fn(&str)) -> Result<()> {
+        if components.iter().all(|component| *component == Component::HELD) {
             return Ok(());
         }
-        let report = |step| progress(&format!("estimating variances, step {step}"));
-        let estimation = estimate_variances(
-            &mut self.solution,
-            &mut self.covariance,
-            &pools.components,
-            &report,
-        )
-        .map_err(|error| Error::new(format!("the variances cannot be estimated: {error}")))?;
-        self.iterations = self.iterations.max(estimation.iterations);
-        (self.converged, self.at_floor) = (estimation.converged, estimation.at_floor);
+        let report = |step| tell(&format!("estimating variances, step {step}"));
+        let end = estimate_variances(&mut self.solution, &mut self.covariance, components, &report)
+            .map_err(|error| Error::new(format!("the variances cannot be estimated: {error}")))?;
+        self.status.iterations = self.status.iterations.max(end.iterations);
+        (self.status.variances_unsettled, self.status.at_floor) = (!end.converged, end.at_floor);
         Ok(())
     }
 
-    /// Whether an estimated scale is far from where it was linearised, or was not yet.
+    /// Whether an estimated scale is far from where it was linearised, or was not linearised yet.
     pub(crate) fn scales_moved(&self, limit_ppm: f64) -> bool {
         self.scales_ppm().enumerate().any(|(index, ppm)| {
-            let about = self.shape.scales.as_ref().map(|about| about.ppm[index]);
+            let about = self.spec.about.as_ref().map(|about| about.ppm[index]);
             ppm.is_some_and(|ppm| about.is_none_or(|about| (ppm - about).abs() > limit_ppm))
         })
     }
 
-    /// Solves again about the present stations, and the present scales or else the given ones.
-    pub(crate) fn linearise_scales(self, plan: &Plan, about_given: bool) -> Result<Self> {
-        let next = |(index, ppm): (usize, Option<f64>)| match (ppm, &self.shape.scales) {
+    /// Solves again about the present stations, and about the present scales or the given ones.
+    pub(crate) fn linearise_scales(self, about_given: bool) -> Result<Self> {
+        let next = |(index, ppm): (usize, Option<f64>)| match (ppm, &self.spec.about) {
             (Some(ppm), None) if !about_given => ppm,
             // The linearised model is exact in the reciprocal of the scale.
             (Some(ppm), Some(about)) => {
                 let [old, new] = [about.ppm[index], ppm].map(|ppm| 1.0 + PPM * ppm);
                 (old * old / (2.0 * old - new) - 1.0) / PPM
             }
-            _ => 0.0,
+            (None, _) | (Some(_), None) => 0.0,
         };
+        let (context, mut row) = (self.context(), Row::default());
+        let visits = self.visits().take_while(|_| context.options.site.is_some());
+        let profile = |at| self.value(self.equations.parts_at(&mut row, at, &[Part::Profile]));
         let about = Linearisation {
-            g_ugal: (0..plan.places.len()).map(|place| self.g_ugal(place)).collect(),
+            profile_ugal: visits.map(profile).collect(),
+            g_ugal: (0..context.places.len()).map(|place| self.g_ugal(place, &mut row)).collect(),
             ppm: self.scales_ppm().enumerate().map(next).collect(),
         };
-        self.reshape(plan, |shape| shape.scales = Some(about))
+        self.respecify(|spec| spec.about = Some(about))
     }
 
     fn scales_ppm(&self) -> impl Iterator<Item = Option<f64>> + '_ {
-        let columns = self.design.meters.iter().map(|terms| terms.column(Property::Scale));
-        columns.map(|column| Some(self.solution.value(column?)))
+        (0..self.context().meters.len()).map(|meter| self.value_of(Unknown::Scale(meter)))
     }
 
-    /// Gravity at a place, above the base value.
-    #[inline]
-    pub(crate) fn g_ugal(&self, place: usize) -> f64 {
-        self.design.gravity.value_ugal(&self.solution, place)
+    pub(crate) fn context(&self) -> &Context<'a> {
+        &self.model.context
+    }
+
+    /// Every occupation, in order.
+    pub(crate) fn visits(&self) -> impl Iterator<Item = Visit<'_>> {
+        let runs = 0..self.context().network.runs.len();
+        runs.flat_map(|run| Visit::last_of(self.context(), &self.spec, run).so_far())
+    }
+
+    /// The number of a row, if the equations have it.
+    pub(crate) fn row(&self, kind: RowKind) -> Option<usize> {
+        self.equations.labels.row(kind)
+    }
+
+    /// The row of an occupation or, where the errors are those of ties, of the leg that ends there.
+    pub(crate) fn row_at(&self, occupation: usize) -> Option<usize> {
+        self.row(RowKind::Occupation(occupation)).or_else(|| self.row(RowKind::Leg(occupation)))
+    }
+
+    pub(crate) fn scores(&self) -> Scores<'_> {
+        Scores(&self.solution, &self.covariance)
+    }
+
+    pub(crate) fn redundancy(&self, row: usize) -> f64 {
+        self.covariance.redundancy(&self.solution, row)
+    }
+
+    /// The adjusted value of an unknown, if the equations have it.
+    pub(crate) fn value_of(&self, unknown: Unknown) -> Option<f64> {
+        Some(self.solution.value(self.equations.labels.column(unknown)?))
+    }
+
+    /// The adjusted value of a linear combination.
+    pub(crate) fn value(&self, row: &mut Row) -> f64 {
+        row.known + self.solution.value_of(row.columns(&self.equations.labels))
+    }
+
+    /// The same with its sd, which is NaN if the selected inverse lacks a covariance that it needs.
+    pub(crate) fn estimate(&self, row: &mut Row) -> Estimate {
+        let (known, columns) = (row.known, row.columns(&self.equations.labels));
+        let variance = self.covariance.variance_of(columns).unwrap_or(f64::NAN);
+        Estimate::new(known + self.solution.value_of(columns), variance)
+    }
+
+    /// Gravity at a place, above the base value. `row` is working space.
+    pub(crate) fn g_ugal(&self, place: usize, row: &mut Row) -> f64 {
+        self.value(self.equations.gravity.sum(row, &[(place, 1.0)]))
     }
 
     /// The faults that were found, not declared.
-    pub(crate) fn found(&self) -> impl Iterator<Item = &crate::Suspect> {
-        self.shape.faults.values().flatten()
+    pub(crate) fn found(&self) -> impl Iterator<Item = &Suspect> {
+        self.spec.faults.values().flatten()
     }
 
-    /// The degrees of freedom; the slack prior of a found fault gives none back.
+    /// The size of a fault, if the equations allow for it.
+    pub(crate) fn fault_size(&self, fault: Fault) -> Option<Estimate> {
+        self.spec.faults.get(&fault)?;
+        let mut size = faults::size(self.context().network, &self.spec, fault);
+        (!size.entries.is_empty()).then(|| self.estimate(&mut size))
+    }
+
+    /// The degrees of freedom. The weak prior of a found fault adds none.
     pub(crate) fn dof(&self) -> usize {
         self.solution.dof().saturating_sub(self.found().count())
     }
 
-    /// A linear combination, whose sd is NaN if the selected inverse lacks a covariance in it.
-    #[inline]
-    pub(crate) fn estimate(&self, terms: &Terms) -> Estimate {
-        let variance = self.covariance.variance_of(terms).unwrap_or(f64::NAN);
-        Estimate::new(self.solution.value_of(terms), variance)
-    }
-
-    /// The components that the rows of runs have.
-    pub(crate) fn kinds_of_runs(&self) -> Vec<Kind> {
-        let mut kinds = vec![Kind::Noise];
-        if let DriftTerm::Smooth(chain) = &self.design.drift {
-            kinds.extend([Kind::Jolts, Kind::Wander]);
-            kinds.extend((!chain.carried).then_some(Kind::Spread));
-            kinds.extend(chain.has_set_ups().then_some(Kind::SetUp));
-        } else if self.shape.smoothing == Smoothing::Knots {
-            kinds.push(Kind::Jolts);
-        }
-        kinds
-    }
-
-    /// Per instrument, the weighted sum of squared residuals of its runs and that of its ties.
-    pub(crate) fn instrument_misfit(&self, plan: &Plan) -> Vec<[f64; 2]> {
-        let of_runs = |rows: &Range<usize>| [rows.clone().map(|row| self.misfit(row)).sum(), 0.0];
-        let mut misfits: Vec<[f64; 2]> = self.design.run_rows.iter().map(of_runs).collect();
-        for (tie, row) in plan.network.ties.iter().zip(self.design.first_tie_row..) {
-            misfits[tie.instrument.index()][1] += self.misfit(row);
-        }
-        misfits
+    /// The factor on the a priori variance of an instrument's source, and the sd that this makes.
+    pub(crate) fn component(&self, source: Source, instrument: usize) -> Option<(f64, f64)> {
+        let component = self.equations.components.find(source, instrument)?;
+        let factor = self.solution.components()[component];
+        Some((factor, (factor * self.equations.components.all[component].a_priori).sqrt()))
     }
 
     /// A row's weighted squared residual.
-    #[inline]
-    pub(crate) fn misfit(&self, row: usize) -> f64 {
+    pub(crate) fn chi_squared_of(&self, row: usize) -> f64 {
         self.solution.weights()[row] * self.solution.residuals()[row].powi(2)
     }
 
-    /// Per instrument, the redundancy of its runs and that of its ties.
-    pub(crate) fn instrument_redundancy(&self) -> Vec<[f64; 2]> {
-        let sums = self.covariance.component_redundancy(&self.solution);
-        let tie = Kind::Tie as usize;
-        sums.chunks(Kind::ALL.len()).map(|own| [own[..tie].iter().sum(), own[tie]]).collect()
+    /// Per series, the weighted sum of its squared residuals.
+    pub(crate) fn series_chi_squared(&self) -> Vec<f64> {
+        let of_row = |row| self.chi_squared_of(row);
+        let meters = self.context().meters.iter().zip(&self.equations.run_rows);
+        let sums = meters.flat_map(|(meter, rows)| {
+            let ties = meter.ties.iter().filter_map(|&(tie, _)| self.row(RowKind::Tie(tie)));
+            [rows.clone().map(of_row).sum(), ties.map(of_row).sum()]
+        });
+        sums.collect()
+    }
+
+    /// Per series, its share of the degrees of freedom.
+    pub(crate) fn series_redundancy(&self) -> Vec<f64> {
+        let mut sums = vec![0.0; 2 * self.context().meters.len()];
+        let shares = self.covariance.component_redundancy(&self.solution);
+        for (component, share) in self.equations.components.all.iter().zip(shares) {
+            component.series.into_iter().for_each(|series| sums[series] += share);
+        }
+        sums
     }
 }
 
-fn analyse(plan: &Plan, shape: &Shape) -> Result<(Design, Pattern)> {
-    let (design, problem) = Design::new(plan, shape);
+fn analyse(model: &Model, spec: &Specification) -> Result<(Equations, Pattern)> {
+    let (equations, mut problem) = Equations::design(model, spec);
+    match model.context.options.without_readings {
+        true => problem.observed_mut().fill(0.0),
+        false => equations.observe(&model.context, problem.observed_mut()),
+    }
     match Pattern::analyse(problem) {
-        Ok(pattern) => Ok((design, pattern)),
-        Err(error) => Err(undetermined::explain(plan, &design, error)),
+        Ok(pattern) => Ok((equations, pattern)),
+        Err(error) => Err(undetermined::explain(model, spec, &equations, error)),
     }
 }

@@ -98,6 +98,12 @@ mod _native {
     }
 
     #[pyfunction]
+    fn save_design(py: Python<'_>, call: Call, folder: PathBuf) -> PyResult<Outcome> {
+        let job = call.job()?.keep_design();
+        outcome(py, || job.adjust().and_then(|done| done.save_design(folder).map(|()| done)))
+    }
+
+    #[pyfunction]
     fn diff(py: Python<'_>, call: Call) -> PyResult<Outcome> {
         let job = call.job()?;
         outcome(py, || job.diff())

@@ -136,3 +136,10 @@ def test_the_manuals_examples_run(repository: Path) -> None:
     assert any(scripts)
     for page, script in zip(pages, scripts, strict=True):
         exec(compile(script, page, "exec"), {})
+
+
+def test_adjust_saves_its_design(tmp_path):
+    result = microgal.adjust("fixtures/example", drift="linear", save_design=tmp_path / "design")
+    rows = (tmp_path / "design" / "rows.csv").read_text().splitlines()
+    assert sum(row.startswith("occupation,") for row in rows) == len(result["observations"])
+    assert (tmp_path / "design" / "design.mtx").read_text().startswith("%%MatrixMarket")

@@ -2,6 +2,8 @@
 
 use microgal_survey::{Maybe, Name, Time};
 
+use crate::adjust::Suspect;
+
 tables! {
     /// The result of `gradient`.
     Gradients {
@@ -17,6 +19,8 @@ tables! {
         profile: Vec<ProfilePoint>,
         /// Gravity differences between heights, by the joint method.
         transfers: Vec<Transfer>,
+        /// The blunders and tares that the tests of the joint method point to.
+        suspects: Vec<Suspect>,
     }
 }
 

@@ -9,6 +9,8 @@ mod table;
 pub mod adjust;
 pub mod check;
 pub mod compare_meters;
+#[doc(hidden)]
+pub mod design;
 pub mod diff;
 mod document;
 pub mod gradient;

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use microgal_model::{MeterFit, ParameterFit, Property, ScaleTest, VarianceSource};
+use microgal_model::{MeterFit, ParameterFit, Property, ScaleTest};
 use microgal_results::adjust::{Meter, MeterChange, Parameter, Run};
 use microgal_survey::{Id, Instrument, InstrumentId, Maybe, Name, listed};
 
@@ -51,11 +51,7 @@ fn row(adjusted: &Adjusted, instrument: &Instrument, fit: &MeterFit) -> Meter {
         .set_up_sd_ugal(fit.set_up_ugal)
         .tie_sd_ugal(fit.tie_noise_ugal)
         .redundancy(fit.redundancy)
-        .variance(match fit.variances {
-            VarianceSource::Estimated => "estimated",
-            VarianceSource::Shared => "shared",
-            _ => "given",
-        })
+        .variance(fit.variances.name())
         .calibration(&instrument.calibration)
         .tide(keyword(&instrument.tide))
 }
@@ -92,19 +88,9 @@ fn runs(adjusted: &Adjusted, out: &mut Output) {
     }
 }
 
-fn name(property: Property) -> (&'static str, Option<f64>) {
-    match property {
-        Property::Scale => ("scale", None),
-        Property::Pressure => ("pressure_ugal_per_hpa", None),
-        Property::Cos(period) => ("periodic_cos_ugal", Some(period)),
-        Property::Sin(period) => ("periodic_sin_ugal", Some(period)),
-        _ => ("scale_per_c", None),
-    }
-}
-
 fn parameter(adjusted: &Adjusted, instrument: &Instrument, fit: &ParameterFit) -> Parameter {
     let ((name, period), p_value) =
-        (name(fit.property), adjusted.significance.p_value(fit.correction));
+        (fit.property.name(), adjusted.significance.p_value(fit.correction));
     Parameter::default()
         .meter(&instrument.meter)
         .campaign(adjusted.network.campaign_name(instrument.campaign))
@@ -168,7 +154,7 @@ fn moves(adjusted: &Adjusted, fits: &[MeterFit], out: &mut Output) {
         let Some(from) = previous.insert(&instrument.meter, to) else { continue };
         for property in own.parameters.iter().map(|parameter| parameter.property) {
             if let (Some(change), (name, None)) =
-                (fit.parameter_change(property, from, to), name(property))
+                (fit.parameter_change(property, from, to), property.name())
             {
                 out.tables.meter_changes.push(
                     MeterChange::default()

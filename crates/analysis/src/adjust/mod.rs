@@ -1,6 +1,7 @@
 //! `adjust`: the least-squares adjustment of a network, over one campaign or many.
 
 mod changes;
+mod design;
 mod false_changes;
 mod faults;
 mod meters;
@@ -12,10 +13,11 @@ mod stable;
 mod stations;
 mod summary;
 
-use microgal_model::{Figures, Fit};
+use microgal_model::{Fit, Summary};
 use microgal_reduce::{Steps, reduce};
 use microgal_results::Document;
 use microgal_results::adjust::Adjustment;
+use microgal_results::design::Design;
 use microgal_survey::{Network, Result, Settings, Survey, Warning};
 
 use significance::Significance;
@@ -26,14 +28,24 @@ pub fn adjust(
     settings: &Settings,
     progress: &(dyn Fn(&str) + Sync),
 ) -> Result<Document> {
+    adjust_keeping(survey, settings, None, progress)
+}
+
+/// Adjusts a survey, and fills `design` with the equations of the solution if it is given.
+pub fn adjust_keeping(
+    survey: Survey,
+    settings: &Settings,
+    design: Option<&mut Design>,
+    progress: &(dyn Fn(&str) + Sync),
+) -> Result<Document> {
     progress("reducing");
     let network = reduce(&survey, settings, Steps::ALL)?;
     drop(survey);
     progress("modelling");
     let fit = microgal_model::adjust(&network, settings, progress)?;
-    let figures = fit.figures();
-    let significance = Significance::new(settings.significance, figures.test_dof);
-    let adjusted = Adjusted { network: &network, settings, fit: &fit, figures, significance };
+    let summary = fit.summary();
+    let significance = Significance::new(settings.significance, summary.test_dof);
+    let adjusted = Adjusted { network: &network, settings, fit: &fit, summary, significance };
     let mut out = Output { tables: Adjustment::default(), warnings: network.warnings.clone() };
     out.warnings.extend(fit.warnings());
 
@@ -53,6 +65,9 @@ pub fn adjust(
         false_changes::warn(&adjusted, &pairs, &mut out);
     }
     summary::fill(&adjusted, &mut out);
+    if let Some(design) = design {
+        *design = design::of(&network, settings, &fit)?;
+    }
 
     // The largest tables are written once the factor is gone.
     progress("tabulating");
@@ -70,7 +85,7 @@ struct Adjusted<'a> {
     network: &'a Network,
     settings: &'a Settings,
     fit: &'a Fit<'a>,
-    figures: Figures,
+    summary: Summary,
     significance: Significance,
 }
 

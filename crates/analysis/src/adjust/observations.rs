@@ -68,7 +68,7 @@ impl Rows<'_> {
                     .from(name(tie.from));
                 (row, [Fault::Tie(index as usize); 2])
             }
-            _ => return Observation::default(),
+            other => return Observation::default().station(format!("{other:?}").as_str()),
         };
         row.residual_ugal(fit.residual_ugal)
             .redundancy(fit.redundancy)

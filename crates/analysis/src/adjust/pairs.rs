@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use microgal_model::{Estimate, Frame, StationValue};
+use microgal_model::{Estimate, STransformation, StationValue};
 use microgal_survey::settings::Change;
 use microgal_survey::{CampaignId, Id, Name};
 use rayon::prelude::*;
@@ -60,14 +60,14 @@ pub(super) fn pairs(adjusted: &Adjusted) -> Vec<Pair> {
     pairs
 }
 
-/// The changes between places, in the datum or else in `frame`.
+/// The changes between places, in the adjustment's datum unless another is given.
 pub(super) fn changes(
     adjusted: &Adjusted,
     places: &[[usize; 2]],
-    frame: Option<&Frame>,
+    datum: Option<&STransformation>,
 ) -> Vec<Estimate> {
     let places = places.par_iter().with_min_len(4096);
-    places.map(|&[from, to]| adjusted.fit.change(from, to, frame)).collect()
+    places.map(|&[from, to]| adjusted.fit.change(from, to, datum)).collect()
 }
 
 /// The first and the last place of each station.

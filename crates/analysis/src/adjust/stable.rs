@@ -8,10 +8,10 @@ use super::pairs::{Pair, changes};
 use super::{Adjusted, Output};
 use crate::classical::median;
 
-/// The set is chosen again from its own frame at most this often.
+/// The set is chosen again from its own datum at most this often.
 const ROUNDS: usize = 3;
-/// A frame holds a number per campaign and place; beyond this many, no set is proposed.
-const MAX_FRAME_VALUES: usize = 20_000_000;
+/// An S-transformation holds a number per campaign and place; beyond this many, no set is proposed.
+const MAX_DATUM_VALUES: usize = 20_000_000;
 
 /// A station's most significant change, and the number that it was chosen from.
 type Worst = Option<(Estimate, usize)>;
@@ -20,14 +20,14 @@ pub(super) fn fill(adjusted: &Adjusted, pairs: &[Pair], out: &mut Output) {
     let Adjusted { network, fit, .. } = *adjusted;
     let declared: Vec<bool> = network.stations.iter().map(|station| station.stable).collect();
     let proposing = !declared.contains(&true);
-    let too_large = network.campaigns.len() * fit.stations().len() > MAX_FRAME_VALUES;
+    let too_large = network.campaigns.len() * fit.stations().len() > MAX_DATUM_VALUES;
     if pairs.is_empty() || (proposing && too_large) {
         return;
     }
     let mut members = if proposing { near_the_median(adjusted, pairs) } else { declared.clone() };
     let mut worst = Vec::new();
     let mut stable = members.clone();
-    for _ in 0..ROUNDS {
+    for round in 1..=ROUNDS {
         worst = worst_changes(adjusted, pairs, &members);
         stable = match proposing {
             true => passing(adjusted, &worst, 1),
@@ -41,6 +41,14 @@ pub(super) fn fill(adjusted: &Adjusted, pairs: &[Pair], out: &mut Output) {
             break;
         }
         members = next;
+        if round == ROUNDS {
+            let message = format!(
+                "The set of stable stations still changed after {ROUNDS} rounds of testing, so \
+                 stations near the limit may be on the wrong side of it. Declare those that are \
+                 known to be stable in the `stable` column, and no others."
+            );
+            out.warn("stable-unsettled", message);
+        }
     }
 
     let listed_stations =
@@ -86,11 +94,11 @@ fn near_the_median(adjusted: &Adjusted, pairs: &[Pair]) -> Vec<bool> {
 
 fn worst_changes(adjusted: &Adjusted, pairs: &[Pair], members: &[bool]) -> Vec<Worst> {
     let fit = adjusted.fit;
-    let frame = fit.frame(&|station| members[station]);
+    let datum = fit.s_transformation(&|station| members[station]);
     let mut worst: Vec<Worst> = vec![None; members.len()];
     for pair in pairs {
         for (&[from, to], change) in
-            pair.places.iter().zip(changes(adjusted, &pair.places, Some(&frame)))
+            pair.places.iter().zip(changes(adjusted, &pair.places, Some(&datum)))
         {
             // Under rates, every pair is the same test.
             let years = fit.years_between(from, to);
@@ -108,7 +116,7 @@ fn worst_changes(adjusted: &Adjusted, pairs: &[Pair], members: &[bool]) -> Vec<W
     worst
 }
 
-/// The only station of a frame has no change and no sd.
+/// The only station of a datum has no change and no sd.
 fn strength(change: Estimate) -> f64 {
     if change.sd > 0.0 { change.t().abs() } else { 0.0 }
 }

@@ -1,6 +1,6 @@
 //! The summary of an adjustment.
 
-use microgal_model::Figures;
+use microgal_model::Summary as Overall;
 use microgal_results::adjust::Summary;
 use microgal_survey::settings::{Datum, Drift, Errors};
 use microgal_survey::{Name, listed};
@@ -10,7 +10,7 @@ use super::{Adjusted, Output};
 use crate::classical::median;
 
 pub(super) fn fill(adjusted: &Adjusted, out: &mut Output) {
-    let Adjusted { network, fit, figures, .. } = *adjusted;
+    let Adjusted { network, fit, summary, .. } = *adjusted;
     let mut meters: Vec<&Name> = network.instruments.iter().map(|at| &at.meter).collect();
     meters.sort_unstable();
     meters.dedup();
@@ -18,23 +18,23 @@ pub(super) fn fill(adjusted: &Adjusted, out: &mut Output) {
     let removed = out.tables.suspects.iter().filter(|row| row.removed && &*row.kind == "blunder");
     out.tables.summary = Summary::default()
         .readings(network.readings)
-        .observations(figures.observations)
-        .unknowns(figures.observations.saturating_sub(figures.dof))
-        .dof(figures.dof)
-        .sigma0(figures.sigma0)
-        .global_test_p_value(figures.global_test_p_value)
-        .reml_iterations(figures.iterations)
-        .converged(figures.converged)
+        .observations(summary.observations)
+        .unknowns(summary.observations.saturating_sub(summary.dof))
+        .dof(summary.dof)
+        .sigma0(summary.sigma0)
+        .global_test_p_value(summary.global_test_p_value)
+        .reml_iterations(summary.iterations)
+        .converged(summary.converged)
         .stations(network.stations.len())
         .meters(meters.len())
         .campaigns(network.campaigns.len())
         .runs(network.runs.len())
         .drift(drift(adjusted))
-        .datum(keyword(&figures.datum))
+        .datum(keyword(&summary.datum))
         .datum_description(datum(adjusted, out))
         .median_sd_ugal(median(sds()))
         .max_sd_ugal(sds().reduce(f64::max))
-        .critical_w(figures.critical_w)
+        .critical_w(summary.critical_w)
         .outliers(removed.count())
         .suspects(fit.suspects().len())
         .change_test_p_value(out.tables.summary.change_test_p_value);
@@ -47,16 +47,18 @@ pub(super) fn keyword(setting: &impl Serialize) -> String {
 }
 
 fn drift(adjusted: &Adjusted) -> String {
-    let (Figures { drift, drift_per, .. }, network) = (adjusted.figures, adjusted.network);
+    let (Overall { drift, drift_per, .. }, network) = (adjusted.summary, adjusted.network);
     if network.runs.is_empty() {
         let timed = drift != Drift::None && network.ties.iter().any(|tie| tie.dt_h.or(0.0) != 0.0);
         return if timed { "linear per meter" } else { "none" }.into();
     }
     let errors = if adjusted.settings.model.errors == Errors::Ties { ", by ties" } else { "" };
     match drift {
-        Drift::Smooth => keyword(&drift),
         Drift::None => format!("none{errors}"),
-        _ => format!("{} per {}{errors}", keyword(&drift), keyword(&drift_per)),
+        Drift::Linear | Drift::Quadratic | Drift::Cubic => {
+            format!("{} per {}{errors}", keyword(&drift), keyword(&drift_per))
+        }
+        Drift::Smooth | _ => keyword(&drift),
     }
 }
 
@@ -67,7 +69,7 @@ fn datum(adjusted: &Adjusted, out: &Output) -> String {
         true => format!("the mean of {stations} is zero and taken not to change"),
         false => format!("the mean of {stations} is zero"),
     };
-    match adjusted.figures.datum {
+    match adjusted.summary.datum {
         Datum::Control => {
             let mut names: Vec<&Name> = out.tables.control.iter().map(|row| &row.station).collect();
             names.sort_unstable();
@@ -85,6 +87,7 @@ fn datum(adjusted: &Adjusted, out: &Output) -> String {
             let stable = network.stations.iter().filter(|station| station.stable);
             mean(format!("the stable stations ({})", listed(stable.map(|station| &station.name))))
         }
-        _ => mean("all stations".into()),
+        Datum::Free => mean("all stations".into()),
+        other => keyword(&other),
     }
 }

@@ -1,11 +1,14 @@
 //! One meter's part of a network, adjusted by itself.
 
 use foldhash::HashMap;
+use microgal_model::internal::{Options, adjust_with};
+use microgal_results::adjust::Suspect;
 use microgal_survey::settings::{Change, Datum};
 use microgal_survey::{
-    CampaignId, ControlValue, Id, InstrumentId, Network, Occupation, ReducedTie, Result, Run,
-    Settings, StationId, record,
+    ControlValue, Id, InstrumentId, Network, Result, Settings, StationId, record,
 };
+
+use crate::classical::part;
 
 /// What one meter measured in one campaign.
 #[derive(Default)]
@@ -27,6 +30,9 @@ pub(super) struct Part {
 pub(super) struct Values {
     pub g_mgal: Vec<f64>,
     pub sd_ugal: Vec<f64>,
+    /// The faults that `--robust` took out.
+    pub removed: Vec<Suspect>,
+    pub converged: bool,
 }
 
 impl Part {
@@ -81,64 +87,32 @@ impl Part {
         self.islands[place] == place
     }
 
-    /// Adjusts this part of `network` with the calibration as it was given.
-    pub(super) fn adjust(&self, network: &Network, settings: &Settings) -> Result<Values> {
+    /// Adjusts this part of `whole` with the calibration as it was given, and with the first
+    /// station of each island held at zero.
+    pub(super) fn adjust(&self, whole: &Network, settings: &Settings) -> Result<Values> {
+        let occupations = self.runs.iter().flat_map(|&run| whole.runs[run].occupations.clone());
+        let occupations =
+            occupations.filter(|&at| self.places.contains_key(&whole.occupations[at].station));
+        let ties =
+            self.ties.iter().copied().filter(|&at| self.places.contains_key(&whole.ties[at].to));
+        let mut network = part(whole, &Vec::from_iter(occupations), &Vec::from_iter(ties));
+        // The part numbers its stations in the order of the whole network.
+        let mut places: Vec<usize> = (0..self.stations.len()).collect();
+        places.sort_unstable_by_key(|&place| self.stations[place]);
+        let held = places.iter().enumerate().filter(|&(_, &place)| self.starts_island(place));
+        network.control =
+            held.map(|(id, _)| record!(ControlValue { station: StationId::new(id) })).collect();
+
         let mut settings = settings.clone();
-        settings.model.estimate.clear();
         (settings.model.datum, settings.model.change) = (Datum::Control, Change::Campaign);
-        let mut by_name = self.stations.clone();
-        by_name.sort_unstable();
-        let own = self.network(network, &by_name);
-        let fit = microgal_model::adjust(&own, &settings, &|_| {})?;
-        let unknown = vec![f64::NAN; by_name.len()];
-        let mut values = Values { g_mgal: unknown.clone(), sd_ugal: unknown };
-        for value in fit.stations() {
-            let place = self.places[&by_name[value.station.index()]];
-            (values.g_mgal[place], values.sd_ugal[place]) = (value.g_mgal, value.sd_ugal);
+        let options = Options { hold_calibration: true, ..Options::default() };
+        let fit = adjust_with(&network, &settings, options, &|_| {})?;
+        let (mut g_mgal, mut sd_ugal) = (vec![0.0; places.len()], vec![0.0; places.len()]);
+        for (value, &place) in fit.stations().iter().zip(&places) {
+            (g_mgal[place], sd_ugal[place]) = (value.g_mgal, value.sd_ugal);
         }
-        Ok(values)
-    }
-
-    /// This part as a network of the stations `by_name`, with each island's first held at zero.
-    fn network(&self, whole: &Network, by_name: &[StationId]) -> Network {
-        let id = |station: StationId| by_name.binary_search(&station).ok().map(StationId::new);
-        let mut instrument = whole.instrument(self.instrument).clone();
-        let meter = &mut instrument.settings;
-        (meter.scale_sd, meter.scale_per_c_sd, meter.estimate) = (None, None, None);
-        (meter.pressure_sd_ugal_per_hpa, meter.pressure_sd_ugal_per_mmhg) = (None, None);
-
-        let (mut own, only) = (Network::default(), InstrumentId::default());
-        own.files.clone_from(&whole.files);
-        own.stations.extend(by_name.iter().map(|station| whole.stations[station.index()].clone()));
-        own.campaigns.push(whole.campaigns[instrument.campaign.index()].clone());
-        instrument.campaign = CampaignId::default();
-        own.instruments.push(instrument);
-        for run in self.runs.iter().map(|&run| &whole.runs[run]) {
-            let start = own.occupations.len();
-            let moved =
-                |at: &Occupation| Some(record!(Occupation { station: id(at.station)?, ..*at }));
-            own.occupations.extend(whole.occupations_of(run).iter().filter_map(moved));
-            let occupations = start..own.occupations.len();
-            if !occupations.is_empty() {
-                own.runs.push(record!(Run {
-                    name: run.name.clone(),
-                    instrument: only,
-                    occupations
-                }));
-            }
-        }
-        own.readings = own.occupations.len();
-        own.ties.extend(self.ties.iter().map(|&tie| whole.ties[tie]).filter_map(|tie| {
-            Some(record!(ReducedTie {
-                instrument: only,
-                from: id(tie.from)?,
-                to: id(tie.to)?,
-                ..tie
-            }))
-        }));
-        let starts = (0..self.stations.len()).filter(|&place| self.starts_island(place));
-        let starts = starts.filter_map(|place| id(self.stations[place]));
-        own.control.extend(starts.map(|station| record!(ControlValue { station })));
-        own
+        let removed =
+            crate::faults::rows(&network, &fit).into_iter().filter(|row| row.removed).collect();
+        Ok(Values { g_mgal, sd_ugal, removed, converged: fit.summary().converged })
     }
 }

@@ -77,25 +77,36 @@ pub fn compare_meters(survey: &Survey, settings: &Settings) -> Result<Document> 
             unlike.extend(overlap.unlike_scales(&network, [a.after(), b.after()], level));
         }
     }
-    let (mut left_out, mut faults) = (Vec::new(), Error::default());
+    let (mut left_out, mut errors) = (Vec::new(), Error::default());
+    let (mut removed, mut unsettled) = (Vec::new(), Vec::new());
     for (part, result) in parts.iter().zip(results) {
         let name = network.describe_instrument(part.instrument);
         match result {
-            Some(Ok(stages)) => tables.meters.push(meter_row(&network, part, &stages)),
+            Some(Ok(stages)) => {
+                tables.meters.push(meter_row(&network, part, &stages));
+                removed.extend_from_slice(&stages.after().removed);
+                unsettled.extend(
+                    (!stages.before.converged || !stages.after().converged).then_some(name),
+                );
+            }
             Some(Err(mut error)) => {
                 left_out.push(format!("{name} (alone it cannot be adjusted: {error})"));
-                for fault in error.diagnostics_mut() {
-                    fault.message = format!("with {name} alone: {}", fault.message);
+                for cause in error.diagnostics_mut() {
+                    cause.message = format!("with {name} alone: {}", cause.message);
                 }
-                faults.merge(error);
+                errors.merge(error);
             }
             None => left_out.push(format!("{name} (it shares no two stations with another)")),
         }
     }
     if tables.pairs.is_empty() {
-        return Err(faults);
+        return Err(errors);
     }
-    let own = warnings(&network, &tables.pairs, unlike, left_out);
+    let mut own = warnings(&network, &tables.pairs, unlike, left_out);
+    own.extend(crate::faults::warnings(&removed, settings.model.robust));
+    own.extend(warning_about("not-converged", unsettled, |meters| {
+        format!("The adjustment of {meters} alone had not settled. Look for gross errors.")
+    }));
     Ok(Document::new(tables, network.warnings.iter().cloned().chain(own).collect()))
 }
 

@@ -1,253 +1,100 @@
-//! The joint method: all meters and heights in one adjustment.
+//! The joint method: the model of `adjust`, with a height profile and a common noise.
 //!
-//! `reading = g(z) + zero point + common noise + noise`. The zero point drifts as in `adjust`, and
-//! the common noise is shared by the readings of one epoch. Where that noise is large the result
-//! is the simultaneous method's, and where the zero points jump, the conventional one's.
+//! Where the common noise is large the result is the simultaneous method's, and where the zero
+//! points jump it is the conventional one's.
 
-use microgal_solver::{Column, Pattern, Problem, Role, Solution, Variance};
-use microgal_survey::settings::{Drift, Variances};
-use microgal_survey::{Network, Settings};
+use microgal_model::internal::{self, Options, ProfileFit, adjust_with};
+use microgal_results::adjust::Suspect;
+use microgal_survey::settings::{Change, Datum, Drift, Variances};
+use microgal_survey::{Network, Settings, StationId};
 
-use super::site::{Sample, Site};
-use super::variances::{FLOORS, JOLTS, KINDS, NOISE, Scope, WANDER};
-use crate::classical::{Estimate, mean};
+use super::concerns::Concern;
+use super::site::Site;
+use crate::classical::{Estimate, mean, part};
 
-/// Every variance starts from the project's settings but this one.
-const COMMON_NOISE_UGAL: f64 = 5.0;
-const LEAST_STEP_H: f64 = 1.0 / 60.0;
-
-/// `g(z) − g(bottom) = dg·s + bend·s·(s − 1)`, where s is the share of the span.
 pub(super) struct Joint {
-    /// `dg` and `bend`.
-    values: [f64; 2],
-    covariance: [[f64; 2]; 2],
+    pub profile: ProfileFit,
     pub curved: bool,
-    /// Gravity at each level less that at the lowest.
-    pub levels: Vec<Estimate>,
+    /// Gravity at each level less that at the lowest, if there are more levels than the curve needs.
+    pub free_levels: Option<Vec<microgal_model::Estimate>>,
     pub occupations: usize,
     pub noise_ugal: f64,
-    pub common_noise_ugal: Option<f64>,
-    /// Whether drift could be modelled at all.
-    pub drift: bool,
-    /// Whether no redundancy was left to estimate the variances from.
-    pub a_priori: bool,
-    pub converged: bool,
+    pub suspects: Vec<Suspect>,
+    pub concerns: Vec<Concern>,
 }
 
 impl Joint {
     /// `factors[0]·dg + factors[1]·bend`.
     pub(super) fn combine(&self, factors: [f64; 2]) -> Estimate {
         let dot = |values: [f64; 2]| factors[0] * values[0] + factors[1] * values[1];
-        Estimate {
-            value: dot(self.values) + 0.0,
-            sd: dot(self.covariance.map(dot)).max(0.0).sqrt(),
-        }
+        let variance = dot(self.profile.covariance.map(dot));
+        Estimate { value: dot(self.profile.values) + 0.0, sd: variance.max(0.0).sqrt() }
     }
 
     /// Gravity at one share of the span less that at another.
     pub(super) fn between(&self, from: f64, to: f64) -> Estimate {
         self.combine([to - from, to * (to - 1.0) - from * (from - 1.0)])
     }
-}
 
-/// How gravity depends on height.
-#[derive(Clone, Copy, PartialEq)]
-enum Shape {
-    Line,
-    Parabola,
-    /// A value for each level; within a level, this many µGal per span.
-    Levels(f64),
-}
-
-struct Model<'a> {
-    site: &'a Site,
-    drift: Drift,
-    /// Each meter's series that take part.
-    meters: Vec<Vec<usize>>,
-    has_common_noise: bool,
-}
-
-/// Adjusts a site, if its readings tell its levels apart.
-pub(super) fn adjust(site: &Site, network: &Network, settings: &Settings) -> Option<Joint> {
-    let drifts = [settings.model.drift, Drift::None];
-    let shapes = [site.has_middle().then_some(Shape::Parabola), Some(Shape::Line)];
-    drifts.into_iter().find_map(|drift| {
-        let model = Model::new(site, drift)?;
-        shapes.into_iter().flatten().find_map(|shape| model.adjust(shape, network, settings))
-    })
-}
-
-impl<'a> Model<'a> {
-    fn new(site: &'a Site, drift: Drift) -> Option<Self> {
-        let takes_part = |&series: &usize| drift == Drift::None || site.controls_drift(series);
-        let series: Vec<usize> = (0..site.series.len()).filter(takes_part).collect();
-        let meter = |series: usize| site.samples_of(series)[0].instrument;
-        let meters: Vec<_> =
-            series.chunk_by(|&a, &b| meter(a) == meter(b)).map(<[_]>::to_vec).collect();
-        let has_common_noise = meters.len() > 1 && site.epochs.iter().any(|epoch| epoch.len() > 1);
-        (!meters.is_empty()).then_some(Self { site, drift, meters, has_common_noise })
-    }
-
-    fn samples(&self, meter: usize) -> impl Iterator<Item = &Sample> {
-        self.meters[meter].iter().flat_map(|&series| self.site.samples_of(series))
-    }
-
-    /// The component of the common noise.
-    fn common(&self) -> usize {
-        KINDS * self.meters.len()
-    }
-
-    fn noise_variance(&self, meter: usize) -> f64 {
-        mean(self.samples(meter).map(|sample| sample.sd_ugal.powi(2)))
-    }
-
-    fn adjust(&self, shape: Shape, network: &Network, settings: &Settings) -> Option<Joint> {
-        let mut start = Vec::new();
-        for (meter, series) in self.meters.iter().enumerate() {
-            let given = &network.instrument(self.site.samples_of(series[0])[0].instrument).settings;
-            let variances =
-                [self.noise_variance(meter), given.jolts().powi(2), given.wander().powi(2)];
-            start.extend(variances.iter().zip(FLOORS).map(|(variance, floor)| variance.max(floor)));
-        }
-        start.push(COMMON_NOISE_UGAL.powi(2));
-        let (mut solution, gravity) = self.solve(shape, &start)?;
-        let estimated = settings.model.variance == Variances::Estimate;
-        let (a_priori, mut converged) = (estimated && solution.dof() == 0, true);
-        if estimated && !a_priori {
-            let scope = Scope {
-                meters: self.meters.len(),
-                occupations: (0..self.meters.len()).map(|at| self.samples(at).count()).min()?,
-                smooth_drift: self.drift == Drift::Smooth,
-                common_noise: self.has_common_noise,
-            };
-            converged = scope.estimate(&mut solution)?;
-        }
-
-        let (mut values, mut covariance) = ([0.0; 2], [[0.0; 2]; 2]);
-        for (row, &column) in gravity.iter().enumerate() {
-            let with = solution.covariances_with(&[(column, 1.0)]);
-            values[row] = solution.value(column);
-            gravity
-                .iter()
-                .enumerate()
-                .for_each(|(at, other)| covariance[row][at] = with[other.index()]);
-        }
-        let (variances, meters) = (solution.components(), 0..self.meters.len());
-        let mut joint = Joint {
-            values,
-            covariance,
-            curved: shape == Shape::Parabola,
-            levels: Vec::new(),
-            occupations: meters.clone().map(|meter| self.samples(meter).count()).sum(),
-            noise_ugal: mean(meters.map(|meter| variances[KINDS * meter + NOISE])).sqrt(),
-            common_noise_ugal: self.has_common_noise.then(|| variances[self.common()].sqrt()),
-            drift: self.drift == settings.model.drift,
-            a_priori,
-            converged,
-        };
-        joint.levels = self.levels(&joint, &start, variances);
-        Some(joint)
-    }
-
-    /// Each level by itself where there are more than the curve must pass through.
-    fn levels(&self, joint: &Joint, start: &[f64], variances: &[f64]) -> Vec<Estimate> {
-        let site = self.site;
-        let free = || {
-            let (mut solution, columns) = self.solve(Shape::Levels(joint.values[0]), start)?;
-            solution.resolve(variances).ok()?;
-            let covariance = solution.covariance();
-            let above = columns.iter().map(|&column| Estimate {
-                value: solution.value(column),
-                sd: covariance.variance(column).sqrt(),
-            });
-            Some([Estimate { value: 0.0, sd: 0.0 }].into_iter().chain(above).collect())
-        };
-        (site.levels_m.len() > 3).then(free).flatten().unwrap_or_else(|| {
-            site.levels_m.iter().map(|&height_m| joint.between(0.0, site.share(height_m))).collect()
+    /// Adjusts a site by the fullest model that its readings determine. The meters' terms are the
+    /// first to go, then the bend of the profile, and last the drift.
+    pub(super) fn of(site: &Site, whole: &Network, settings: &Settings) -> Option<Self> {
+        let mut own = Settings::default();
+        (own.model, own.significance) = (settings.model.clone(), settings.significance);
+        (own.model.datum, own.model.change) = (Datum::Free, Change::Campaign);
+        [settings.model.drift, Drift::None].into_iter().find_map(|drift| {
+            own.model.drift = drift;
+            let (network, heights) = as_network(site, whole, drift != Drift::None)?;
+            let degrees = (1..=1 + usize::from(site.has_middle())).rev();
+            let mut models = degrees.flat_map(|degree| [(degree, false), (degree, true)]);
+            models.find_map(|(degree, hold_calibration)| {
+                let profile = Some(internal::Site { degree, ..heights.clone() });
+                let options = Options { hold_calibration, site: profile, ..Options::default() };
+                let fit = adjust_with(&network, &own, options, &|_| {}).ok()?;
+                let (summary, profile) = (fit.summary(), ProfileFit::of(&fit));
+                let estimates = own.model.variance == Variances::Estimate;
+                let concerns = [
+                    (Concern::NoDrift, drift != settings.model.drift),
+                    (Concern::CalibrationHeld, hold_calibration),
+                    (Concern::APriori, estimates && summary.dof == 0),
+                    (Concern::Unsettled, !summary.converged),
+                    (Concern::RunsLeftOut, network.occupations.len() < site.samples.len()),
+                ];
+                let free_levels = (site.levels_m.len() > 3).then(|| profile.free_levels(&fit));
+                Some(Self {
+                    profile,
+                    curved: degree > 1,
+                    free_levels: free_levels.flatten(),
+                    occupations: network.occupations.len(),
+                    noise_ugal: mean(fit.meters().iter().map(|it| it.noise_ugal.powi(2))).sqrt(),
+                    suspects: crate::faults::rows(&network, &fit),
+                    concerns: concerns.into_iter().filter(|it| it.1).map(|it| it.0).collect(),
+                })
+            })
         })
     }
-
-    /// The solution for these variances, and the columns of `shape`.
-    fn solve(&self, shape: Shape, variances: &[f64]) -> Option<(Solution, Vec<Column>)> {
-        let (site, mut problem) = (self.site, Problem::default());
-        let (count, role) = match shape {
-            Shape::Line => (1, Role::Dense),
-            Shape::Parabola => (2, Role::Dense),
-            Shape::Levels(_) => (site.levels_m.len() - 1, Role::Shared),
-        };
-        let gravity: Vec<_> = (0..count).map(|_| problem.add_column(role)).collect();
-        let mut common = vec![None; site.samples.len()];
-        for epoch in site.epochs.iter().filter(|_| self.has_common_noise) {
-            let column = problem.add_column(Role::Shared);
-            problem.add_row(&[(column, 1.0)], 0.0, Variance::of(self.common(), 1.0));
-            epoch.iter().for_each(|&index| common[index] = Some((column, 1.0)));
-        }
-        for (meter, all_series) in self.meters.iter().enumerate() {
-            let usual = self.noise_variance(meter);
-            for &series in all_series {
-                let zero_points = self.add_drift(&mut problem, meter, series);
-                for (index, mut terms) in site.series[series].clone().zip(zero_points) {
-                    let sample = &site.samples[index];
-                    let (share, mut ugal) = (site.share(sample.height_m), sample.ugal);
-                    if let Shape::Levels(per_span) = shape {
-                        ugal -= per_span * (share - site.share(site.levels_m[sample.level]));
-                        terms
-                            .extend(sample.level.checked_sub(1).map(|level| (gravity[level], 1.0)));
-                    } else {
-                        terms.extend(gravity.iter().copied().zip([share, share * (share - 1.0)]));
-                    }
-                    terms.extend(common[index]);
-                    let variance =
-                        Variance::of(KINDS * meter + NOISE, sample.sd_ugal.powi(2) / usual);
-                    problem.add_row(&terms, ugal, variance);
-                }
-            }
-        }
-        Some((Pattern::analyse(problem).ok()?.solve(variances).ok()?, gravity))
-    }
-
-    /// Adds the unknowns of a series' zero point, and gives its terms at each sample.
-    fn add_drift(
-        &self,
-        problem: &mut Problem,
-        meter: usize,
-        series: usize,
-    ) -> Vec<Vec<(Column, f64)>> {
-        let samples = self.site.samples_of(series);
-        let degree = match self.drift {
-            Drift::None => 0,
-            Drift::Linear => 1,
-            Drift::Quadratic => 2,
-            Drift::Cubic => 3,
-            _ => return add_smooth_drift(problem, meter, samples),
-        };
-        let columns: Vec<_> = (0..=degree).map(|_| problem.add_column(Role::Shared)).collect();
-        let powers =
-            |hours: f64| columns.iter().zip(0..).map(|(&c, n)| (c, hours.powi(n))).collect();
-        samples.iter().map(|sample| powers(self.site.hours(sample))).collect()
-    }
 }
 
-/// A level and a rate at each sample, each a random walk from the one before.
-fn add_smooth_drift(
-    problem: &mut Problem,
-    meter: usize,
-    samples: &[Sample],
-) -> Vec<Vec<(Column, f64)>> {
-    let (jolts, wander) = (KINDS * meter + JOLTS, KINDS * meter + WANDER);
-    let states: Vec<[Column; 2]> =
-        samples.iter().map(|_| [(); 2].map(|()| problem.add_column(Role::Shared))).collect();
-    for (&[[level, rate], [next_level, next_rate]], [sample, next]) in
-        states.array_windows().zip(samples.array_windows())
-    {
-        let hours = next.time.hours_since(sample.time);
-        let (half, step) = (hours / 2.0, hours.max(LEAST_STEP_H));
-        problem.add_row(&[(next_rate, 1.0), (rate, -1.0)], 0.0, Variance::of(wander, step));
-        problem.add_row(
-            &[(next_level, 1.0), (level, -1.0), (next_rate, -half), (rate, -half)],
-            0.0,
-            Variance::of(jolts, step).plus(wander, step.powi(3) / 12.0),
-        );
+/// A site as a network of one station. Under drift, only runs that return to a level take part.
+fn as_network(site: &Site, whole: &Network, drifts: bool) -> Option<(Network, internal::Site)> {
+    let series = (0..site.series.len()).filter(|&series| !drifts || site.controls_drift(series));
+    let used: Vec<usize> = series.flat_map(|series| site.series[series].clone()).collect();
+    let samples = || used.iter().map(|&index| &site.samples[index]);
+    let mut network = part(whole, &Vec::from_iter(samples().map(|it| it.occupation)), &[]);
+    network.stations.truncate(1);
+    network.stations.first_mut()?.name = site.name.clone();
+    network.occupations.iter_mut().for_each(|it| it.station = StationId::default());
+
+    let mut epochs = vec![0; site.samples.len()];
+    for (number, epoch) in site.epochs.iter().enumerate() {
+        epoch.iter().for_each(|&at| epochs[at] = number);
     }
-    states.iter().map(|&[level, _]| vec![(level, 1.0)]).collect()
+    let at_once = network.instruments.len() > 1 && site.epochs.iter().any(|epoch| epoch.len() > 1);
+    let heights = internal::Site {
+        degree: 1,
+        level_shares: site.levels_m.iter().map(|&height_m| site.share(height_m)).collect(),
+        heights: samples().map(|it| (it.level, site.share(it.height_m))).collect(),
+        epochs: used.iter().filter(|_| at_once).map(|&index| epochs[index]).collect(),
+    };
+    Some((network, heights))
 }

@@ -7,7 +7,6 @@ mod options;
 mod site;
 mod steady;
 mod tables;
-mod variances;
 
 use microgal_reduce::{Steps, reduce};
 use microgal_results::Document;
@@ -44,6 +43,7 @@ pub fn gradient(
         all.series.extend(tables.series);
         all.profile.extend(tables.profile);
         all.transfers.extend(tables.transfers);
+        all.suspects.extend(tables.suspects);
         concerns.extend(own);
     }
     if all.gradients.is_empty() {
@@ -51,6 +51,7 @@ pub fn gradient(
     }
     let mut warnings = std::mem::take(&mut network.warnings);
     warnings.extend(concerns::warnings(concerns, options));
+    warnings.extend(crate::faults::warnings(&all.suspects, settings.model.robust));
     warnings.extend(row_warnings(&network, &heightless).into_iter().flatten());
     Ok(Document::new(all, warnings))
 }

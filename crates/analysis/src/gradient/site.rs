@@ -14,6 +14,8 @@ const END_SHARE: f64 = 0.08;
 /// One occupation at a site.
 #[derive(Clone, Copy)]
 pub(super) struct Sample {
+    /// Its index among the network's occupations.
+    pub occupation: usize,
     pub origin: Origin,
     pub instrument: InstrumentId,
     pub time: Time,
@@ -65,6 +67,7 @@ pub(super) fn sites(network: &Network, options: &GradientOptions) -> (Vec<Site>,
                 continue;
             };
             let sample = Sample {
+                occupation: index,
                 origin: at.origin,
                 instrument: run.instrument,
                 time: at.time,

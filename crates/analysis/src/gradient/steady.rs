@@ -22,7 +22,7 @@ pub(super) struct Row {
 
 /// A fit to rows.
 pub(super) struct Steady {
-    fit: Fitted,
+    pub fit: Fitted,
     gravity: Vec<Column>,
     quadratic: Option<Column>,
     /// Each row's offset and drift.
@@ -55,10 +55,6 @@ impl Steady {
         self.fit.estimate(&[(self.gravity[0], 1.0)])
     }
 
-    pub(super) fn m0_ugal(&self) -> f64 {
-        self.fit.m0
-    }
-
     /// The offset in µGal and the drift per hour that hold for a row.
     pub(super) fn zero_point(&self, row: usize) -> [f64; 2] {
         self.zero_points[row].map(|column| self.fit.solution.value(column))
@@ -67,10 +63,6 @@ impl Steady {
     /// Student's t of the quadratic term, and its p-value.
     pub(super) fn curvature_test(&self) -> Option<(f64, f64)> {
         Some(self.fit.t_test(&[(self.quadratic?, 1.0)])).filter(|(_, p_value)| p_value.is_finite())
-    }
-
-    pub(super) fn residuals(&self) -> &[f64] {
-        self.fit.solution.residuals()
     }
 
     /// What is left of a row without gravity and the offset: drift and noise.
@@ -120,11 +112,8 @@ impl Pair {
             site.by_meter().map(|s| (s[0].instrument, first_line(s))).collect();
         let mut pairs: BTreeMap<_, Vec<[&Sample; 2]>> = BTreeMap::new();
         for epoch in &site.epochs {
-            let at_ends = || {
-                epoch
-                    .iter()
-                    .filter_map(|&at| Some((&site.samples[at], site.end(&site.samples[at])?)))
-            };
+            let samples = || epoch.iter().map(|&at| &site.samples[at]);
+            let at_ends = || samples().filter_map(|sample| Some((sample, site.end(sample)?)));
             for ((a, end_a), (b, end_b)) in at_ends().flat_map(|a| at_ends().map(move |b| (a, b))) {
                 let key = [a, b].map(|sample| rank[&sample.instrument]);
                 if end_a != end_b && key[0] < key[1] {

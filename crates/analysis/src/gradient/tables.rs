@@ -6,7 +6,7 @@ use microgal_results::gradient::{
 use microgal_survey::{Name, Network, Settings};
 
 use super::concerns::Concern;
-use super::joint::{self, Joint};
+use super::joint::Joint;
 use super::site::Site;
 use super::steady::{Pair, Row, Steady, rows_of_meter};
 use super::{GradientOptions, conventional};
@@ -46,7 +46,7 @@ impl<'a> SiteTables<'a> {
             let meter = &network.instrument(samples[0].instrument).meter;
             all.linearity(Some(meter), &rows_of_meter(site, samples));
         }
-        match joint::adjust(site, network, settings) {
+        match Joint::of(site, network, settings) {
             Some(joint) => all.joint(&joint),
             None => all.note(Concern::NoJoint, ""),
         }
@@ -97,7 +97,7 @@ impl<'a> SiteTables<'a> {
             self.note(if meters < 2 { Concern::OneMeter } else { Concern::NotAtOnce }, "");
             return None;
         };
-        let Some(fit) = Steady::fit(&pair.rows, false) else {
+        let Some(line) = Steady::fit(&pair.rows, false) else {
             self.note(Concern::NoSwap, "");
             return None;
         };
@@ -105,11 +105,11 @@ impl<'a> SiteTables<'a> {
             let [a, b] = pair.meters.map(|id| &self.network.instrument(id).meter);
             self.note(Concern::ManyMeters, &format!("{a} and {b}"));
         }
-        let dg = fit.dg_ugal();
+        let dg = line.dg_ugal();
         let row = (self.row("simultaneous", dg, pair.rows.len()))
-            .offset_mgal(pair.offset_mgal(&fit))
-            .drift_difference_ugal_per_h(fit.zero_point(0)[1])
-            .m0_ugal(fit.m0_ugal());
+            .offset_mgal(pair.offset_mgal(&line))
+            .drift_difference_ugal_per_h(line.zero_point(0)[1])
+            .m0_ugal(line.fit.m0);
         self.tables.gradients.push(row);
         self.linearity(None, &pair.rows);
         Some(dg.value)
@@ -151,38 +151,29 @@ impl<'a> SiteTables<'a> {
                 .campaign(site.campaign.clone()),
         );
         let Some(line) = line else { return };
-        let blank = SeriesPoint::default()
-            .station(&site.name)
-            .meter(meter.cloned())
-            .campaign(site.campaign.clone());
+        let blank = SeriesPoint::default().station(&site.name).campaign(site.campaign.clone());
+        let blank = blank.meter(meter.cloned());
         self.tables.series.extend(rows.iter().enumerate().map(|(index, row)| {
             let value = line.drift_and_noise(index, row);
+            let fitted = |steady: &Steady| value - steady.fit.solution.residuals()[index];
             (blank.clone())
                 .time(row.time)
                 .value_ugal(value)
-                .linear_ugal(value - line.residuals()[index])
-                .quadratic_ugal(curve.as_ref().map(|curve| value - curve.residuals()[index]))
+                .linear_ugal(fitted(&line))
+                .quadratic_ugal(curve.as_ref().map(fitted))
         }));
     }
 
     fn joint(&mut self, joint: &Joint) {
         let site = self.site;
-        for (concern, applies) in [
-            (Concern::NoDrift, !joint.drift),
-            (Concern::APriori, joint.a_priori),
-            (Concern::Unsettled, !joint.converged),
-            (Concern::RunsLeftOut, joint.occupations < site.samples.len()),
-        ] {
-            if applies {
-                self.note(concern, "");
-            }
-        }
+        joint.concerns.iter().for_each(|&concern| self.note(concern, ""));
+        self.tables.suspects.clone_from(&joint.suspects);
         let span = site.span_m();
         let at_mark = joint.combine([1.0, 2.0 * site.share(0.0) - 1.0]).times(1.0 / span);
         let bend = joint.curved.then(|| joint.combine([0.0, span.powi(-2)]));
         let row = (self.row("joint", joint.between(0.0, 1.0), joint.occupations))
             .m0_ugal(joint.noise_ugal)
-            .common_noise_ugal(joint.common_noise_ugal)
+            .common_noise_ugal(joint.profile.common_noise_ugal)
             .a_ugal_per_m(at_mark.value)
             .a_sd_ugal_per_m(at_mark.sd)
             .b_ugal_per_m2(bend.map(|bend| bend.value))
@@ -198,8 +189,11 @@ impl<'a> SiteTables<'a> {
         let point = |height_m: f64, dg: Estimate, measured: bool| {
             blank.clone().height_m(height_m).dg_ugal(dg.value).sd_ugal(dg.sd).measured(measured)
         };
-        let levels = site.levels_m.iter().zip(&joint.levels);
-        self.tables.profile.extend(levels.map(|(&height_m, &dg)| point(height_m, dg, true)));
+        self.tables.profile.extend(site.levels_m.iter().enumerate().map(|(level, &height_m)| {
+            let free = joint.free_levels.as_ref().map(|levels| levels[level]);
+            let free = free.map(|it| Estimate { value: it.value, sd: it.sd });
+            point(height_m, free.unwrap_or_else(|| joint.between(0.0, site.share(height_m))), true)
+        }));
         let (low, high) = (site.bottom_m().min(0.0), site.top_m().max(0.0));
         self.tables.profile.extend((0..=CURVE_STEPS).map(|step| {
             let height_m = low + (high - low) * f64::from(step) / f64::from(CURVE_STEPS);

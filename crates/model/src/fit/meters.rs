@@ -2,10 +2,12 @@
 
 use microgal_survey::{Id, InstrumentId};
 
-use super::{Estimate, Fit};
-use crate::design::runs_of;
-use crate::variances::Kind;
-use crate::{Property, VarianceSource};
+use crate::estimate::Estimate;
+use crate::fit::adjusted::Fit;
+use crate::system::{Row, Source};
+use crate::terms::property::{Estimated, Property};
+use crate::terms::tie_drift::TieDrift;
+use crate::variances::groups::VarianceSource;
 
 /// One meter in one campaign. What does not apply is NaN.
 #[derive(Clone, Debug, PartialEq)]
@@ -35,60 +37,38 @@ pub struct MeterFit {
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct ParameterFit {
-    /// Which.
+    /// The property that was estimated.
     pub property: Property,
     /// The value that the reductions applied.
     pub given: f64,
-    /// What that lacks.
+    /// What the adjustment adds to that value.
     pub correction: Estimate,
 }
 
 impl Fit<'_> {
     /// The instruments, in the order of the network.
     pub fn meters(&self) -> Vec<MeterFit> {
-        let (network, solved) = (self.plan.network, &self.solved);
-        let mut has_ties = vec![false; network.instruments.len()];
-        network.ties.iter().for_each(|tie| has_ties[tie.instrument.index()] = true);
-        let own = self.pools.sources().into_iter().zip(solved.instrument_redundancy());
-        let fits = own.enumerate().map(|(index, (variances, redundancy))| {
-            let sd = |kind: Kind| {
-                let applies = match kind {
-                    Kind::Tie => has_ties[index],
-                    Kind::SetUp if self.plan.set_ups[index].is_none() => false,
-                    _ => {
-                        solved.kinds_of_runs().contains(&kind)
-                            && !runs_of(network, index).is_empty()
-                    }
-                };
-                let factor =
-                    if applies { solved.solution.components()[kind.of(index)] } else { f64::NAN };
-                (factor * solved.design.a_priori.variance(index, kind)).sqrt()
+        let solved = &self.solved;
+        let rates = TieDrift::new(solved.context(), solved.spec.drift).0;
+        let (sources, redundancy) = (self.groups.sources(), solved.series_redundancy());
+        let fits = solved.model.calibration.estimated.iter().zip(rates).enumerate();
+        let fits = fits.map(|(index, (estimated, rate))| {
+            let sd = |source| solved.component(source, index).map_or(f64::NAN, |(_, sd)| sd);
+            let rate = rate.iter().filter_map(|it| Some(it.1 * solved.value_of(it.0)?));
+            let parameter = |&Estimated { property, given, unknown, unit, .. }: &Estimated| {
+                let correction = solved.estimate(&mut Row::of([(unknown, unit)]));
+                ParameterFit { property, given, correction }
             };
-            let parameters =
-                solved.design.meters[index].columns.iter().map(|&(property, column)| {
-                    let (given, unit) =
-                        property.given_and_unit(&network.instruments[index].settings);
-                    ParameterFit {
-                        property,
-                        given,
-                        correction: solved.estimate(&vec![(column, unit)]),
-                    }
-                });
-            let rate = &solved.design.tie_rates[index];
             MeterFit {
-                noise_ugal: sd(Kind::Noise),
-                jolts_ugal_per_sqrt_h: sd(Kind::Jolts),
-                wander_ugal_per_h_per_sqrt_h: sd(Kind::Wander),
-                set_up_ugal: sd(Kind::SetUp),
-                tie_noise_ugal: sd(Kind::Tie),
-                tie_drift_ugal_per_h: if rate.is_empty() {
-                    f64::NAN
-                } else {
-                    solved.solution.value_of(rate)
-                },
-                redundancy: redundancy.iter().sum(),
-                variances,
-                parameters: parameters.collect(),
+                noise_ugal: sd(Source::Noise),
+                jolts_ugal_per_sqrt_h: sd(Source::Jolts),
+                wander_ugal_per_h_per_sqrt_h: sd(Source::Wander),
+                set_up_ugal: sd(Source::SetUp),
+                tie_noise_ugal: sd(Source::TieNoise),
+                tie_drift_ugal_per_h: rate.reduce(|a, b| a + b).unwrap_or(f64::NAN),
+                redundancy: redundancy[2 * index] + redundancy[2 * index + 1],
+                variances: sources[index],
+                parameters: estimated.iter().map(parameter).collect(),
             }
         });
         fits.collect()
@@ -101,17 +81,10 @@ impl Fit<'_> {
         from: InstrumentId,
         to: InstrumentId,
     ) -> Option<Estimate> {
-        let (mut terms, mut given) = (Vec::new(), 0.0);
-        for (instrument, sign) in [(to, 1.0), (from, -1.0)] {
-            let (value, unit) =
-                property.given_and_unit(&self.plan.network.instrument(instrument).settings);
-            terms.push((
-                self.solved.design.meters[instrument.index()].column(property)?,
-                sign * unit,
-            ));
-            given += sign * value;
-        }
-        let change = self.solved.estimate(&terms);
-        Some(Estimate { value: given + change.value, ..change })
+        let find = |id: InstrumentId| self.solved.model.calibration.find(id.index(), property);
+        let (from, to) = (find(from)?, find(to)?);
+        let mut change = Row::of([(to.unknown, to.unit), (from.unknown, -from.unit)]);
+        change.known = to.given - from.given;
+        Some(self.solved.estimate(&mut change))
     }
 }

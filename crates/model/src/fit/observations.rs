@@ -1,15 +1,15 @@
 //! How each observation, run and leg fits.
 
 use microgal_solver::distribution::normal_critical;
+use microgal_survey::Id;
 use microgal_survey::units::UGAL_PER_MGAL;
-use microgal_survey::{Id, Run};
 use rayon::prelude::*;
 
-use super::{Estimate, Fit};
-use crate::Fault;
-use crate::design::DriftTerm;
-use crate::faults::Score;
-use crate::terms::Terms;
+use crate::estimate::Estimate;
+use crate::fault::Fault;
+use crate::fit::adjusted::Fit;
+use crate::snooping::scan::size;
+use crate::system::{Part, Row, RowKind, Unknown, Visit};
 
 /// The normal quantile of 80% power.
 const POWER_80: f64 = 0.841_621;
@@ -32,7 +32,7 @@ pub enum Record {
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct ObservationFit {
-    /// Which it is.
+    /// The observation.
     pub record: Record,
     /// Observed minus adjusted; for a blunder among [`Fit::faults`], its size.
     pub residual_ugal: f64,
@@ -73,115 +73,72 @@ pub struct Leg {
 }
 
 impl Fit<'_> {
-    /// The occupations, or the ties between them, and then the rows of ties tables.
+    /// The occupations, or the legs between them, and then the rows of ties tables.
     pub fn observations(&self) -> Vec<ObservationFit> {
-        let (network, design) = (self.plan.network, &self.solved.design);
-        let detectable = normal_critical(self.verdict.level) + POWER_80;
-        let skipped = usize::from(design.by_ties());
-        let record = if design.by_ties() { Record::Leg } else { Record::Occupation };
-        let of_runs = network.occupations.len() - skipped * network.runs.len();
-        // The rows up to the end of a run.
-        let end = |run: usize| network.runs[run].occupations.end - skipped * (run + 1);
-        let ends: Vec<usize> = (0..network.runs.len()).map(end).collect();
-        let rows = (0..of_runs + network.ties.len()).into_par_iter().with_min_len(TASK_ROWS);
-        let fits = rows.map_init(
-            || (Terms::new(), None),
-            |(terms, run), row| {
-                if row >= of_runs {
-                    return self.observation(
-                        Record::Tie((row - of_runs) as u32),
-                        0,
-                        detectable,
-                        terms,
-                    );
-                }
-                let run = run.get_or_insert_with(|| ends.partition_point(|&end| end <= row));
-                while ends[*run] <= row {
-                    *run += 1;
-                }
-                self.observation(
-                    record((row + skipped * (*run + 1)) as u32),
-                    *run,
-                    detectable,
-                    terms,
-                )
-            },
-        );
-        fits.collect()
-    }
-
-    fn observation(
-        &self,
-        mut record: Record,
-        run: usize,
-        detectable: f64,
-        terms: &mut Terms,
-    ) -> ObservationFit {
-        let (network, solved) = (self.plan.network, &self.solved);
-        let blunder =
-            |fault| solved.design.faults.get(&fault).map(|size| solved.solution.value_of(size));
-        let (row, mut removed, drift_ugal) = match record {
-            Record::Occupation(at) | Record::Leg(at) => {
-                terms.clear();
-                solved.design.add_zero_point(terms, network, run, at as usize);
-                let row = solved.design.row(at as usize).unwrap_or_default();
-                (row, blunder(Fault::Blunder(at as usize)), solved.estimate(terms))
-            }
-            Record::Tie(at) => {
-                let row = solved.design.first_tie_row + at as usize;
-                (row, blunder(Fault::Tie(at as usize)), Estimate::NONE)
+        let (solved, context) = (&self.solved, self.solved.context());
+        let network = context.network;
+        let detectable = normal_critical(self.scan.level) + POWER_80;
+        let fit = |record, row: Option<usize>, removed: Option<Estimate>, drift_ugal| {
+            let tested = row.filter(|_| removed.is_none());
+            let size = tested.and_then(|row| size(solved.scores().of_row(row, 1.0)));
+            let residual_ugal = row.map_or(f64::NAN, |row| solved.solution.residuals()[row]);
+            ObservationFit {
+                record,
+                residual_ugal: removed.map_or(residual_ugal, |size| size.value),
+                redundancy: size.and(row).map_or(0.0, |row| solved.redundancy(row)),
+                w: size.map_or(f64::NAN, Estimate::t),
+                mdb_ugal: size.map_or(f64::NAN, |size| detectable * size.sd),
+                drift_ugal,
             }
         };
-        // A run's first occupation ends no tie, so as a blunder it takes the row of the one it starts.
-        if let (Record::Leg(at), None) = (record, removed)
-            && at as usize == network.runs[run].occupations.start + 1
-            && let Some(size) = blunder(Fault::Blunder(at as usize - 1))
-        {
-            (record, removed) = (Record::Occupation(at - 1), Some(size));
-        }
-        let tested = Score::of_row(solved, row).size().filter(|_| removed.is_none());
-        let size = tested.unwrap_or(Estimate::NONE);
-        ObservationFit {
-            record,
-            residual_ugal: removed.unwrap_or(solved.solution.residuals()[row]),
-            redundancy: tested.map_or(0.0, |_| solved.covariance.redundancy(&solved.solution, row)),
-            w: size.t(),
-            mdb_ugal: detectable * size.sd,
-            drift_ugal,
-        }
+        // By legs, a run's first occupation has no row.
+        let skipped = usize::from(solved.spec.drift.by_legs());
+        let rows_to_end = |run: usize| network.runs[run].occupations.end - skipped * (run + 1);
+        let ends: Vec<usize> = (0..network.runs.len()).map(rows_to_end).collect();
+        let rows = (0..ends.last().copied().unwrap_or(0)).into_par_iter().with_min_len(TASK_ROWS);
+        let of_runs = rows.map_init(<(Row, Option<usize>)>::default, |(drift, run), row| {
+            let own = run.filter(|&run| row < ends[run]);
+            let run = *run.insert(own.unwrap_or_else(|| ends.partition_point(|&end| end <= row)));
+            let index = row + skipped * (run + 1);
+            let at = Visit { index, ..Visit::last_of(context, &solved.spec, run) };
+            let kind = if skipped > 0 { Record::Leg } else { Record::Occupation };
+            let mut record = kind(at.index as u32);
+            let mut removed = solved.fault_size(Fault::Blunder(at.index));
+            // As a blunder, that first occupation takes the row of the leg that it starts.
+            if skipped > 0 && removed.is_none() && at.index == at.start + 1 {
+                removed = solved.fault_size(Fault::Blunder(at.index - 1));
+                record = removed.map_or(record, |_| Record::Occupation(at.index as u32 - 1));
+            }
+            let drift = solved.equations.parts_at(drift, at, &[Part::Drift, Part::Tare]);
+            fit(record, solved.row_at(at.index), removed, solved.estimate(drift))
+        });
+        let of_ties = (0..network.ties.len()).into_par_iter().with_min_len(TASK_ROWS).map(|tie| {
+            let removed = solved.fault_size(Fault::Tie(tie));
+            fit(Record::Tie(tie as u32), solved.row(RowKind::Tie(tie)), removed, Estimate::NONE)
+        });
+        of_runs.chain(of_ties).collect()
     }
 
     /// The runs, in the order of the network.
     pub fn runs(&self) -> Vec<RunFit> {
-        let runs = self.plan.network.runs.par_iter().with_min_len(TASK_ROWS).enumerate();
-        runs.map_init(Terms::new, |terms, (index, run)| self.run(index, run, terms)).collect()
+        let runs = (0..self.solved.context().network.runs.len()).into_par_iter();
+        runs.with_min_len(TASK_ROWS).map_init(Row::default, |row, run| self.run(run, row)).collect()
     }
 
-    fn run(&self, index: usize, run: &Run, terms: &mut Terms) -> RunFit {
-        let Self { plan, solved, .. } = self;
-        let (network, design) = (plan.network, &solved.design);
-        let (first, last) = (run.occupations.start, run.occupations.end - 1);
-        let duration_h =
-            network.occupations[last].time.hours_since(network.occupations[first].time);
-        terms.clear();
-        match &design.drift {
-            DriftTerm::Polynomial(polynomial) => polynomial.add_drift(terms, network, index, last),
-            DriftTerm::Smooth(chain) => {
-                terms.extend(chain.levels[last].map(|level| (level, 1.0)));
-                let tares = design.faults.range(Fault::Tare(first)..=Fault::Tare(last));
-                terms.extend(tares.flat_map(|(_, size)| size).map(|&(step, sign)| (step, -sign)));
-            }
-        }
-        let drift = if terms.is_empty() { Estimate::NONE } else { solved.estimate(terms) };
-
-        let offset_ugal = match design.offsets.get(index) {
-            Some(&offset) => solved.solution.value(offset),
-            None => -solved.g_ugal(plan.places.of_occupation(first)),
-        };
-        let campaign = network.instrument(run.instrument).campaign.index();
-        let level_ugal = self.frame.as_ref().map_or(0.0, |frame| frame.level_ugal(campaign));
+    fn run(&self, run: usize, row: &mut Row) -> RunFit {
+        let (solved, context) = (&self.solved, self.solved.context());
+        let last = Visit::last_of(context, &solved.spec, run);
+        let (first, equations) = (last.first(), &solved.equations);
+        let duration_h = last.occupation().time.hours_since(first.occupation().time);
+        let has_drift =
+            !equations.parts_at(row, last, &[Part::Drift]).columns(&equations.labels).is_empty();
+        let drift = if has_drift { solved.estimate(row) } else { Estimate::NONE };
+        let offset_ugal = solved.value_of(Unknown::Offset(run));
+        let offset_ugal = offset_ugal.unwrap_or_else(|| -solved.g_ugal(first.place(), row));
+        let campaign = context.network.instruments[first.meter].campaign.index();
+        let level_ugal = self.datum.as_ref().map_or(0.0, |datum| datum.level_ugal(campaign));
         RunFit {
-            offset_mgal: network.occupations[first].reduced_mgal - design.gravity.base_mgal
+            offset_mgal: first.occupation().reduced_mgal - equations.gravity.base_mgal
                 + (offset_ugal + level_ugal) / UGAL_PER_MGAL,
             drift_ugal_per_h: drift.times(1.0 / duration_h),
             duration_h,
@@ -194,57 +151,45 @@ impl Fit<'_> {
         let key = |&([from, to], _): &([u32; 2], f64)| (from.min(to), from.max(to));
         measured.par_sort_by_key(key);
         let groups: Vec<_> = measured.chunk_by(|a, b| key(a) == key(b)).collect();
-        let legs =
-            groups.into_par_iter().with_min_len(TASK_ROWS).map_init(Terms::new, |terms, same| {
-                let first = same[0].0;
-                let signed = same
-                    .iter()
-                    .map(|&(ends, residual)| if ends == first { residual } else { -residual });
-                let places = first.map(|place| place as usize);
-                Leg {
-                    places,
-                    count: same.len(),
-                    dg_ugal: self.combine(&[(places[1], 1.0), (places[0], -1.0)], None, terms),
-                    residual_ugal: signed.sum::<f64>() / same.len() as f64,
-                }
-            });
-        legs.collect()
+        let leg = |row: &mut Row, same: &[([u32; 2], f64)]| {
+            let (first, count) = (same[0].0, same.len());
+            let signed = same.iter().map(|it| if it.0 == first { it.1 } else { -it.1 });
+            let places = first.map(|place| place as usize);
+            let dg_ugal = self.combine(&[(places[1], 1.0), (places[0], -1.0)], None, row);
+            Leg { places, count, dg_ugal, residual_ugal: signed.sum::<f64>() / count as f64 }
+        };
+        groups.into_par_iter().with_min_len(TASK_ROWS).map_init(Row::default, leg).collect()
     }
 
-    /// Each measurement of a leg with its residual, which under smooth drift includes the jolt.
+    /// Each measurement of a leg with its residual. That is all of its random error, so it includes
+    /// the jolt and any error that the two occupations share with others.
     fn measured_legs(&self) -> Vec<([u32; 2], f64)> {
-        let (network, places) = (self.plan.network, &self.plan.places);
-        let (design, residuals) = (&self.solved.design, self.solved.solution.residuals());
-        let sound =
-            |faults: &[Fault]| !faults.iter().any(|fault| design.faults.contains_key(fault));
+        let (solved, context) = (&self.solved, self.solved.context());
+        let network = context.network;
+        let residual = |kind| solved.row(kind).map_or(0.0, |row| solved.solution.residuals()[row]);
+        let is_sound = |fault: &Fault| !solved.spec.faults.contains_key(fault);
 
         let mut measured = Vec::with_capacity(network.occupations.len() + network.ties.len());
-        let mut add = |ends: [usize; 2], residual: f64| {
-            if ends[0] != ends[1] {
+        let mut add = |ends: [usize; 2], faults: &[Fault], residual: f64| {
+            if ends[0] != ends[1] && faults.iter().all(is_sound) {
                 measured.push((ends.map(|place| place as u32), residual));
             }
         };
-        for to in network.runs.iter().flat_map(|run| run.occupations.clone().skip(1)) {
-            let faults = [Fault::Blunder(to - 1), Fault::Blunder(to), Fault::Tare(to)];
-            if let Some(row) = design.row(to).filter(|_| sound(&faults)) {
-                let earlier = design.row(to - 1).filter(|_| !design.by_ties());
-                let jolt = match &design.drift {
-                    DriftTerm::Smooth(chain) => {
-                        residuals[row - 1]
-                            + chain
-                                .set_up_step(to)
-                                .map_or(0.0, |step| self.solved.solution.value_of(&step))
-                    }
-                    DriftTerm::Polynomial(_) => 0.0,
-                };
-                let residual = residuals[row] - earlier.map_or(0.0, |row| residuals[row]) + jolt;
-                add([to - 1, to].map(|at| places.of_occupation(at)), residual);
+        let (mut row, mut previous) = (Row::default(), 0.0);
+        for at in solved.visits() {
+            let (to, shared) =
+                (at.index, solved.equations.parts_at(&mut row, at, &[Part::SharedError]));
+            let error = residual(RowKind::Occupation(to)) + solved.value(shared);
+            if let Some(from) = at.previous() {
+                let faults = [Fault::Blunder(from.index), Fault::Blunder(to), Fault::Tare(to)];
+                let over_leg = residual(RowKind::Leg(to)) + residual(RowKind::Jolt(to));
+                add([from.place(), at.place()], &faults, error - previous + over_leg);
             }
+            previous = error;
         }
-        for (index, tie) in
-            network.ties.iter().enumerate().filter(|(at, _)| sound(&[Fault::Tie(*at)]))
-        {
-            add(places.of_tie(network, tie), residuals[design.first_tie_row + index]);
+        for (index, tie) in network.ties.iter().enumerate() {
+            let places = context.places.of_tie(network, tie);
+            add(places, &[Fault::Tie(index)], residual(RowKind::Tie(index)));
         }
         measured
     }

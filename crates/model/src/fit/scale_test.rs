@@ -8,8 +8,10 @@ use microgal_solver::distribution::f_p_value;
 use microgal_survey::{Id, InstrumentId};
 use nalgebra::{DMatrix, DVector};
 
-use super::{Estimate, Fit};
-use crate::terms::PPM;
+use crate::estimate::Estimate;
+use crate::fit::adjusted::Fit;
+use crate::system::Unknown;
+use crate::terms::property::PPM;
 
 /// A ratio of scales counts as determined if its information is this many times what the noise in
 /// the readings alone would give.
@@ -30,25 +32,23 @@ pub struct ScaleTest {
 impl Fit<'_> {
     /// A test for each campaign in which two held scales or more can be compared.
     pub fn scale_tests(&self) -> Vec<ScaleTest> {
-        let (network, solved) = (self.plan.network, &self.solved);
+        let (network, solved) = (self.solved.context().network, &self.solved);
         let probes = solved.solution.probes();
         let positions: HashMap<_, _> = probes.columns.iter().copied().zip(0..).collect();
-        let misfits = solved.instrument_misfit(&self.plan);
         let mut campaigns: BTreeMap<_, Vec<_>> = BTreeMap::new();
-        for (index, terms) in solved.design.meters.iter().enumerate() {
-            let misfit: f64 = misfits[index].iter().sum();
-            let position = terms.probe.and_then(|column| positions.get(&column)).copied();
-            let told = |&at: &usize| probes.information[at * (positions.len() + 1)] > noise(misfit);
-            if let Some(position) = position.filter(told) {
+        for (index, series) in solved.series_chi_squared().chunks(2).enumerate() {
+            let chi_squared: f64 = series.iter().sum();
+            let probe = solved.equations.labels.column(Unknown::ScaleProbe(index));
+            let position = probe.and_then(|column| positions.get(&column)).copied();
+            let is_determined =
+                |&at: &usize| probes.information[at * (positions.len() + 1)] > noise(chi_squared);
+            if let Some(position) = position.filter(is_determined) {
                 let members = campaigns.entry(network.instruments[index].campaign).or_default();
-                members.push(Member { index, position, misfit });
+                members.push(Member { index, position, chi_squared });
             }
         }
-        campaigns
-            .values()
-            .filter(|members| members.len() > 1)
-            .filter_map(|members| self.scale_test(&probes, members))
-            .collect()
+        let comparable = campaigns.values().filter(|members| members.len() > 1);
+        comparable.filter_map(|members| self.scale_test(&probes, members)).collect()
     }
 
     fn scale_test(&self, probes: &Probes, members: &[Member]) -> Option<ScaleTest> {
@@ -56,16 +56,15 @@ impl Fit<'_> {
         let centre =
             DMatrix::from_fn(count, count, |i, j| f64::from(u8::from(i == j)) - 1.0 / count as f64);
         // A probe's coefficient holds the reading's own error, whose share of the score is known.
-        let scores =
-            members.iter().map(|member| probes.scores[member.position] + PPM * member.misfit);
+        let scores = members.iter().map(|it| probes.scores[it.position] + PPM * it.chi_squared);
         let scores = &centre * DVector::from_iterator(count, scores);
         let entry = |i: usize, j: usize| {
             probes.information[members[i].position * width + members[j].position]
         };
         let eigen = (&centre * DMatrix::from_fn(count, count, entry) * &centre).symmetric_eigen();
 
-        let misfit: f64 = members.iter().map(|member| member.misfit).sum();
-        let noise = noise(misfit).max(1e-8 * eigen.eigenvalues.max());
+        let chi_squared: f64 = members.iter().map(|member| member.chi_squared).sum();
+        let noise = noise(chi_squared).max(1e-8 * eigen.eigenvalues.max());
         let (mut covariance, mut rank) = (DMatrix::zeros(count, count), 0.0);
         for (&value, vector) in eigen.eigenvalues.iter().zip(eigen.eigenvectors.column_iter()) {
             if value > noise {
@@ -75,18 +74,14 @@ impl Fit<'_> {
         }
         let corrections: DVector<f64> = &covariance * &scores;
         let each = || members.iter().zip(&corrections);
-        let effects = each()
-            .map(|(member, ppm)| PPM * ppm.abs() * self.plan.estimated.range_ugal[member.index]);
+        let meters = &self.solved.context().meters;
+        let effects = each().map(|(it, ppm)| PPM * ppm.abs() * meters[it.index].range_ugal);
         let estimates = each().enumerate().map(|(k, (member, &ppm))| {
             (InstrumentId::new(member.index), Estimate::new(ppm, covariance[(k, k)]))
         });
         // Estimated variances have taken the disagreement in, so it is taken out of them again.
-        let (explained, dof) = (corrections.dot(&scores), self.figures().test_dof);
-        let rest = if dof.is_finite() {
-            (1.0 - explained / dof).max(1e-12) * dof / (dof - rank)
-        } else {
-            1.0
-        };
+        let (explained, dof) = (corrections.dot(&scores), self.test_dof());
+        let rest = (1.0 - explained / dof).max(1e-12) / (1.0 - rank / dof);
         (rank > 0.0 && dof > rank).then(|| ScaleTest {
             corrections_ppm: estimates.collect(),
             p_value: f_p_value(explained / rank / rest, rank, dof - rank),
@@ -96,14 +91,14 @@ impl Fit<'_> {
 }
 
 /// The information that a scale must have beside residuals of this weighted sum of squares.
-fn noise(misfit: f64) -> f64 {
-    OVER_NOISE * PPM * PPM * misfit.max(1.0)
+fn noise(chi_squared: f64) -> f64 {
+    OVER_NOISE * PPM * PPM * chi_squared.max(1.0)
 }
 
 struct Member {
     index: usize,
-    /// Among the probes.
+    /// Its position among the probes.
     position: usize,
     /// The weighted sum of its squared residuals.
-    misfit: f64,
+    chi_squared: f64,
 }

@@ -1,131 +1,137 @@
 //! Gravity at the stations, and the rows that fix its level.
 
-use microgal_solver::{Column, Problem, Role, Solution, Variance};
 use microgal_survey::settings::{Change, Datum};
 use microgal_survey::units::UGAL_PER_MGAL;
 
-use super::Terms;
-use crate::plan::Plan;
+use crate::specification::Specification;
+use crate::system::{
+    Context, Role, Row, RowKind, System, TableTie, Term, Unknown, Variance, Visit,
+};
 
 /// A held value is a row with this sd: it moves by nothing that shows, and can still be tested.
 const HELD_SD_UGAL: f64 = 1e-4;
 /// The same where the row also has a rate, whose pivot must survive the row's weight.
 const HELD_WITH_RATE_SD_UGAL: f64 = 1e-2;
-
-/// That of a value which is set aside.
+/// The sd of a control value that is set aside.
 const LOOSE_SD_UGAL: f64 = 1e5;
 
 /// `g = base + approximate + value + rate · years`, per place.
 #[derive(Debug)]
 pub(crate) struct Gravity {
     pub base_mgal: f64,
-    pub values: Vec<Column>,
-    /// The control value where there is one, so that a held unknown is zero to full precision.
-    approximate_ugal: Vec<f64>,
-    /// The station's rate, and the years since its mean epoch; empty without rates.
-    rates: Vec<Option<(Column, f64)>>,
+    /// Per place, the first place that shares its value, and the approximate value. That is the
+    /// control value where there is one, so that a held unknown is zero to full precision.
+    values: Vec<(usize, f64)>,
+    /// Per place, its station and the years since that station's mean epoch, if it has a rate.
+    rates: Vec<Option<(usize, f64)>>,
+    /// Whether the solver is asked for the covariances of each station's campaigns.
+    couples_campaigns: bool,
 }
 
 impl Gravity {
-    pub(crate) fn new(plan: &Plan, change: Change, problem: &mut Problem) -> Self {
-        let places = &plan.places;
-        let base_mgal = plan.control.first().map_or(0.0, |(value, _)| value.g_mgal);
-        let mut approximate_ugal = vec![0.0; places.len()];
+    pub(crate) fn new(context: &Context, spec: &Specification, couples_campaigns: bool) -> Self {
+        let (places, change) = (&context.places, spec.change);
+        let base_mgal = context.control.first().map_or(0.0, |(value, _)| value.g_mgal);
+        let mut values: Vec<_> =
+            (0..places.len()).map(|place| (context.value_owner(place, change), 0.0)).collect();
         let (held, weighted): (Vec<_>, Vec<_>) =
-            plan.control.iter().partition(|(value, _)| value.sd_ugal == 0.0);
+            context.control.iter().partition(|(value, _)| value.sd_ugal == 0.0);
         for &(value, place) in weighted.into_iter().chain(held) {
-            approximate_ugal[plan.value_owner(place, change)] =
+            values[context.value_owner(place, change)].1 =
                 (value.g_mgal - base_mgal) * UGAL_PER_MGAL;
         }
-        let mut values: Vec<Column> = Vec::with_capacity(places.len());
-        for place in 0..places.len() {
-            let owner = plan.value_owner(place, change);
-            let column = values.get(owner).copied();
-            values.push(column.unwrap_or_else(|| problem.add_column(Role::Shared)));
-            approximate_ugal[place] = approximate_ugal[owner];
-        }
+        (0..places.len()).for_each(|place| values[place].1 = values[values[place].0].1);
 
         let mut rates = Vec::new();
-        if change == Change::Rate {
-            for (station, own) in places.by_station().enumerate() {
-                let years = own.clone().map(|place| plan.years[places.campaign(place)]);
-                let mean = years.clone().sum::<f64>() / own.len() as f64;
-                let moves = own.len() > 1 && !plan.common[station];
-                let column = moves.then(|| problem.add_column(Role::Shared));
-                rates.extend(years.map(|year| column.map(|column| (column, year - mean))));
-            }
+        for (station, own) in places.by_station().enumerate().filter(|_| change == Change::Rate) {
+            let years = own.clone().map(|place| context.years[places.campaign(place)]);
+            let mean = years.clone().sum::<f64>() / own.len() as f64;
+            let moves = own.len() > 1 && !context.common[station];
+            rates.extend(years.map(|year| moves.then_some((station, year - mean))));
         }
-        Self { base_mgal, values, approximate_ugal, rates }
+        Self { base_mgal, values, rates, couples_campaigns }
     }
 
-    /// The most columns that one place has.
-    pub(crate) fn width(&self) -> usize {
+    /// The most unknowns that one place has.
+    pub(crate) fn columns_per_place(&self) -> usize {
         if self.rates.is_empty() { 1 } else { 2 }
     }
 
-    /// The rate of a place's station, if it has one.
-    pub(crate) fn rate(&self, place: usize) -> Option<Column> {
-        Some(self.rates.get(place)?.as_ref()?.0)
-    }
-
-    /// The columns and coefficients of a place.
-    #[inline]
-    pub(crate) fn terms(&self, place: usize) -> impl Iterator<Item = (Column, f64)> + use<> {
-        std::iter::once((self.values[place], 1.0)).chain(self.rates.get(place).copied().flatten())
-    }
-
-    /// Adds `factor` times gravity at a place, and returns the part of that which is known.
-    #[inline]
-    pub(crate) fn add_to(&self, terms: &mut Terms, place: usize, factor: f64) -> f64 {
-        self.terms(place).for_each(|(column, share)| terms.push((column, factor * share)));
-        factor * self.approximate_ugal[place]
-    }
-
-    /// Gravity at a place, above `base_mgal`.
-    #[inline]
-    pub(crate) fn value_ugal(&self, solution: &Solution, place: usize) -> f64 {
-        let terms = self.terms(place).map(|(column, share)| share * solution.value(column));
-        self.approximate_ugal[place] + terms.sum::<f64>()
-    }
-
-    /// Asks for the covariance of two places.
-    pub(crate) fn couple(&self, problem: &mut Problem, a: usize, b: usize) {
-        for (first, _) in self.terms(a) {
-            self.terms(b).for_each(|(second, _)| problem.couple(first, second));
+    /// Adds `factor` times gravity at a place, counted from `base_mgal`.
+    fn add_place(&self, row: &mut Row, place: usize, factor: f64) {
+        let (owner, approximate) = self.values[place];
+        row.add(Unknown::Gravity(owner), factor);
+        if let Some(&Some((station, years))) = self.rates.get(place) {
+            row.add(Unknown::GravityRate(station), factor * years);
         }
+        row.known += factor * approximate;
     }
 
-    /// Adds a row per control value, in the order of the plan.
-    pub(crate) fn add_control(&self, plan: &Plan, loose: &[usize], problem: &mut Problem) {
-        for (index, &(value, place)) in plan.control.iter().enumerate() {
-            let mut terms = Terms::new();
-            let known = self.add_to(&mut terms, place, 1.0);
-            let held = if terms.len() > 1 { HELD_WITH_RATE_SD_UGAL } else { HELD_SD_UGAL };
-            let observed = (value.g_mgal - self.base_mgal) * UGAL_PER_MGAL - known;
-            let sd = if loose.contains(&index) { LOOSE_SD_UGAL } else { value.sd_ugal.max(held) };
-            problem.add_row(&terms, observed, Variance::fixed(sd * sd));
-        }
+    /// Makes `row` a weighted sum of places.
+    pub(crate) fn sum<'r>(&self, row: &'r mut Row, places: &[(usize, f64)]) -> &'r mut Row {
+        row.clear();
+        places.iter().for_each(|&(place, weight)| self.add_place(row, place, weight));
+        row
     }
 
     /// Without control, holds as many unknowns as the network has free levels.
     ///
-    /// A [`Frame`](crate::Frame) then moves the result to its datum. The most visited places are
-    /// held, since they keep the variances small that it subtracts from each other.
-    pub(crate) fn add_pins(&self, plan: &Plan, change: Change, problem: &mut Problem) {
-        if plan.model.datum == Datum::Control {
-            return;
-        }
-        let places = &plan.places;
-        let rank = |place: usize| (self.rate(place).is_some(), places.visits[place]);
-        let mut best = vec![None; plan.network.campaigns.len()];
+    /// An S-transformation then moves the result to its datum. The most visited places are held,
+    /// since that keeps small the variances which it subtracts from each other.
+    fn hold_free_levels(&self, system: &mut System) {
+        let (places, per_campaign) =
+            (&system.context.places, system.spec.change == Change::Campaign);
+        let rank = |at: usize| (matches!(self.rates.get(at), Some(Some(_))), places.visits[at]);
+        let mut best = vec![None; system.context.network.campaigns.len()];
         for place in 0..places.len() {
-            let group = if change == Change::Campaign { places.campaign(place) } else { 0 };
+            let group = if per_campaign { places.campaign(place) } else { 0 };
             if best[group].is_none_or(|other| rank(place) > rank(other)) {
                 best[group] = Some(place);
             }
         }
-        for (column, _) in best.into_iter().flatten().flat_map(|place| self.terms(place)) {
-            problem.add_row(&[(column, 1.0)], 0.0, Variance::fixed(1.0));
+        for place in best.into_iter().flatten() {
+            for &(unknown, _) in &self.sum(&mut Row::default(), &[(place, 1.0)]).entries {
+                let kind = RowKind::Datum(system.declare(unknown, Role::Shared));
+                system.add_condition(kind, &[(unknown, 1.0)], Variance::fixed(1.0));
+            }
+        }
+    }
+}
+
+impl Term for Gravity {
+    fn declare(&self, system: &mut System) {
+        let values = self.values.iter().map(|&(owner, _)| Unknown::Gravity(owner));
+        let rates = self.rates.iter().flatten().map(|&(station, _)| Unknown::GravityRate(station));
+        values.chain(rates).for_each(|unknown| _ = system.declare(unknown, Role::Shared));
+        let value = |place: usize| Unknown::Gravity(self.values[place].0);
+        for own in system.context.places.by_station().filter(|_| self.couples_campaigns) {
+            for place in own.clone().skip(1) {
+                system.couple(value(own.start), value(place));
+                system.couple(value(place - 1), value(place));
+            }
+        }
+    }
+
+    fn add_to(&self, row: &mut Row, at: Visit) {
+        self.add_place(row, at.place(), 1.0);
+    }
+
+    fn add_to_tie(&self, row: &mut Row, TableTie { places: [from, to], .. }: TableTie) {
+        self.add_place(row, to, 1.0);
+        self.add_place(row, from, -1.0);
+    }
+
+    fn constrain(&self, system: &mut System) {
+        let mut row = Row::default();
+        for (index, &(value, place)) in system.context.control.iter().enumerate() {
+            self.sum(&mut row, &[(place, 1.0)]);
+            let held = if row.entries.len() > 1 { HELD_WITH_RATE_SD_UGAL } else { HELD_SD_UGAL };
+            let is_loose = system.spec.loose_control.contains(&index);
+            let sd = if is_loose { LOOSE_SD_UGAL } else { value.sd_ugal.max(held) };
+            system.add_row(RowKind::Control(index), &mut row, Variance::fixed(sd * sd));
+        }
+        if system.context.settings.datum != Datum::Control {
+            self.hold_free_levels(system);
         }
     }
 }

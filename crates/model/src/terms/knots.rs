@@ -1,56 +1,58 @@
-//! Drift as straight lines between knots: what is left of smooth drift where a level per
-//! occupation would link too much of the network.
+//! Drift as straight lines between knots. It stands in for smooth drift where runs are so long
+//! that a level at every occupation would link too much of the network.
 
-use microgal_solver::{Column, Role, Variance};
-use microgal_survey::{Id, Run, Time};
+use microgal_survey::{Run, Time};
 
-use super::Terms;
-use crate::design::Builder;
-use crate::variances::Kind;
+use crate::system::Unknown::{DriftLevel, MeterRate};
+use crate::system::{Context, Role, Row, RowKind, Source, System, Term, Visit};
 
-/// About this many knots lie within runs, so that even a dense matrix of them is cheap.
-const INNER_KNOTS: usize = 1500;
+/// A network has about this many knots, so that even a dense matrix of them is cheap.
+const KNOTS: usize = 1500;
 
-/// A run's drift since its start, at some of its occupations.
+/// Per run, the time and the occupation of each knot. The first knot is the run's start.
 #[derive(Debug)]
-pub(super) struct Knots {
-    start: Time,
-    later: Vec<(Time, Column)>,
-}
+pub(crate) struct Knots(Vec<Vec<(Time, usize)>>);
 
 impl Knots {
-    /// Adds the knots, and the rows that make each differ from the last by `rate` and a jolt.
-    pub(super) fn new(builder: &mut Builder, run: &Run, rate: Option<Column>) -> Self {
-        let network = builder.plan.network;
-        let occupations = network.occupations_of(run);
-        let (jolts, per_hour) = builder.component(run.instrument.index(), Kind::Jolts);
-        let mut knots = Self { start: occupations[0].time, later: Vec::new() };
-        for stretch in
-            occupations[1..].chunks(network.occupations.len().div_ceil(INNER_KNOTS).max(2))
-        {
-            let (time, previous) = (stretch[stretch.len() - 1].time, knots.later.last().copied());
-            let hours = time.hours_since(previous.map_or(knots.start, |knot| knot.0));
-            if hours > 0.0 {
-                let column = builder.problem.add_column(Role::Local);
-                let mut terms = vec![(column, 1.0)];
-                terms.extend(previous.map(|knot| (knot.1, -1.0)));
-                terms.extend(rate.map(|rate| (rate, -hours)));
-                builder.problem.add_row(&terms, 0.0, Variance::of(jolts, per_hour * hours));
-                knots.later.push((time, column));
-            }
+    pub(crate) fn new(Context { network, .. }: &Context) -> Self {
+        let of_run = |run: &Run| {
+            let step = network.occupations.len().div_ceil(KNOTS).max(2);
+            let indices = run.occupations.clone().step_by(step).chain([run.occupations.end - 1]);
+            let mut knots: Vec<_> = indices.map(|at| (network.occupations[at].time, at)).collect();
+            knots.dedup_by(|later, earlier| later.0.hours_since(earlier.0) <= 0.0);
+            knots
+        };
+        Self(network.runs.iter().map(of_run).collect())
+    }
+}
+
+impl Term for Knots {
+    fn declare(&self, system: &mut System) {
+        for meter in system.context.meters.iter().filter(|meter| !meter.runs.is_empty()) {
+            let jolts = meter.settings.jolts().powi(2);
+            system.components.declare(Source::Jolts, &[meter.index], jolts);
+            meter.drifts.then(|| system.declare(MeterRate(meter.index), Role::Dense));
         }
-        knots
     }
 
-    /// Adds the drift from the run's start to `time`.
-    pub(super) fn add_to(&self, terms: &mut Terms, time: Time) {
-        let next = self.later.partition_point(|knot| knot.0 < time);
-        if let Some(&(end, column)) = self.later.get(next) {
-            let previous = next.checked_sub(1).map(|index| self.later[index]);
-            let start = previous.map_or(self.start, |knot| knot.0);
+    /// Each knot differs from the one before by the meter's rate and a jolt.
+    fn declare_at(&self, system: &mut System, at: Visit) {
+        let knots = if at.previous().is_none() { &self.0[at.run][..] } else { &[] };
+        for &[(start, from), (end, to)] in knots.array_windows() {
+            system.declare(DriftLevel(to), Role::Local);
+            let (rate, hours) = (MeterRate(at.meter), end.hours_since(start));
+            let step = [(DriftLevel(to), 1.0), (DriftLevel(from), -1.0), (rate, -hours)];
+            let variance = system.variance(Source::Jolts, at.meter, hours);
+            system.add_condition(RowKind::KnotStep(to), &step, variance);
+        }
+    }
+
+    fn add_to(&self, row: &mut Row, at: Visit) {
+        let (knots, time) = (&self.0[at.run], at.occupation().time);
+        let next = knots.partition_point(|knot| knot.0 < time).max(1);
+        if let Some(&[(start, from), (end, to)]) = knots.get(next - 1..=next) {
             let share = time.hours_since(start) / end.hours_since(start);
-            terms.push((column, share));
-            terms.extend(previous.map(|knot| (knot.1, 1.0 - share)));
+            row.entries.extend([(DriftLevel(from), 1.0 - share), (DriftLevel(to), share)]);
         }
     }
 }

@@ -6,90 +6,90 @@
 use std::collections::BTreeMap;
 
 use microgal_survey::settings::Change;
-use microgal_survey::{Id, Warning, listed};
+use microgal_survey::{Warning, listed};
 
-use super::{Estimated, Property};
-use crate::islands::Sets;
-use crate::plan::Plan;
+use crate::sets::Sets;
+use crate::system::{Context, RowKind, System, Term, Unknown, Variance};
+use crate::terms::property::{Estimated, PPM, Property};
 
-pub(super) fn hold(plan: &Plan, estimated: &mut Estimated, warnings: &mut Vec<Warning>) {
-    let groups = unfixed(plan, estimated);
-    let Some(first) = groups.first() else { return };
-    let instruments = &plan.network.instruments;
-    let together = plan.model.change == Change::None || plan.network.campaigns.len() == 1;
-    let campaign = |group: &Vec<usize>| plan.in_campaign(instruments[group[0]].campaign.index());
-    let when = if together { String::new() } else { listed(groups.iter().map(campaign)) };
-    let message = format!(
-        "Nothing fixes the scale of the network{}, so the meters' mean scale is held and only \
-         their ratios are estimated. Two control values far apart, or a `scale_sd`, would fix it.",
-        when.replace("  ", " ")
-    );
-    warnings.push(Warning::new("mean-scale-held", message));
+/// The held mean scale may move the widest tie by this much.
+const SLACK_UGAL: f64 = 0.003;
 
-    let meters =
-        |group: &[usize]| -> Vec<_> { group.iter().map(|&at| &instruments[at].meter).collect() };
-    if groups.iter().any(|group| meters(group) != meters(first)) {
-        return level(plan, &groups, estimated);
+type Sum = Vec<(Unknown, f64)>;
+
+#[derive(Debug, Default)]
+pub(crate) struct MeanScales {
+    /// The weighted sums of scale corrections that are held at zero.
+    sums: Vec<Sum>,
+    /// The meters whose scales those sums link across campaigns.
+    pub linked: Vec<usize>,
+}
+
+impl MeanScales {
+    /// A meter that is alone in having its mean held is taken out of `estimated` instead.
+    pub(super) fn hold(context: &mut Context, estimated: &mut [Vec<Estimated>]) -> Self {
+        let is_free = |it: &Estimated| it.property == Property::Scale && it.prior_sd.is_none();
+        let mut groups = vec![Vec::new(); context.network.campaigns.len()];
+        let meters =
+            context.meters.iter().filter(|it| context.distinct_control[it.scale_group] < 2);
+        meters.for_each(|meter| groups[meter.scale_group].push(meter.index));
+        groups
+            .retain(|it| !it.is_empty() && it.iter().all(|&at| estimated[at].iter().any(is_free)));
+        let Some(first) = groups.first() else { return Self::default() };
+        let (network, change) = (context.network, context.settings.change);
+        let campaign = |it: &Vec<usize>| context.in_campaign(context.meters[it[0]].scale_group);
+        let together = change == Change::None || network.campaigns.len() == 1;
+        let when = if together { String::new() } else { listed(groups.iter().map(campaign)) };
+        let message = format!(
+            "Nothing fixes the scale of the network{}, so the meters' mean scale is held and only \
+             their ratios are estimated. Two control values far apart, or a `scale_sd`, would fix it.",
+            when.replace("  ", " ")
+        );
+        context.warnings.push(Warning::new("mean-scale-held", message));
+
+        let name = |&index: &usize| &*network.instruments[index].meter;
+        if groups.iter().any(|group| group.iter().map(name).ne(first.iter().map(name))) {
+            return Self { sums: campaign_levels(&groups, name), linked: groups.concat() };
+        }
+        let (alone, groups): (Vec<_>, Vec<_>) = groups.iter().partition(|group| group.len() == 1);
+        alone.iter().for_each(|group| estimated[group[0]].retain(|it| !is_free(it)));
+        let mean = |group: &Vec<usize>| {
+            group.iter().map(|&at| (Unknown::Scale(at), 1.0 / group.len() as f64)).collect()
+        };
+        Self { sums: groups.into_iter().map(mean).collect(), linked: Vec::new() }
     }
-    for group in groups {
-        match group[..] {
-            [only] => estimated.properties[only].retain(|wanted| wanted.0 != Property::Scale),
-            _ => estimated
-                .mean_scales
-                .push(group.iter().map(|&at| (at, 1.0 / group.len() as f64)).collect()),
+}
+
+impl Term for MeanScales {
+    fn constrain(&self, system: &mut System) {
+        let widest = system.context.meters.iter().map(|it| it.range_ugal).fold(1.0, f64::max);
+        let variance = Variance::fixed((SLACK_UGAL / widest / PPM).powi(2));
+        for (number, sum) in self.sums.iter().enumerate() {
+            system.add_condition(RowKind::MeanScale(number), sum, variance);
         }
     }
 }
 
-/// The instruments of each campaign whose scale nothing fixes; without change, all are one group.
-fn unfixed(plan: &Plan, estimated: &Estimated) -> Vec<Vec<usize>> {
-    let group = |campaign: usize| if plan.model.change == Change::None { 0 } else { campaign };
-    let mut members = vec![Vec::new(); plan.network.campaigns.len()];
-    for (index, instrument) in plan.network.instruments.iter().enumerate() {
-        members[group(instrument.campaign.index())].push(index);
+/// Per campaign, the sum of two means: that of its meters' departures from their own means, and
+/// that of the own means of all the meters that link it with other campaigns.
+fn campaign_levels<'a>(groups: &[Vec<usize>], name: impl Fn(&usize) -> &'a str) -> Vec<Sum> {
+    let mut by_meter: BTreeMap<&str, Vec<usize>> = BTreeMap::new();
+    let mut sets = Sets::new(groups.iter().flatten().max().map_or(0, |last| last + 1));
+    for (group, &index) in groups.iter().flat_map(|group| group.iter().map(move |at| (group, at))) {
+        let campaigns = by_meter.entry(name(&index)).or_default();
+        campaigns.push(index);
+        [group[0], campaigns[0]].into_iter().for_each(|other| sets.join(index, other));
     }
-    let mut first_control = vec![None; members.len()];
-    for (value, place) in plan.controlled_places() {
-        let group = group(plan.places.campaign(place));
-        let (station, g_mgal) = *first_control[group].get_or_insert((value.station, value.g_mgal));
-        if station != value.station && g_mgal != value.g_mgal {
-            members[group].clear();
+    let level = |group: &Vec<usize>| {
+        let (root, own, mut weights) = (sets.root(group[0]), 1.0 / group.len() as f64, Vec::new());
+        let linked: Vec<_> = by_meter.values().filter(|it| sets.root(it[0]) == root).collect();
+        for all in &linked {
+            let here = all.iter().find(|index| group.contains(index));
+            let mean = (1.0 / linked.len() as f64 - here.map_or(0.0, |_| own)) / all.len() as f64;
+            let weight = |at| mean + if Some(at) == here { own } else { 0.0 };
+            weights.extend(all.iter().map(|at| (Unknown::Scale(*at), weight(at))));
         }
-    }
-    let free = |&index: &usize| estimated.properties[index].contains(&(Property::Scale, None));
-    members.retain(|members| !members.is_empty() && members.iter().all(free));
-    members
-}
-
-/// Per campaign: its meters' departures from their own means, and the mean of those means over the
-/// campaigns that meters link it with, sum to zero.
-fn level(plan: &Plan, groups: &[Vec<usize>], estimated: &mut Estimated) {
-    let instruments = &plan.network.instruments;
-    let mut careers: BTreeMap<&str, Vec<usize>> = BTreeMap::new();
-    let mut sets = Sets::new(instruments.len());
-    for group in groups {
-        for &index in group {
-            let career = careers.entry(&instruments[index].meter).or_default();
-            career.push(index);
-            sets.join(index, group[0]);
-            sets.join(index, career[0]);
-        }
-    }
-    for group in groups {
-        let root = sets.root(group[0]);
-        let linked: Vec<_> =
-            careers.values().filter(|career| sets.root(career[0]) == root).collect();
-        let mut weights = Vec::new();
-        for career in &linked {
-            let here = career.iter().find(|index| group.contains(index));
-            let own = 1.0 / group.len() as f64;
-            let mean =
-                (1.0 / linked.len() as f64 - here.map_or(0.0, |_| own)) / career.len() as f64;
-            weights.extend(
-                career.iter().map(|at| (*at, mean + if Some(at) == here { own } else { 0.0 })),
-            );
-        }
-        estimated.mean_scales.push(weights);
-    }
-    estimated.linked_scales = groups.concat();
+        weights
+    };
+    groups.iter().map(level).collect()
 }

@@ -1,22 +1,19 @@
-//! The terms of the observation equation. Each owns its columns and adds them to a row.
+//! The terms of the observation equation, a file each. `Model::terms` lists them.
 
-mod chain;
-mod effects;
-mod estimated;
-mod gravity;
-mod knots;
+pub(crate) mod calibration;
+pub(crate) mod common_noise;
+pub(crate) mod faults;
+pub(crate) mod gravity;
+pub(crate) mod height_profile;
+pub(crate) mod knots;
 mod mean_scale;
-mod meter;
-mod polynomial;
-
-use microgal_solver::Column;
-
-pub(crate) use chain::Chain;
-pub(crate) use estimated::Estimated;
-pub(crate) use gravity::Gravity;
-pub use meter::Property;
-pub(crate) use meter::{Linearisation, MeterTerms, PPM};
-pub(crate) use polynomial::Polynomial;
-
-/// A linear combination of unknowns.
-pub(crate) type Terms = Vec<(Column, f64)>;
+pub(crate) mod offset;
+mod periodic;
+pub(crate) mod polynomial_drift;
+mod pressure;
+pub(crate) mod property;
+pub(crate) mod random_walk_drift;
+mod scale;
+pub(crate) mod set_ups;
+mod temperature;
+pub(crate) mod tie_drift;

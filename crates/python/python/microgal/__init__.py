@@ -45,9 +45,14 @@ def _run(command: str, inputs: tuple[Input, ...], options: Mapping[str, Any]) ->
     return Result(_native.run(command, Call(inputs, options).packed()))
 
 
-def adjust(*inputs: Input, **options: Any) -> Result:
-    """Adjust a network by least squares, over one campaign or many."""
-    return _run("adjust", inputs, options)
+def adjust(*inputs: Input, save_design: Path | None = None, **options: Any) -> Result:
+    """Adjust a network by least squares, over one campaign or many.
+
+    ``save_design`` is a folder for the design matrix, its rows and its columns.
+    """
+    if save_design is None:
+        return _run("adjust", inputs, options)
+    return Result(_native.save_design(Call(inputs, options).packed(), save_design))
 
 
 def read(*inputs: Input, **options: Any) -> Result:

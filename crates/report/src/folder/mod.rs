@@ -7,17 +7,19 @@ use std::fs;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use microgal_results::{Document, Tables};
+use microgal_results::design::Design;
+use microgal_results::{Document, NamedTable, Tables};
 use microgal_survey::{Diagnostic, Error, Result};
 
 use crate::data::geojson;
 use crate::page::Page;
 use crate::view::places::Places;
 use crate::{write_csv, write_json};
-use replace::{Output, replace};
+use replace::{Others, Output, replace};
 
 /// Without it, Excel reads a CSV file in the machine's legacy code page.
 const BYTE_ORDER_MARK: &str = "\u{feff}";
+const DESIGN: &str = "design.mtx";
 
 /// Writes a result into `dir`: `result.json`, a CSV file per table, `report.html`, its plots as
 /// SVG and, where stations have coordinates, GeoJSON.
@@ -36,31 +38,42 @@ pub fn write_folder(document: &Document, dir: &Path, inputs: &[PathBuf]) -> Resu
     };
 
     let mut outputs = vec![Output::new("result.json", |out| write_json(document, out))];
-    outputs.extend(document.tables.all().into_iter().map(|named| {
-        Output::new(format!("{}.csv", named.name), move |out| {
-            out.write_all(BYTE_ORDER_MARK.as_bytes())?;
-            write_csv(named.table, out)
-        })
-    }));
+    outputs.extend(document.tables.all().into_iter().map(|named| csv(named, BYTE_ORDER_MARK)));
     outputs.extend(layers.iter().map(|layer| {
         Output::new(format!("{}.geojson", layer.name), |out| layer.write(&places, out))
     }));
     outputs.push(Output::of_bytes("report.html", html.as_bytes()));
     outputs.extend(plots.iter().map(|(name, svg)| Output::of_bytes(name, svg.as_bytes())));
-    replace(dir, &outputs, inputs)
+    replace(dir, &outputs, inputs, Others::Removed)
 }
 
-/// The names of the files that [`write_folder`] wrote into `dir`.
+/// Writes `design.mtx`, `rows.csv` and `columns.csv` into `dir`, under the rules of
+/// [`write_folder`]. A result that is there stays.
+pub fn write_design(design: &Design, dir: &Path, inputs: &[PathBuf]) -> Result<()> {
+    // These tables are for programs, which would take a byte-order mark for part of a name.
+    let [rows, columns] = design.tables().map(|named| csv(named, ""));
+    replace(dir, &[Output::of_bytes(DESIGN, &design.matrix), rows, columns], inputs, Others::Kept)
+}
+
+fn csv<'a>(named: NamedTable<'a>, start: &'static str) -> Output<'a> {
+    Output::new(format!("{}.csv", named.name), move |out| {
+        out.write_all(start.as_bytes())?;
+        write_csv(named.table, out)
+    })
+}
+
+/// The names of the files that [`write_folder`] and [`write_design`] wrote into `dir`.
 pub fn result_files(dir: &Path) -> Vec<String> {
     let manifest = manifest::Manifest::read(dir).unwrap_or_default();
     let names = manifest.names();
-    names.iter().filter(|_| names.contains("result.json")).map(|name| (*name).to_owned()).collect()
+    let is_result = names.contains("result.json") || names.contains(DESIGN);
+    names.iter().filter(|_| is_result).map(|name| (*name).to_owned()).collect()
 }
 
 /// Writes named files into `dir`, under the rules of [`write_folder`]. Names have no folder part.
 pub fn write_files(dir: &Path, files: &[(&str, &[u8])]) -> Result<()> {
     let outputs: Vec<_> = files.iter().map(|(name, bytes)| Output::of_bytes(name, bytes)).collect();
-    replace(dir, &outputs, &[])
+    replace(dir, &outputs, &[], Others::Removed)
 }
 
 /// Writes one file whole or not at all, replacing any that is there unless it is among `inputs`.

@@ -64,8 +64,20 @@ impl Write for Hashed {
     }
 }
 
-/// Makes `outputs` the only files of ours in `dir`, or fails and leaves everything as it was.
-pub(super) fn replace(dir: &Path, outputs: &[Output<'_>], inputs: &[PathBuf]) -> Result<()> {
+/// What becomes of the files that microgal wrote earlier under other names than the new ones.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Others {
+    Removed,
+    Kept,
+}
+
+/// Writes `outputs` into `dir`, or fails and leaves everything as it was.
+pub(super) fn replace(
+    dir: &Path,
+    outputs: &[Output<'_>],
+    inputs: &[PathBuf],
+    others: Others,
+) -> Result<()> {
     if dir.as_os_str().is_empty() {
         return Err(Error::new("the output folder has an empty name; use . for this folder"));
     }
@@ -79,20 +91,27 @@ pub(super) fn replace(dir: &Path, outputs: &[Output<'_>], inputs: &[PathBuf]) ->
     }
     let outcome = fs::create_dir_all(dir)
         .map_err(|cause| cannot_write(dir, &cause))
-        .and_then(|()| replace_in(dir, outputs, inputs));
+        .and_then(|()| replace_in(dir, outputs, inputs, others));
     if outcome.is_err() {
         absent.into_iter().for_each(|created| drop(fs::remove_dir(created)));
     }
     outcome
 }
 
-fn replace_in(dir: &Path, outputs: &[Output<'_>], inputs: &[PathBuf]) -> Result<()> {
+fn replace_in(
+    dir: &Path,
+    outputs: &[Output<'_>],
+    inputs: &[PathBuf],
+    others: Others,
+) -> Result<()> {
     // Two commands with one output folder take turns, where the system can lock a folder.
     let _lock = File::open(dir).inspect(|folder| drop(folder.lock()));
     let old = Manifest::read(dir).ok_or_else(|| {
         fault(&dir.join(manifest::FILE_NAME), "this is not microgal's list of files; move it away")
     })?;
-    let displaced = displaced(dir, &old, outputs, inputs)?;
+    let is_kept = |name: &str| others == Others::Kept && outputs.iter().all(|it| it.name != name);
+    let outdated: Manifest = old.entries().filter(|(name, _)| !is_kept(name)).collect();
+    let displaced = displaced(dir, &outdated, outputs, inputs)?;
 
     let staging = Staging::create(dir).map_err(|cause| cannot_write(dir, &cause))?;
     let written = outputs.par_iter().map(|output| match output.write_into(&staging.new) {
@@ -100,7 +119,8 @@ fn replace_in(dir: &Path, outputs: &[Output<'_>], inputs: &[PathBuf]) -> Result<
         Err(cause) => Err(cannot_write(&dir.join(&output.name), &cause)),
     });
     let new = written.collect::<Vec<_>>().into_iter().collect::<Result<Manifest>>()?;
-    staging.swap(dir, &displaced, &old, &new)
+    let after = old.entries().filter(|(name, _)| is_kept(name)).chain(new.entries()).collect();
+    staging.swap(dir, &displaced, [&old, &new, &after])
 }
 
 /// The files in `dir` that will be replaced or removed. Fails if one of them must not be.
@@ -162,9 +182,14 @@ impl Staging {
     ///
     /// In between, the manifest lists both sets. A command that is killed there leaves no mix of
     /// two results, and nothing that the next one would take for a stranger's.
-    fn swap(&self, dir: &Path, displaced: &[&str], old: &Manifest, new: &Manifest) -> Result<()> {
+    fn swap(
+        &self,
+        dir: &Path,
+        displaced: &[&str],
+        [old, new, after]: [&Manifest; 3],
+    ) -> Result<()> {
         let both: Manifest = old.entries().chain(new.entries()).collect();
-        for (name, manifest) in [("before", old), ("during", &both), ("after", new)] {
+        for (name, manifest) in [("before", old), ("during", &both), ("after", after)] {
             Output::of_bytes(name, manifest.text().as_bytes())
                 .write_into(&self.root)
                 .map_err(|cause| cannot_write(dir, &cause))?;
@@ -215,9 +240,10 @@ mod tests {
     #[test]
     fn a_full_disk_leaves_the_earlier_result() {
         let dir = tempfile::tempdir().unwrap();
-        replace(dir.path(), &[Output::of_bytes("a.csv", b"old")], &[]).unwrap();
+        replace(dir.path(), &[Output::of_bytes("a.csv", b"old")], &[], Others::Removed).unwrap();
         let before = listing(dir.path());
-        let error = replace(dir.path(), &onto_a_full_disk(), &[]).unwrap_err().to_string();
+        let error =
+            replace(dir.path(), &onto_a_full_disk(), &[], Others::Removed).unwrap_err().to_string();
         assert!(error.contains("b.csv: cannot write: the disk is full"), "{error}");
         assert_eq!(listing(dir.path()), before);
     }
@@ -225,20 +251,20 @@ mod tests {
     #[test]
     fn a_failure_leaves_no_new_folder() {
         let dir = tempfile::tempdir().unwrap();
-        replace(&dir.path().join("a/b"), &onto_a_full_disk(), &[]).unwrap_err();
+        replace(&dir.path().join("a/b"), &onto_a_full_disk(), &[], Others::Removed).unwrap_err();
         assert_eq!(listing(dir.path()), []);
     }
 
     #[test]
     fn a_move_that_fails_is_undone() {
         let dir = tempfile::tempdir().unwrap();
-        replace(dir.path(), &[Output::of_bytes("a.csv", b"old")], &[]).unwrap();
+        replace(dir.path(), &[Output::of_bytes("a.csv", b"old")], &[], Others::Removed).unwrap();
         let before = listing(dir.path());
         let (old, staging) = (Manifest::read(dir.path()).unwrap(), Staging::create(dir.path()));
         let staging = staging.unwrap();
         let hash = Output::of_bytes("a.csv", b"new").write_into(&staging.new).unwrap();
         let new = [("a.csv", hash.as_str()), ("never-staged.csv", "0")].into_iter().collect();
-        staging.swap(dir.path(), &["a.csv"], &old, &new).unwrap_err();
+        staging.swap(dir.path(), &["a.csv"], [&old, &new, &new]).unwrap_err();
         drop(staging);
         assert_eq!(listing(dir.path()), before);
     }
@@ -247,7 +273,7 @@ mod tests {
     fn what_a_killed_command_left_is_cleared() {
         let dir = tempfile::tempdir().unwrap();
         std::mem::forget(Staging::create(dir.path()).unwrap());
-        replace(dir.path(), &[Output::of_bytes("a.csv", b"new")], &[]).unwrap();
+        replace(dir.path(), &[Output::of_bytes("a.csv", b"new")], &[], Others::Removed).unwrap();
         assert!(!dir.path().join(STAGING).exists());
     }
 }

@@ -25,6 +25,7 @@ const TABLES: &[[&str; 4]] = &[
     ["gradient", "agreement", "Conventional minus simultaneous", ""],
     ["gradient", "linearity", "Linearity of drift", "Student's t of a quadratic term. A row without a meter is the two meters' difference."],
     ["gradient", "transfers", "Transfers between heights", "Add Δg to gravity at the first height to get gravity at the second."],
+    ["gradient", "suspects", "Blunders and tares that the tests point to", "The tests are those of the joint method, and only that method allows for what they find."],
     ["pressure-test", "runs", "Slopes of each run", "Hysteresis is rising minus falling."],
     ["pressure-test", "meters", "Coefficients", "The mean over runs, with its standard error."],
     ["compare-meters", "pairs", "Pairs of meters", "Station differences, a minus b, before and after the pressure correction. RMS is about the mean."],

@@ -1,0 +1,81 @@
+//! The method of the adjustment, from a network to its fit.
+
+use microgal_survey::settings::Variances;
+use microgal_survey::{Network, Result, Settings};
+
+use crate::context::Context;
+use crate::datum::connectivity;
+use crate::fit::adjusted::Fit;
+use crate::model::Model;
+use crate::snooping::{scan::Scan, search::Search};
+use crate::solved::Solved;
+use crate::specification::Options;
+use crate::variances::{akaike, groups::VarianceGroups};
+
+/// Each round but the last ends with scales to linearise again, or with new variance groups.
+const MAX_ROUNDS: usize = 10;
+/// A scale that moves by less than this from its linearisation changes no station by 0.01 µGal.
+const SETTLED_PPM: f64 = 30.0;
+/// A scale that moves by more than this may have hidden faults from the search.
+const FAR_PPM: f64 = 3000.0;
+
+type Progress<'a> = &'a (dyn Fn(&str) + Sync);
+
+/// Adjusts a network. `progress` is told of each long step.
+pub fn adjust<'a>(
+    network: &'a Network,
+    settings: &Settings,
+    progress: Progress,
+) -> Result<Fit<'a>> {
+    adjust_with(network, settings, Options::default(), progress)
+}
+
+/// Adjusts a network with the terms that `options` add or leave out.
+pub fn adjust_with<'a>(
+    network: &'a Network,
+    settings: &Settings,
+    options: Options,
+    progress: Progress,
+) -> Result<Fit<'a>> {
+    let (robust, is_site) = (settings.model.robust, options.site.is_some());
+    let context = Context::new(network, settings, options)?;
+    connectivity::check(&context)?;
+    progress("solving");
+    let mut solved = Solved::first(Model::new(context)?)?;
+    let mut groups = VarianceGroups::held(&solved);
+    if solved.context().options.without_readings {
+        return Fit::new(solved, groups);
+    }
+    if solved.scales_moved(SETTLED_PPM) {
+        // One huge blunder can drag a scale to nothing, so a search starts from the given scales.
+        solved = solved.linearise_scales(robust)?;
+    }
+    if settings.model.variance == Variances::Estimate && solved.dof() > 0 {
+        groups = if is_site { akaike::choose(&mut solved)? } else { groups.by_redundancy(&solved) };
+    }
+    let (mut searching, mut may_choose_again) = (robust, is_site && groups.count > 0);
+    for round in 1..=MAX_ROUNDS {
+        solved.reweigh(&groups.components, progress)?;
+        if searching {
+            solved = Search { groups: &groups, progress }.run(solved)?;
+        }
+        let (moved, mut regrouped) = (solved.scales_moved(SETTLED_PPM), None);
+        if !moved && !is_site {
+            regrouped = groups.revised(&solved, || Scan::of_suspects(&solved, &groups).candidates);
+        } else if !moved && may_choose_again && solved.found().count() > 0 {
+            // The faults swayed the first choice of the site's groups.
+            (regrouped, may_choose_again) = (Some(akaike::choose(&mut solved)?), false);
+        }
+        if round == MAX_ROUNDS {
+            solved.status.out_of_rounds = moved || regrouped.is_some();
+        } else if moved {
+            searching = robust && solved.scales_moved(FAR_PPM);
+            solved = solved.linearise_scales(false)?;
+        } else {
+            let Some(regrouped) = regrouped else { break };
+            (groups, searching) = (regrouped, robust);
+        }
+    }
+    progress("testing");
+    Fit::new(solved, groups)
+}

@@ -1,0 +1,245 @@
+//! A network with its settings resolved: which stations, campaigns and control values take part.
+
+use microgal_survey::settings::{Change, Datum, Drift, DriftPer, Errors, ModelSettings, Variances};
+use microgal_survey::units::HOURS_PER_YEAR;
+use microgal_survey::{
+    Campaign, ControlValue, Error, Id, Network, Result, Settings, Warning, listed,
+};
+
+use crate::meter::Meter;
+use crate::places::Places;
+use crate::specification::{DriftModel, Options, SmoothDrift};
+
+/// What every term may look up.
+#[derive(Debug)]
+pub(crate) struct Context<'a> {
+    pub network: &'a Network,
+    /// The user's settings, with the datum that is in effect.
+    pub settings: ModelSettings,
+    pub significance: f64,
+    pub options: Options,
+    /// The drift that the settings ask for.
+    pub drift: DriftModel,
+    pub places: Places,
+    pub meters: Vec<Meter<'a>>,
+    /// The control values that take part, each with its place.
+    pub control: Vec<(&'a ControlValue, usize)>,
+    /// Per station, whether a control value makes it one unknown in all campaigns.
+    pub common: Vec<bool>,
+    /// Per scale group, the control values that differ in both station and value, up to three.
+    pub distinct_control: Vec<usize>,
+    /// Per campaign, the years since the first; empty unless rates are estimated.
+    pub years: Vec<f64>,
+    pub warnings: Vec<Warning>,
+}
+
+impl<'a> Context<'a> {
+    pub(crate) fn new(network: &'a Network, settings: &Settings, options: Options) -> Result<Self> {
+        if network.occupations.is_empty() && network.ties.is_empty() {
+            return Err(Error::new("there is nothing to adjust: no reading or tie is in use"));
+        }
+        let mut context = Self {
+            network,
+            settings: settings.model.clone(),
+            significance: settings.significance,
+            drift: drift_model(&settings.model, &options)?,
+            options,
+            places: Places::new(network),
+            meters: Meter::all(network, &settings.model),
+            control: Vec::new(),
+            common: vec![false; network.stations.len()],
+            distinct_control: Vec::new(),
+            years: Vec::new(),
+            warnings: Vec::new(),
+        };
+        context.resolve_change()?;
+        context.resolve_datum()?;
+        context.check_held_control()?;
+        context.count_distinct_control();
+        Ok(context)
+    }
+
+    /// The first of the places that share their value of gravity with this one.
+    pub(crate) fn value_owner(&self, place: usize, change: Change) -> usize {
+        let station = self.places.station(place);
+        match change == Change::Campaign && !self.common[station] {
+            true => place,
+            false => self.places.of_station(station).start,
+        }
+    }
+
+    /// Each control value with every place that it speaks for.
+    pub(crate) fn controlled_places(&self) -> impl Iterator<Item = (&ControlValue, usize)> {
+        self.control.iter().flat_map(|&(value, place)| {
+            let station = value.station.index();
+            let all = self.common[station].then(|| self.places.of_station(station));
+            all.unwrap_or(place..place + 1).map(move |place| (value, place))
+        })
+    }
+
+    /// "A", or "A in 2016" where there are several campaigns.
+    pub(crate) fn describe_place(&self, place: usize) -> String {
+        let (station, campaign) = self.places.all[place];
+        format!("{}{}", self.network.station_name(station), self.in_campaign(campaign.index()))
+    }
+
+    /// " in 2016", or nothing where there is one campaign.
+    pub(crate) fn in_campaign(&self, campaign: usize) -> String {
+        match &self.network.campaigns[campaign].name {
+            Some(name) if self.network.campaigns.len() > 1 => format!(" in {name}"),
+            _ => String::new(),
+        }
+    }
+
+    fn resolve_change(&mut self) -> Result<()> {
+        if self.settings.change != Change::Rate {
+            return Ok(());
+        }
+        let campaigns = &self.network.campaigns;
+        if campaigns.len() < 2 {
+            return Err(Error::new(
+                "rates need two campaigns or more; name them in a `campaign` column, or by their \
+                 dates under [campaigns] in the project file",
+            ));
+        }
+        let undated = campaigns.iter().filter(|campaign| year(campaign).is_none());
+        let undated = listed(undated.map(|campaign| campaign.name.clone().unwrap_or_default()));
+        if !undated.is_empty() {
+            return Err(Error::new(format!(
+                "rates need the date of every campaign, and there is none for {undated}; give it \
+                 under [campaigns] in the project file"
+            )));
+        }
+        let years: Vec<f64> = campaigns.iter().filter_map(year).collect();
+        self.years = years.iter().map(|year| year - years[0]).collect();
+        Ok(())
+    }
+
+    fn resolve_datum(&mut self) -> Result<()> {
+        let network = self.network;
+        if self.settings.datum == Datum::Stable && !network.stations.iter().any(|it| it.stable) {
+            return Err(Error::new(
+                "the datum is \"stable\", but no station of the network is; mark some in the \
+                 `stable` column of the station list",
+            ));
+        }
+        if self.settings.datum != Datum::Control {
+            if !network.control.is_empty() {
+                self.warnings.push(Warning::new(
+                    "control-unused",
+                    "The control values take no part, since the datum is a mean of stations. Set \
+                     datum = \"control\" for absolute values.",
+                ));
+            }
+            return Ok(());
+        }
+        let mut unvisited = Vec::new();
+        for value in &network.control {
+            let first = self.places.of_station(value.station.index()).next();
+            let campaign = value.campaign.filter(|_| self.settings.change != Change::None);
+            match campaign.map_or(first, |campaign| self.places.find(value.station, campaign)) {
+                Some(place) => self.control.push((value, place)),
+                None => unvisited.push(value),
+            }
+            self.common[value.station.index()] |= value.campaign.is_none();
+        }
+        if !unvisited.is_empty() {
+            let names = listed(unvisited.iter().map(|value| {
+                let campaign = value.campaign.map(|campaign| self.in_campaign(campaign.index()));
+                format!("{}{}", network.station_name(value.station), campaign.unwrap_or_default())
+            }));
+            let message = format!(
+                "The control at {names} takes no part, since that campaign did not visit the \
+                 station."
+            );
+            self.warnings.push(Warning::new("control-unused", message));
+        }
+        if self.control.is_empty() {
+            self.settings.datum = Datum::Free;
+        }
+        Ok(())
+    }
+
+    /// Drops a held value that repeats another, and refuses one that contradicts it.
+    fn check_held_control(&mut self) -> Result<()> {
+        let mut held: foldhash::HashMap<usize, Vec<(&ControlValue, usize)>> = Default::default();
+        let (network, change) = (self.network, self.settings.change);
+        let (mut kept, mut errors) = (Vec::new(), Error::default());
+        for &(value, place) in &self.control {
+            if value.sd_ugal > 0.0 {
+                kept.push((value, place));
+                continue;
+            }
+            let earlier = held.entry(self.value_owner(place, change)).or_default();
+            let has_rate = change == Change::Rate && !self.common[value.station.index()];
+            let rival = earlier.iter().find(|other| !has_rate || other.1 == place);
+            let Some((other, _)) = rival.or(earlier.get(1)) else {
+                earlier.push((value, place));
+                kept.push((value, place));
+                continue;
+            };
+            if earlier.iter().any(|other| (other.0.g_mgal - value.g_mgal).abs() >= 1e-7) {
+                let (station, there) =
+                    (network.station_name(value.station), other.origin.describe(&network.files));
+                let message = format!(
+                    "{station} is held at {} mGal here and at {} mGal in {there}, which cannot both \
+                     be; remove one, or give them an `sd_ugal`",
+                    value.g_mgal, other.g_mgal,
+                );
+                errors.push(value.origin.fault(&network.files, message));
+            }
+        }
+        self.control = kept;
+        errors.into_result()
+    }
+
+    fn count_distinct_control(&mut self) {
+        let mut distinct = vec![Vec::<&ControlValue>::new(); self.network.campaigns.len()];
+        for (value, place) in self.controlled_places() {
+            let changes = self.settings.change != Change::None;
+            let known = &mut distinct[if changes { self.places.campaign(place) } else { 0 }];
+            let is_new =
+                known.iter().all(|it| it.station != value.station && it.g_mgal != value.g_mgal);
+            known.extend((is_new && known.len() < 3).then_some(value));
+        }
+        self.distinct_control = distinct.iter().map(Vec::len).collect();
+    }
+}
+
+/// The drift that the settings ask for. This is also where the model refuses a word of any setting
+/// that it does not know, so a new word must be listed here once the model obeys it.
+fn drift_model(settings: &ModelSettings, options: &Options) -> Result<DriftModel> {
+    let ModelSettings {
+        datum: Datum::Control | Datum::Free | Datum::Stable,
+        change: Change::Campaign | Change::Rate | Change::None,
+        errors: Errors::Readings | Errors::Ties,
+        variance: Variances::Estimate | Variances::Given,
+        drift_per: DriftPer::Run | DriftPer::Meter,
+        ..
+    } = settings
+    else {
+        return Err(unsupported(settings));
+    };
+    let (per_meter, by_legs) =
+        (settings.drift_per == DriftPer::Meter, settings.errors == Errors::Ties);
+    let polynomial = |degree| DriftModel::Polynomial { degree, per_meter, by_legs };
+    Ok(match settings.drift {
+        Drift::None => polynomial(0),
+        Drift::Linear => polynomial(1),
+        Drift::Quadratic => polynomial(2),
+        Drift::Cubic => polynomial(3),
+        Drift::Smooth => DriftModel::Smooth(options.smooth_drift.unwrap_or(SmoothDrift::Carried)),
+        _ => return Err(unsupported(settings.drift)),
+    })
+}
+
+pub(crate) fn unsupported(setting: impl std::fmt::Debug) -> Error {
+    Error::new(format!("the model does not support the setting {setting:?}"))
+}
+
+/// A campaign's epoch in years; without a dated reading, a name such as 2016 or 2016.3 serves.
+fn year(campaign: &Campaign) -> Option<f64> {
+    let dated = campaign.epoch.map(|time| 1970.0 + time.ms() as f64 / 3.6e6 / HOURS_PER_YEAR);
+    let named = || campaign.name.as_ref()?.parse().ok();
+    dated.or_else(|| named().filter(|year| (1800.0..2200.0).contains(year)))
+}

@@ -1,0 +1,111 @@
+//! Finds the parts of a network that nothing ties to its datum.
+
+use std::collections::BTreeMap;
+
+use microgal_survey::settings::{Change, Datum};
+use microgal_survey::{Error, Origin, Result, listed};
+
+use crate::context::Context;
+use crate::sets::Sets;
+
+/// Fails with every island, each at the first line that observes it.
+pub(crate) fn check(context: &Context) -> Result<()> {
+    let (network, places) = (context.network, &context.places);
+    let mut sets = Sets::new(places.len());
+    (0..places.len())
+        .for_each(|at| sets.join(at, context.value_owner(at, context.settings.change)));
+    for run in &network.runs {
+        let first = places.of_occupation(run.occupations.start);
+        run.occupations.clone().for_each(|index| sets.join(first, places.of_occupation(index)));
+    }
+    for [from, to] in network.ties.iter().map(|tie| places.of_tie(network, tie)) {
+        sets.join(from, to);
+    }
+    let roots: Vec<usize> = (0..places.len()).map(|place| sets.root(place)).collect();
+    let anchored = anchored(context, &roots);
+
+    let mut islands: BTreeMap<usize, (Vec<usize>, Option<Origin>)> = BTreeMap::new();
+    for (place, &root) in roots.iter().enumerate().filter(|&(_, &root)| !anchored[root]) {
+        islands.entry(root).or_default().0.push(place);
+    }
+    if islands.is_empty() {
+        return check_rates(context, &roots);
+    }
+    let occupations = network.occupations.iter().enumerate();
+    let occupied = occupations.map(|(index, visit)| (places.of_occupation(index), visit.origin));
+    let tied = network.ties.iter().map(|tie| (places.of_tie(network, tie)[0], tie.origin));
+    for (place, origin) in occupied.chain(tied) {
+        if let Some((_, first)) = islands.get_mut(&roots[place]) {
+            first.get_or_insert(origin);
+        }
+    }
+    let mut errors = Error::default();
+    for (members, origin) in islands.into_values() {
+        errors.push(origin.unwrap_or_default().fault(&network.files, complaint(context, &members)));
+    }
+    errors.into_result()
+}
+
+/// Control fixes the rates of a part only if it speaks for two campaigns.
+fn check_rates(context: &Context, roots: &[usize]) -> Result<()> {
+    let places = &context.places;
+    if context.settings.change != Change::Rate || context.settings.datum != Datum::Control {
+        return Ok(());
+    }
+    let (mut first, mut fixed) = (vec![None; roots.len()], vec![false; roots.len()]);
+    for place in context.controlled_places().map(|(_, place)| place) {
+        let (root, campaign) = (roots[place], places.campaign(place));
+        fixed[root] |= *first[root].get_or_insert(campaign) != campaign;
+    }
+    let open = places.by_station().filter(|own| own.len() > 1 && !fixed[roots[own.start]]);
+    let open = listed(open.map(|own| context.network.station_name(places.all[own.start].0)));
+    match open.is_empty() {
+        true => Ok(()),
+        false => Err(Error::new(format!(
+            "control in one campaign cannot fix the rates at {open}; give control in a second \
+             campaign or without a campaign, or set datum = \"stable\" or \"free\""
+        ))),
+    }
+}
+
+/// Per root of a connected part, whether that part has control. Without any control, the largest
+/// part of each campaign counts as anchored.
+fn anchored(context: &Context, roots: &[usize]) -> Vec<bool> {
+    let mut anchored = vec![false; roots.len()];
+    context.control.iter().for_each(|&(_, place)| anchored[roots[place]] = true);
+    if context.settings.datum != Datum::Control {
+        let mut sizes = vec![0; roots.len()];
+        roots.iter().for_each(|&root| sizes[root] += 1);
+        let mut largest = BTreeMap::new();
+        for root in (0..roots.len()).filter(|&root| sizes[root] > 0) {
+            let group = (context.settings.change == Change::Campaign)
+                .then(|| context.places.campaign(root));
+            let best = largest.entry(group).or_insert(root);
+            if sizes[root] > sizes[*best] {
+                *best = root;
+            }
+        }
+        largest.into_values().for_each(|root| anchored[root] = true);
+    }
+    anchored
+}
+
+fn complaint(context: &Context, members: &[usize]) -> String {
+    let mut stations: Vec<_> = members.iter().map(|&place| context.places.all[place].0).collect();
+    stations.dedup();
+    let names = listed(stations.iter().map(|&station| context.network.station_name(station)));
+    let campaign = context.places.campaign(members[0]);
+    let per_campaign = context.settings.change == Change::Campaign;
+    let when = if per_campaign { context.in_campaign(campaign) } else { String::new() };
+    let controlled = context.control.iter().any(|it| context.places.campaign(it.1) == campaign);
+    let (goal, remedy) = match context.settings.datum == Datum::Control {
+        true if !controlled && !when.is_empty() => (
+            "a control point",
+            "give that campaign a control value, give one without a campaign, or set datum = \
+             \"stable\" or \"free\"",
+        ),
+        true => ("a control point", "add a tie, give one of them a value, or exclude them"),
+        false => ("the rest of the network", "add a tie, or exclude them"),
+    };
+    format!("no tie leads from {names}{when} to {goal}; {remedy}")
+}

@@ -1,0 +1,4 @@
+//! What fixes the level of a network: its connection to control, or the mean of some stations.
+
+pub(crate) mod connectivity;
+pub(crate) mod s_transformation;

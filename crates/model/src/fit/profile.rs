@@ -1,0 +1,43 @@
+//! The height profile of a network that was adjusted as a site.
+
+use microgal_solver::Column;
+
+use crate::estimate::Estimate;
+use crate::fit::adjusted::Fit;
+use crate::specification::Specification;
+use crate::system::Source;
+use crate::system::Unknown::Profile;
+
+/// `dg` and `bend` of `dg·s + bend·s·(s − 1)`, in µGal, where s is the share of the site's span.
+#[derive(Clone, Copy, Debug)]
+pub struct ProfileFit {
+    /// The two coefficients. `bend` is zero in a profile of degree 1.
+    pub values: [f64; 2],
+    /// Their covariance.
+    pub covariance: [[f64; 2]; 2],
+    /// The sd of the error that meters share when they are read at once.
+    pub common_noise_ugal: Option<f64>,
+}
+
+impl ProfileFit {
+    /// The fitted curve.
+    pub fn of(Fit { solved, .. }: &Fit) -> Self {
+        let columns = [0, 1].map(|number| solved.equations.labels.column(Profile(number)));
+        let covariance = |a: Option<Column>, b: Option<Column>| solved.covariance.between(a?, b?);
+        Self {
+            values: [0, 1].map(|number| solved.value_of(Profile(number)).unwrap_or(0.0)),
+            covariance: columns.map(|a| columns.map(|b| covariance(a, b).unwrap_or(0.0))),
+            common_noise_ugal: solved.component(Source::CommonNoise, 0).map(|(_, sd)| sd),
+        }
+    }
+
+    /// Gravity at each level less that at the lowest, from a solution that has no curve.
+    pub fn free_levels(&self, Fit { solved, .. }: &Fit) -> Option<Vec<Estimate>> {
+        let free = Specification { free_levels: Some(self.values[0]), ..solved.spec.clone() };
+        let (equations, solution) = solved.alternative(&free)?;
+        let covariance = solution.covariance();
+        let above = (1..).map_while(|level| equations.labels.column(Profile(level)));
+        let above = above.map(|at| Estimate::new(solution.value(at), covariance.variance(at)));
+        Some([Estimate::new(0.0, 0.0)].into_iter().chain(above).collect())
+    }
+}

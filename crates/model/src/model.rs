@@ -1,0 +1,83 @@
+//! The model of one network: which terms it has.
+
+use microgal_survey::settings::Change;
+use microgal_survey::{Id, Result};
+
+use crate::specification::{DriftModel, SmoothDrift, Specification};
+use crate::system::{Context, Term, Unknown};
+use crate::terms::calibration::Calibration;
+use crate::terms::{common_noise, faults, height_profile, knots, offset, polynomial_drift};
+use crate::terms::{random_walk_drift, set_ups, tie_drift};
+
+/// With more places times shared unknowns than this, their covariances are too many to store.
+const MAX_CAMPAIGN_COVARIANCES: usize = 30_000_000;
+
+/// Everything that stays the same from one solution of a network to the next.
+#[derive(Debug)]
+pub(crate) struct Model<'a> {
+    pub context: Context<'a>,
+    pub calibration: Calibration,
+    /// Per meter that is read in set-ups, the variance of rounding its readings.
+    pub set_ups: Vec<Option<f64>>,
+}
+
+impl<'a> Model<'a> {
+    pub(crate) fn new(mut context: Context<'a>) -> Result<Self> {
+        let set_ups = context.meters.iter().map(|it| set_ups::recognise(&context, it)).collect();
+        Ok(Self { calibration: Calibration::new(&mut context)?, context, set_ups })
+    }
+
+    /// The terms of the observation equation, apart from gravity at the stations.
+    pub(crate) fn terms(&self, spec: &Specification) -> Vec<Box<dyn Term>> {
+        let (context, kinds) = (&self.context, &self.calibration.kinds);
+        let mut terms = Vec::from_iter(kinds.iter().map(|kind| (kind.term)(context)));
+        if let Some(site) = &context.options.site {
+            terms.push(Box::new(height_profile::HeightProfile(site.clone())));
+            if !site.epochs.is_empty() {
+                terms.push(Box::new(common_noise::CommonNoise(site.epochs.clone())));
+            }
+        }
+        if !spec.drift.by_legs() {
+            terms.push(Box::new(offset::Offset));
+        }
+        match spec.drift {
+            DriftModel::Polynomial { degree, per_meter, .. } => {
+                terms.push(Box::new(polynomial_drift::Polynomial::new(context, degree, per_meter)));
+            }
+            DriftModel::Smooth(SmoothDrift::Knots) => {
+                terms.push(Box::new(knots::Knots::new(context)))
+            }
+            DriftModel::Smooth(form @ (SmoothDrift::Carried | SmoothDrift::Cut)) => {
+                let set_ups = set_ups::SetUps::new(context, &self.set_ups);
+                let (carried, at_rest) = (form == SmoothDrift::Carried, set_ups.repeats());
+                terms.push(Box::new(random_walk_drift::RandomWalk { carried, at_rest }));
+                terms.extend(
+                    self.set_ups.iter().any(Option::is_some).then(|| Box::new(set_ups) as _),
+                );
+            }
+        }
+        if !context.network.ties.is_empty() {
+            terms.push(Box::new(tie_drift::TieDrift::new(context, spec.drift)));
+        }
+        if !spec.faults.is_empty() {
+            terms.push(Box::new(faults::Faults));
+        }
+        terms
+    }
+
+    /// The unknowns that separate campaigns share: gravity at control stations that are neither
+    /// held nor given per campaign, and scales with a common mean. It is `None` if they are so many
+    /// that the solver is better asked for the covariances between campaigns.
+    pub(crate) fn shared_by_campaigns(&self, change: Change) -> Option<Vec<Unknown>> {
+        let Context { places, control, common, .. } = &self.context;
+        let mut linking = common.clone();
+        for (value, _) in control.iter().filter(|(value, _)| value.sd_ugal == 0.0) {
+            linking[value.station.index()] = false;
+        }
+        let stations = places.by_station().zip(linking).filter(|it| it.1 && it.0.len() > 1);
+        let mut shared: Vec<_> = stations.map(|(own, _)| Unknown::Gravity(own.start)).collect();
+        shared.extend(self.calibration.mean_scales.linked.iter().map(|&at| Unknown::Scale(at)));
+        shared.retain(|_| change == Change::Campaign);
+        (shared.len() * places.len() <= MAX_CAMPAIGN_COVARIANCES).then_some(shared)
+    }
+}

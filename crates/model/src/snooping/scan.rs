@@ -1,0 +1,127 @@
+//! Tests every occupation and tie for a blunder, and every gap for a tare.
+
+use microgal_solver::distribution::tau_critical;
+use microgal_solver::score::Score;
+use microgal_survey::Run;
+use rayon::prelude::*;
+
+use crate::estimate::Estimate;
+use crate::fault::{Fault, Suspect};
+use crate::snooping::{control, select::distinct};
+use crate::solved::Solved;
+use crate::system::RowKind;
+use crate::variances::groups::VarianceGroups;
+
+/// Runs per task.
+const TASK_RUNS: usize = 256;
+/// No `w` up to this fails: on two degrees of freedom, clean data often exceed a lower limit.
+const SMALLEST_LIMIT: f64 = 1.4;
+/// A redundancy under this is rounding.
+const MIN_REDUNDANCY: f64 = 1e-7;
+/// A fault whose sd would be over this may be checked only by the weak prior of another fault.
+const MAX_SD_UGAL: f64 = 3e3;
+/// It is taken to be so, and is not tested, if its redundancy is also under this.
+const SLACK_REDUNDANCY: f64 = 1e-3;
+
+/// The size of the fault that has this score, unless nothing can show it.
+pub(crate) fn size(Score { score, information, weight }: Score) -> Option<Estimate> {
+    let least = MAX_SD_UGAL.powi(-2).min(SLACK_REDUNDANCY * weight).max(MIN_REDUNDANCY * weight);
+    (information > least).then(|| Estimate::new(score / information, 1.0 / information))
+}
+
+/// The outcome of all tests of one solution.
+#[derive(Debug)]
+pub(crate) struct Scan {
+    /// Every fault whose `|w|` could be over a limit.
+    pub candidates: Vec<Suspect>,
+    /// The significance level of one test, such that all together have the chosen one (Šidák).
+    pub level: f64,
+    /// Per series, the degrees of freedom behind its variances.
+    dof: Vec<f64>,
+}
+
+impl Scan {
+    pub(crate) fn new(solved: &Solved, groups: &VarianceGroups) -> Self {
+        let network = solved.context().network;
+        let test = |runs: &[Run], ties: usize| {
+            let (mut tests, mut candidates) = (0, Vec::new());
+            let mut note = |fault, score| {
+                let Some(size) = size(score) else { return };
+                tests += 1;
+                let is_new =
+                    size.t().abs() > SMALLEST_LIMIT && !solved.spec.faults.contains_key(&fault);
+                candidates.extend(is_new.then(|| Suspect::new(fault, size)));
+            };
+            runs.iter().for_each(|run| test_run(solved, run, &mut note));
+            for (tie, row) in (0..ties).filter_map(|at| Some((at, solved.row(RowKind::Tie(at))?))) {
+                note(Fault::Tie(tie), solved.scores().of_row(row, 1.0));
+            }
+            (tests, candidates)
+        };
+        let mut all: Vec<_> = network.runs.par_chunks(TASK_RUNS).map(|it| test(it, 0)).collect();
+        all.push(test(&[], network.ties.len()));
+        let tests = all.iter().map(|part| part.0).sum::<usize>() + solved.found().count();
+        Self {
+            candidates: all.into_iter().flat_map(|part| part.1).collect(),
+            level: -((-solved.context().significance).ln_1p() / tests.max(1) as f64).exp_m1(),
+            dof: groups.pooled(&solved.series_redundancy()),
+        }
+    }
+
+    /// The scan whose candidates are only the faults that the solution is taken to have: those that
+    /// fail their test, and are no echo of another or of a wrong control value. Strongest is first.
+    pub(crate) fn of_suspects(solved: &Solved, groups: &VarianceGroups) -> Self {
+        let (scan, context) = (Self::new(solved, groups), solved.context());
+        let failing = scan.exceeding(solved, &scan.critical(tau_critical));
+        let mut candidates = distinct(context, failing);
+        for (index, w) in control::failing(solved) {
+            let station = |place| context.places.station(place);
+            candidates.retain(|it| {
+                let own = it.fault.places(context.network, &context.places).map(station);
+                !(control::explains(w, it) && own.contains(&station(context.control[index].1)))
+            });
+        }
+        Self { candidates, ..scan }
+    }
+
+    /// Per series, the critical `w`. The `quantile` is Pope's tau for a fault that took part in the
+    /// estimation of the variances, and Student's t for one that did not.
+    pub(crate) fn critical(&self, quantile: fn(f64, f64) -> f64) -> Vec<f64> {
+        let known = quantile(self.level, f64::INFINITY);
+        let of = |dof: &f64| dof.is_finite().then(|| quantile(self.level, dof.max(1e-3)));
+        self.dof.iter().map(|dof| of(dof).unwrap_or(known)).collect()
+    }
+
+    /// The candidates that exceed the limit of their series.
+    pub(crate) fn exceeding(&self, solved: &Solved, limits: &[f64]) -> Vec<Suspect> {
+        let limit = |it: &Suspect| limits[it.fault.series(solved.context().network)];
+        self.candidates.iter().filter(|it| it.strength() > limit(it)).copied().collect()
+    }
+}
+
+/// A tare in a run's first or last gap is the same as a blunder at that end, and is called so.
+fn test_run(solved: &Solved, Run { occupations, .. }: &Run, mut note: impl FnMut(Fault, Score)) {
+    let (scores, mut scratch) = (solved.scores(), Vec::new());
+    for at in occupations.clone() {
+        // A run's first occupation ends no leg, so `Leg(at + 1)` never lies in the next run.
+        let score = match (solved.row_at(at), solved.row(RowKind::Leg(at + 1))) {
+            (Some(own), None) => scores.of_row(own, 1.0),
+            (Some(own), Some(next)) => scores.of_pair(own, next, &mut scratch),
+            (None, Some(next)) => scores.of_row(next, -1.0),
+            (None, None) => continue,
+        };
+        note(Fault::Blunder(at), score);
+    }
+    // Where one row spans a gap, a tare is an error in that row. Otherwise it is in all later rows.
+    let inner = occupations.start + 2..occupations.end - 1;
+    let spanning = |after| solved.row(RowKind::Jolt(after)).or(solved.row(RowKind::Leg(after)));
+    if spanning(occupations.end - 1).is_some() {
+        for (after, row) in inner.filter_map(|after| Some((after, spanning(after)?))) {
+            note(Fault::Tare(after), scores.of_row(row, 1.0));
+        }
+    } else if !inner.is_empty() {
+        let rows = Vec::from_iter(occupations.clone().rev().filter_map(|at| solved.row_at(at)));
+        let steps = inner.rev().zip(scores.of_steps(&rows).skip(1));
+        steps.for_each(|(after, score)| note(Fault::Tare(after), score));
+    }
+}

@@ -1,0 +1,4 @@
+//! Which variance components are estimated, and which of them share one estimate.
+
+pub(crate) mod akaike;
+pub(crate) mod groups;
