@@ -9,6 +9,7 @@ mod drift;
 mod faults;
 mod meters;
 mod oracle;
+mod search;
 
 use microgal_results::Tables;
 use microgal_results::adjust::Adjustment;
