@@ -8,7 +8,7 @@ use microgal_formats::{Role, Source};
 use microgal_survey::{Error, Result, Settings, Survey};
 use serde_json::{Value, json};
 
-use crate::inputs::{Given, Plan};
+use crate::inputs::{Given, Prepared};
 use crate::{Outcome, Written, init, keys, obeyed, simulate};
 
 /// What to compute from a survey.
@@ -163,14 +163,15 @@ impl Job {
     pub fn run(self, command: Command) -> Result<Outcome> {
         let progress = self.progress.unwrap_or_else(|| Box::new(|_| {}));
         progress("reading");
-        self.given.plan(command, None)?.run(command, self.keeps_design, &progress)
+        self.given.prepare(command, None)?.run(command, self.keeps_design, &progress)
     }
 
     /// Reads the inputs and stops, for callers who reduce and adjust by themselves.
     pub fn load(self) -> Result<(Survey, Settings)> {
-        let mut plan = self.given.plan(Command::Adjust, None)?;
-        let survey = plan.read(Command::Adjust).map_err(|error| plan.places.locate(error))?;
-        Ok((survey, plan.project.settings))
+        let mut prepared = self.given.prepare(Command::Adjust, None)?;
+        let survey =
+            prepared.read(Command::Adjust).map_err(|error| prepared.places.locate(error))?;
+        Ok((survey, prepared.project.settings))
     }
 
     /// Compares two inputs that are results, the old one first: files, or folders of `--out`.
@@ -214,7 +215,7 @@ impl fmt::Debug for Job {
     }
 }
 
-impl Plan {
+impl Prepared {
     fn read(&mut self, command: Command) -> Result<Survey> {
         let mut sources = std::mem::take(&mut self.sources);
         if sources.is_empty() && command != Command::Tide {

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::{fmt, fs};
 
 use microgal_report as report;
-use microgal_results::design::Design;
+use microgal_results::design::DesignFiles;
 use microgal_results::{Document, SCHEMA, Table, Tables, adjust::Adjustment};
 use microgal_survey::{Diagnostic, Error, Result, Warning};
 use serde::Serialize;
@@ -18,7 +18,7 @@ pub struct Outcome {
     document: Document,
     /// The files that it came from, which saving it never overwrites.
     inputs: Vec<PathBuf>,
-    design: Option<Design>,
+    design: Option<DesignFiles>,
 }
 
 impl Outcome {
@@ -26,7 +26,7 @@ impl Outcome {
         Self { document, inputs: inputs.iter().map(|path| absolute(path)).collect(), design: None }
     }
 
-    pub(crate) fn with_design(self, design: Option<Design>) -> Self {
+    pub(crate) fn with_design(self, design: Option<DesignFiles>) -> Self {
         Self { design, ..self }
     }
 

@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value, json};
 
 use crate::Command;
-use crate::keys::{Key, Keys, Shape};
+use crate::keys::{Key, Keys, ValueType};
 
 /// A project file of microgal. Paths are relative to it.
 #[derive(Default, Deserialize, Serialize, JsonSchema)]
@@ -78,22 +78,22 @@ impl From<Entry> for Labelled {
     }
 }
 
-static SHAPE: LazyLock<Shape> = LazyLock::new(Shape::of::<Project>);
+static TYPE: LazyLock<ValueType> = LazyLock::new(ValueType::of::<Project>);
 
 impl Project {
-    pub(crate) fn shape() -> &'static Shape {
-        &SHAPE
+    pub(crate) fn value_type() -> &'static ValueType {
+        &TYPE
     }
 
     /// Whether a key of the top level is a `[section]`.
     pub(crate) fn is_section(key: &Key) -> bool {
-        key.name == "meter" || matches!(key.shape, Shape::Table(_))
+        key.name == "meter" || matches!(key.value_type, ValueType::Table(_))
     }
 
     /// The keys that `command` takes without their section.
     pub(crate) fn keys(command: Command) -> Keys<'static> {
         let sections = command.section().into_iter().chain(["", "reduce", "model"]);
-        Keys { root: &SHAPE, sections: sections.collect() }
+        Keys { root: &TYPE, sections: sections.collect() }
     }
 
     /// What a result records: the settings, the command's own options, and the files' labels.
@@ -127,7 +127,7 @@ pub(crate) fn is_project(bytes: &[u8]) -> bool {
     let mut statements = lines.filter(|line| !line.is_empty() && !line.starts_with('#'));
     let ours = |key: &str| {
         let first_step = key.split('.').next().unwrap_or(key);
-        SHAPE.key(first_step.trim().trim_matches('"')).is_some()
+        TYPE.key(first_step.trim().trim_matches('"')).is_some()
     };
     statements.next().is_some_and(|line| match line.strip_prefix('[') {
         Some(section) => section.trim_start_matches('[').split(']').next().is_some_and(ours),

@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value, json};
 
 use crate::inputs::PROJECT_FILE;
-use crate::keys::{self, Keys, Options, Shape, written, written_key};
+use crate::keys::{self, Keys, Options, ValueType, written, written_key};
 use crate::{Written, obeyed};
 
 #[derive(Default, Deserialize, Serialize, JsonSchema)]
@@ -32,12 +32,13 @@ struct Request {
     changes: Map<String, Value>,
 }
 
-pub(crate) fn shape() -> Shape {
-    Shape::Table([Shape::of::<Request>().keys(), Shape::of::<Design>().keys()].concat())
+pub(crate) fn value_type() -> ValueType {
+    ValueType::Table([ValueType::of::<Request>().keys(), ValueType::of::<Design>().keys()].concat())
 }
 
 pub(crate) fn write(options: Options, folder: &Path) -> Result<Written> {
-    let (request, provenance): (Request, _) = keys::resolve(&Keys::flat(&shape()), None, options)?;
+    let (request, provenance): (Request, _) =
+        keys::resolve(&Keys::flat(&value_type()), None, options)?;
     let mut design = json!(match request.preset {
         Preset::Monitoring => Design::default(),
         Preset::Mountain => Design::mountain(),

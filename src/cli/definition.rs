@@ -7,7 +7,7 @@ use clap_complete::Shell;
 use microgal_analysis::DiffOptions;
 
 use super::flags;
-use crate::keys::{Key, Shape};
+use crate::keys::{Key, ValueType};
 use crate::obeyed::obeys;
 use crate::project::Project;
 use crate::{Command, simulate};
@@ -112,11 +112,11 @@ fn arguments(name: &str) -> Vec<Arg> {
         "diff" => {
             let results = path("inputs").value_names(["OLD", "NEW"]).num_args(2).required(true);
             let results = results.help("Two results: JSON files, or folders of --out");
-            [vec![results], outputs(), flags_of(Shape::of::<DiffOptions>().keys())].concat()
+            [vec![results], outputs(), flags_of(ValueType::of::<DiffOptions>().keys())].concat()
         }
         "simulate" => {
             let out = option("out", "DIR", "The folder for the project, its data and truth.csv");
-            [vec![out.required(true), json()], flags_of(simulate::shape().keys())].concat()
+            [vec![out.required(true), json()], flags_of(simulate::value_type().keys())].concat()
         }
         "schema" => vec![
             Arg::new("of")

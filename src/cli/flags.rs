@@ -8,7 +8,7 @@ use microgal_survey::{Error, Result};
 use serde_json::Value;
 
 use crate::Job;
-use crate::keys::{Key, Shape};
+use crate::keys::{Key, ValueType};
 
 /// Starts the identifier of every flag that stands for a key.
 const KEY: &str = "key ";
@@ -19,30 +19,33 @@ const FILE_KEYS: [&str; 6] =
 /// The flag for a key and, for a switch, its hidden `--no-…`.
 pub(super) fn of_key(key: &Key) -> Vec<Arg> {
     let long = key.name.replace('_', "-");
-    let is_file = FILE_KEYS.contains(&&*key.name) && !matches!(key.shape, Shape::Integer(_));
+    let is_file =
+        FILE_KEYS.contains(&&*key.name) && !matches!(key.value_type, ValueType::Integer(_));
     let flag = Arg::new(format!("{KEY}{long}"))
         .long(&long)
         .help(help(key))
         .action(ArgAction::Append)
-        .value_name(if is_file { "FILE" } else { value_name(&key.shape) })
+        .value_name(if is_file { "FILE" } else { value_name(&key.value_type) })
         .value_hint(if is_file { ValueHint::AnyPath } else { ValueHint::Other })
-        .value_parser(Offered::of(&key.shape));
-    match key.shape {
-        Shape::Bool => {
+        .value_parser(Offered::of(&key.value_type));
+    match key.value_type {
+        ValueType::Bool => {
             let off = Arg::new(format!("{KEY}no-{long}")).long(format!("no-{long}")).hide(true);
             vec![switch(flag, "true"), switch(off, "false").num_args(0)]
         }
-        Shape::Zone | Shape::Number(_) | Shape::Integer(_) => vec![flag.allow_hyphen_values(true)],
-        Shape::List(ref item) if matches!(**item, Shape::Number(_)) => {
+        ValueType::Zone | ValueType::Number(_) | ValueType::Integer(_) => {
             vec![flag.allow_hyphen_values(true)]
         }
-        Shape::Text
-        | Shape::Time
-        | Shape::Choice(_)
-        | Shape::List(_)
-        | Shape::Map(_)
-        | Shape::Table(_)
-        | Shape::Either(..) => vec![flag.allow_negative_numbers(true)],
+        ValueType::List(ref item) if matches!(**item, ValueType::Number(_)) => {
+            vec![flag.allow_hyphen_values(true)]
+        }
+        ValueType::Text
+        | ValueType::Time
+        | ValueType::Choice(_)
+        | ValueType::List(_)
+        | ValueType::Map(_)
+        | ValueType::Table(_)
+        | ValueType::Either(..) => vec![flag.allow_negative_numbers(true)],
     }
 }
 
@@ -66,18 +69,18 @@ fn help(key: &Key) -> String {
     }
 }
 
-fn value_name(shape: &Shape) -> &'static str {
-    match shape {
-        Shape::Bool => "BOOL",
-        Shape::Number(_) => "NUMBER",
-        Shape::Integer(_) => "N",
-        Shape::Text => "TEXT",
-        Shape::Time => "TIME",
-        Shape::Zone => "ZONE",
-        Shape::Choice(_) | Shape::Either(..) => "WORD",
-        Shape::List(item) if item.keys().is_empty() => "A,B",
-        Shape::List(_) | Shape::Table(_) => "KEY=VALUE,…",
-        Shape::Map(_) => "NAME=VALUE",
+fn value_name(value_type: &ValueType) -> &'static str {
+    match value_type {
+        ValueType::Bool => "BOOL",
+        ValueType::Number(_) => "NUMBER",
+        ValueType::Integer(_) => "N",
+        ValueType::Text => "TEXT",
+        ValueType::Time => "TIME",
+        ValueType::Zone => "ZONE",
+        ValueType::Choice(_) | ValueType::Either(..) => "WORD",
+        ValueType::List(item) if item.keys().is_empty() => "A,B",
+        ValueType::List(_) | ValueType::Table(_) => "KEY=VALUE,…",
+        ValueType::Map(_) => "NAME=VALUE",
     }
 }
 
@@ -86,21 +89,21 @@ fn value_name(shape: &Shape) -> &'static str {
 struct Offered(Vec<PossibleValue>);
 
 impl Offered {
-    fn of(shape: &Shape) -> Self {
+    fn of(value_type: &ValueType) -> Self {
         let offer = |(word, meaning): &(String, String)| {
             PossibleValue::new(word).help(meaning.trim_end_matches('.').to_owned())
         };
-        match shape {
-            Shape::Choice(choices) => Self(choices.iter().map(offer).collect()),
-            Shape::List(inner) | Shape::Either(inner, _) => Self::of(inner),
-            Shape::Bool
-            | Shape::Number(_)
-            | Shape::Integer(_)
-            | Shape::Text
-            | Shape::Time
-            | Shape::Zone
-            | Shape::Map(_)
-            | Shape::Table(_) => Self(Vec::new()),
+        match value_type {
+            ValueType::Choice(choices) => Self(choices.iter().map(offer).collect()),
+            ValueType::List(inner) | ValueType::Either(inner, _) => Self::of(inner),
+            ValueType::Bool
+            | ValueType::Number(_)
+            | ValueType::Integer(_)
+            | ValueType::Text
+            | ValueType::Time
+            | ValueType::Zone
+            | ValueType::Map(_)
+            | ValueType::Table(_) => Self(Vec::new()),
         }
     }
 }

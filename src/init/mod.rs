@@ -23,21 +23,22 @@ pub(crate) fn write(given: Given, out: &Path) -> Result<Written> {
         return Err(Error::new("a project file lists files, so init takes no tables in memory"));
     }
 
-    let mut plan = given.plan(Command::Adjust, Some(absolute(&file.join(".."))))?;
-    let sorted = sort::into_project(&mut plan).map_err(|error| plan.places.locate(error))?;
+    let mut prepared = given.prepare(Command::Adjust, Some(absolute(&file.join(".."))))?;
+    let sorted =
+        sort::into_project(&mut prepared).map_err(|error| prepared.places.locate(error))?;
 
     let mut warnings = Vec::new();
     let proposed = campaigns::proposed(&Vec::from_iter(sorted.days.iter().copied()));
-    if proposed.len() > 1 && plan.project.settings.campaigns.is_empty() {
+    if proposed.len() > 1 && prepared.project.settings.campaigns.is_empty() {
         let message = format!(
             "pauses of over {} days divide the readings into the campaigns {}; check `campaigns`",
             campaigns::PAUSE_DAYS,
             listed(proposed.keys())
         );
         warnings.push(Warning::new("init-campaigns", message));
-        plan.project.settings.campaigns = proposed;
+        prepared.project.settings.campaigns = proposed;
     }
-    let (body, inputs) = (template::body(&plan.project, &sorted), plan.places.paths());
+    let (body, inputs) = (template::body(&prepared.project, &sorted), prepared.places.paths());
     if !sorted.unused.is_empty() {
         let message = format!(
             "left out, as no key of a project takes them: {}; `microgal read` on a file says what \
@@ -46,7 +47,7 @@ pub(crate) fn write(given: Given, out: &Path) -> Result<Written> {
         );
         warnings.push(Warning::new("init-unused-file", message));
     }
-    if let Err(error) = plan.run(Command::Adjust, false, &|_| {}) {
+    if let Err(error) = prepared.run(Command::Adjust, false, &|_| {}) {
         let message = format!("the project does not adjust yet:\n{error}");
         warnings.push(Warning::new("init-incomplete", message));
     }

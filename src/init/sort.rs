@@ -7,7 +7,7 @@ use microgal_formats::{Role, Source};
 use microgal_survey::settings::MeterSettings;
 use microgal_survey::{Error, Name, Result, Settings, Survey};
 
-use crate::inputs::Plan;
+use crate::inputs::Prepared;
 use crate::project::{Entry, Labelled, Project};
 
 /// What sorting the files found out.
@@ -21,12 +21,12 @@ pub(super) struct Sorted {
     pub(super) unused: Vec<String>,
 }
 
-/// Enters each source into the project, and leaves in the plan those that it lists.
-pub(super) fn into_project(plan: &mut Plan) -> Result<Sorted> {
+/// Enters each source into the project, and leaves in the prepared those that it lists.
+pub(super) fn into_project(prepared: &mut Prepared) -> Result<Sorted> {
     let mut sorted = Sorted::default();
     let mut files = Vec::new();
-    for source in mem::take(&mut plan.sources) {
-        let settings = &plan.project.settings;
+    for source in mem::take(&mut prepared.sources) {
+        let settings = &prepared.project.settings;
         let role = match source.role == Role::Any {
             true => microgal_formats::recognise(&source, settings),
             false => Some(source.role),
@@ -58,15 +58,15 @@ pub(super) fn into_project(plan: &mut Plan) -> Result<Sorted> {
             }
             _ => Vec::from_iter(role),
         };
-        let listed_before = plan.sources.len();
+        let listed_before = prepared.sources.len();
         for role in roles {
-            if enter(&mut plan.project, &source, role, &survey, &sorted.meters) {
+            if enter(&mut prepared.project, &source, role, &survey, &sorted.meters) {
                 let mut listed = source.clone();
                 listed.role = role;
-                plan.sources.push(listed);
+                prepared.sources.push(listed);
             }
         }
-        if plan.sources.len() == listed_before {
+        if prepared.sources.len() == listed_before {
             sorted.unused.push(source.name);
         }
     }

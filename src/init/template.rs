@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 
 use super::sort::Sorted;
 use crate::Command;
-use crate::keys::{Key, Shape, written, written_key};
+use crate::keys::{Key, ValueType, written, written_key};
 use crate::project::Project;
 
 /// What to show for a key that has no default. Keys without an example are left to the manual.
@@ -44,14 +44,14 @@ pub(super) fn head(warnings: &[Warning]) -> String {
 
 pub(super) fn body(project: &Project, sorted: &Sorted) -> String {
     let (values, defaults) = (json!(project), json!(Project::default()));
-    let root = Project::shape();
+    let root = Project::value_type();
     let mut text = String::new();
     for key in root.keys().iter().filter(|key| !Project::is_section(key)) {
         text += &paragraph(key, &values[&key.name], &defaults[&key.name]);
     }
     for section in ["reduce", "model"] {
         text += &format!("\n[{section}]\n");
-        for key in root.child(section).map_or(&[][..], Shape::keys) {
+        for key in root.child(section).map_or(&[][..], ValueType::keys) {
             text += &paragraph(key, &values[section][&key.name], &defaults[section][&key.name]);
         }
     }
@@ -60,7 +60,7 @@ pub(super) fn body(project: &Project, sorted: &Sorted) -> String {
     for meter in meters {
         text += &format!("\n[meter.{}]\n", written_key(&meter));
         let keys = root.child("meter").and_then(|each| each.child(&meter));
-        for key in keys.map_or(&[][..], Shape::keys) {
+        for key in keys.map_or(&[][..], ValueType::keys) {
             let value = &values["meter"][&meter][&key.name];
             // The example of `estimate` stands once, under [model].
             if key.name != "estimate" || !value.is_null() {
@@ -73,7 +73,7 @@ pub(super) fn body(project: &Project, sorted: &Sorted) -> String {
         let (values, defaults) = (&values[section], &defaults[section]);
         if values != defaults {
             text += &format!("\n[{section}]\n");
-            let keys = root.child(section).map_or(&[][..], Shape::keys).iter();
+            let keys = root.child(section).map_or(&[][..], ValueType::keys).iter();
             for key in keys.filter(|key| values[&key.name] != defaults[&key.name]) {
                 text += &paragraph(key, &values[&key.name], &defaults[&key.name]);
             }
@@ -85,19 +85,19 @@ pub(super) fn body(project: &Project, sorted: &Sorted) -> String {
 /// A key under its meaning.
 fn paragraph(key: &Key, value: &Value, default: &Value) -> String {
     let Some(line) = line(key, value, default) else { return String::new() };
-    let choices = match &key.shape {
-        Shape::List(item) if matches!(**item, Shape::Choice(_)) => item.expectation(),
-        choice @ Shape::Choice(_) => choice.expectation(),
-        Shape::Bool
-        | Shape::Number(_)
-        | Shape::Integer(_)
-        | Shape::Text
-        | Shape::Time
-        | Shape::Zone
-        | Shape::List(_)
-        | Shape::Map(_)
-        | Shape::Table(_)
-        | Shape::Either(..) => return format!("\n# {}\n{line}", key.help),
+    let choices = match &key.value_type {
+        ValueType::List(item) if matches!(**item, ValueType::Choice(_)) => item.expectation(),
+        choice @ ValueType::Choice(_) => choice.expectation(),
+        ValueType::Bool
+        | ValueType::Number(_)
+        | ValueType::Integer(_)
+        | ValueType::Text
+        | ValueType::Time
+        | ValueType::Zone
+        | ValueType::List(_)
+        | ValueType::Map(_)
+        | ValueType::Table(_)
+        | ValueType::Either(..) => return format!("\n# {}\n{line}", key.help),
     };
     format!("\n# {}\n# {choices}\n{line}", key.help)
 }

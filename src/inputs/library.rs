@@ -26,7 +26,7 @@ impl Places {
 
     /// Makes an error name each file as it can be opened from the working directory.
     pub(crate) fn locate(&self, mut error: Error) -> Error {
-        for file in error.diagnostics_mut().iter_mut().filter_map(|fault| fault.file.as_mut()) {
+        for file in error.diagnostics_mut().iter_mut().filter_map(|flaw| flaw.file.as_mut()) {
             if let Some(path) = self.path(file) {
                 *file = path.display().to_string();
             }
@@ -51,7 +51,7 @@ impl Library {
         name
     }
 
-    /// Opens what `typed` stands for, seen from `folder`. A fault without a file is the path's.
+    /// Opens what `typed` stands for, seen from `folder`. A flaw without a file is the path's.
     pub(super) fn open(&mut self, folder: &Path, typed: &str, role: Role) -> Result<Vec<Source>> {
         if let Some(bytes) = self.memory.get(typed) {
             return Ok(vec![Source::new(typed, bytes.as_slice(), role)]);

@@ -30,7 +30,7 @@ pub(crate) struct Given {
 }
 
 /// A job with its keys checked and its files opened.
-pub(crate) struct Plan {
+pub(crate) struct Prepared {
     pub(crate) project: Project,
     /// In the order of their names, whatever the order in which they were given.
     pub(crate) sources: Vec<Source>,
@@ -44,7 +44,7 @@ type Input = (Source, Option<PathBuf>);
 
 impl Given {
     /// Names files relative to `folder`; by default, that of the project or of the inputs.
-    pub(crate) fn plan(mut self, command: Command, folder: Option<PathBuf>) -> Result<Plan> {
+    pub(crate) fn prepare(mut self, command: Command, folder: Option<PathBuf>) -> Result<Prepared> {
         let inputs = self.open_inputs()?;
         let on_disk = || inputs.iter().filter_map(|(_, path)| path.as_deref());
         let folder = folder.or_else(|| paths::shared_folder(on_disk()));
@@ -80,11 +80,11 @@ impl Given {
         let named: BTreeSet<String> = sources.iter().map(|source| source.name.clone()).collect();
         sources.extend(data.into_iter().filter(|source| !named.contains(&source.name)));
         sources.sort_by(|a, b| (&a.name, a.role).cmp(&(&b.name, b.role)));
-        Ok(Plan { project, sources, places, options: provenance.options })
+        Ok(Prepared { project, sources, places, options: provenance.options })
     }
 
     fn open_inputs(&mut self) -> Result<Vec<Input>> {
-        let (mut inputs, mut faults) = (Vec::new(), Error::default());
+        let (mut inputs, mut flaws) = (Vec::new(), Error::default());
         for typed in &self.inputs {
             let name = typed.display().to_string();
             if let Some(bytes) = self.memory.get(&name) {
@@ -96,17 +96,17 @@ impl Given {
             let has_project = project.metadata().is_ok_and(|file| file.is_file() && file.len() > 0);
             let typed = if self.inputs.len() == 1 && has_project { &project } else { typed };
             let found: Vec<Found> = paths::expand(Path::new(""), typed).unwrap_or_else(|cause| {
-                faults.push(Diagnostic::new(cause).in_file(&name));
+                flaws.push(Diagnostic::new(cause).in_file(&name));
                 Vec::new()
             });
             for found in found {
                 match library::open(&found, Role::Any) {
                     Ok(source) => inputs.push((source, Some(found.path))),
-                    Err(error) => faults.merge(error),
+                    Err(error) => flaws.merge(error),
                 }
             }
         }
-        faults.into_result().map(|()| inputs)
+        flaws.into_result().map(|()| inputs)
     }
 }
 

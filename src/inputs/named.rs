@@ -21,7 +21,7 @@ pub(super) fn open_all(
     provenance: &Provenance,
     library: &mut Library,
 ) -> Result<()> {
-    let mut opener = Opener { project_folder, provenance, library, faults: Error::default() };
+    let mut opener = Opener { project_folder, provenance, library, flaws: Error::default() };
     opener.list("readings", &mut project.readings, Role::Readings);
     opener.list("ties", &mut project.ties, Role::Ties);
     opener.list("stations", &mut project.stations, Role::Stations);
@@ -39,14 +39,14 @@ pub(super) fn open_all(
             opener.refer(&["exclude", &index.to_string(), "file"], file);
         }
     }
-    opener.faults.into_result()
+    opener.flaws.into_result()
 }
 
 struct Opener<'a> {
     project_folder: &'a Path,
     provenance: &'a Provenance,
     library: &'a mut Library,
-    faults: Error,
+    flaws: Error,
 }
 
 fn owned(key: &[&str]) -> Vec<String> {
@@ -60,20 +60,20 @@ impl<'a> Opener<'a> {
     }
 
     fn open(&mut self, key: &[&str], typed: &str, role: Role) -> Vec<Source> {
-        if self.faults.is_full() {
+        if self.flaws.is_full() {
             return Vec::new();
         }
         self.library.open(self.folder(key), typed, role).unwrap_or_else(|error| {
             match error.diagnostics() {
-                [fault] if fault.file.is_none() => self.blame(key, &fault.message),
-                _ => self.faults.merge(error),
+                [flaw] if flaw.file.is_none() => self.blame(key, &flaw.message),
+                _ => self.flaws.merge(error),
             }
             Vec::new()
         })
     }
 
     fn blame(&mut self, key: &[&str], message: &str) {
-        self.faults.push(self.provenance.fault(&owned(key), message));
+        self.flaws.push(self.provenance.flaw(&owned(key), message));
     }
 
     fn list(&mut self, key: &str, entries: &mut Vec<Entry>, role: Role) {

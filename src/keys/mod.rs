@@ -3,9 +3,9 @@
 mod conform;
 mod options;
 mod rules;
-mod shape;
 mod suggest;
 mod toml_file;
+mod value_type;
 
 use microgal_survey::{Diagnostic, Error, Result};
 use serde::de::DeserializeOwned;
@@ -13,8 +13,8 @@ use serde_json::{Value, json};
 
 pub(crate) use options::{Keys, Override};
 use options::{Lists, overlay};
-pub(crate) use shape::{Key, Shape};
 pub(crate) use toml_file::{TomlFile, written, written_key};
+pub(crate) use value_type::{Key, ValueType};
 
 /// Options in the order given, each a key as the caller wrote it and its value.
 pub(crate) type Options = Vec<(String, Value)>;
@@ -35,8 +35,8 @@ impl Provenance {
         self.option(path).is_some()
     }
 
-    /// A fault that points at the option, or the line of the file, that gave the value at `path`.
-    pub(crate) fn fault(&self, path: &[String], message: &str) -> Diagnostic {
+    /// A flaw that points at the option, or the line of the file, that gave the value at `path`.
+    pub(crate) fn flaw(&self, path: &[String], message: &str) -> Diagnostic {
         let last_key = path.iter().rfind(|step| step.parse::<usize>().is_err());
         let key = suggest::shortened(last_key.map_or("", String::as_str));
         match (self.option(path), &self.file) {
@@ -44,7 +44,7 @@ impl Provenance {
                 Diagnostic::new(format!("{spelling}: {message}"))
             }
             (Some(option), _) => Diagnostic::new(format!("{}: {key}: {message}", option.spelling)),
-            (None, Some(file)) => file.fault(path, format!("{key}: {message}")),
+            (None, Some(file)) => file.flaw(path, format!("{key}: {message}")),
             (None, None) => Diagnostic::new(format!("{key}: {message}")),
         }
     }
@@ -67,9 +67,9 @@ pub(crate) fn resolve<T: DeserializeOwned>(
     overlay(&mut tree, chosen, Lists::Replace);
 
     let provenance = Provenance { file, options };
-    let tree = conform::conform(tree, keys.root).map_err(|faults| {
+    let tree = conform::conform(tree, keys.root).map_err(|flaws| {
         let mut error = Error::default();
-        faults.iter().for_each(|fault| error.push(provenance.fault(&fault.path, &fault.message)));
+        flaws.iter().for_each(|flaw| error.push(provenance.flaw(&flaw.path, &flaw.message)));
         error
     })?;
     let value = serde_json::from_value(tree).map_err(|error| Error::new(error.to_string()))?;
@@ -80,5 +80,5 @@ pub(crate) fn resolve<T: DeserializeOwned>(
 pub(crate) fn resolve_flat<T: DeserializeOwned + schemars::JsonSchema>(
     options: Options,
 ) -> Result<T> {
-    resolve(&Keys::flat(&Shape::of::<T>()), None, options).map(|(value, _)| value)
+    resolve(&Keys::flat(&ValueType::of::<T>()), None, options).map(|(value, _)| value)
 }

@@ -3,12 +3,12 @@
 use microgal_survey::{Error, Result};
 use serde_json::{Map, Value};
 
-use super::shape::{Key, Shape};
+use super::value_type::{Key, ValueType};
 use super::{rules, suggest, toml_file};
 
 /// The keys of one command.
 pub(crate) struct Keys<'a> {
-    pub(crate) root: &'a Shape,
+    pub(crate) root: &'a ValueType,
     /// The sections whose keys need no prefix, the first to have a key winning. "" is the top.
     pub(crate) sections: Vec<&'a str>,
 }
@@ -25,7 +25,7 @@ pub(crate) struct Override {
 
 impl<'a> Keys<'a> {
     /// The keys of a table without sections.
-    pub(crate) fn flat(root: &'a Shape) -> Self {
+    pub(crate) fn flat(root: &'a ValueType) -> Self {
         Self { root, sections: vec![""] }
     }
 
@@ -44,7 +44,7 @@ impl<'a> Keys<'a> {
 
     /// Places an option such as `drift`, `--time-zone` or `meter.C098.scale`.
     pub(crate) fn place(&self, spelling: &str, value: Value) -> Result<Override> {
-        let fault = |message: String| Error::new(format!("{spelling}: {message}"));
+        let flaw = |message: String| Error::new(format!("{spelling}: {message}"));
         // The command line gives a switch that is turned off as it was typed.
         let switched_off = spelling.strip_prefix("--no-").filter(|_| value == "false");
         let mut path = steps(switched_off.unwrap_or(spelling.trim_start_matches('-')));
@@ -55,25 +55,27 @@ impl<'a> Keys<'a> {
             Some(_) => {}
             None => {
                 let near = suggest::nearest(&first, plain.iter().map(|(_, key)| &*key.name));
-                return Err(fault(format!("unknown option; the nearest known one is `{near}`")));
+                return Err(flaw(format!("unknown option; the nearest known one is `{near}`")));
             }
         }
-        let mut shape = self.root;
+        let mut value_type = self.root;
         for step in &mut path {
-            if !matches!(shape, Shape::Map(_)) {
+            if !matches!(value_type, ValueType::Map(_)) {
                 *step = step.replace('-', "_");
             }
-            shape = match shape.child(step) {
+            value_type = match value_type.child(step) {
                 Some(inner) => inner,
-                None if shape.keys().is_empty() => {
-                    return Err(fault(format!("`{step}` is one step too many")));
+                None if value_type.keys().is_empty() => {
+                    return Err(flaw(format!("`{step}` is one step too many")));
                 }
-                None => return Err(fault(suggest::unknown_key(step, shape, self.root))),
+                None => return Err(flaw(suggest::unknown_key(step, value_type, self.root))),
             };
         }
-        let value = match (value, shape) {
-            (Value::String(text), _) => from_text(&text, shape).map_err(fault)?,
-            (single @ (Value::Object(_) | Value::Number(_)), Shape::List(_)) => vec![single].into(),
+        let value = match (value, value_type) {
+            (Value::String(text), _) => from_text(&text, value_type).map_err(flaw)?,
+            (single @ (Value::Object(_) | Value::Number(_)), ValueType::List(_)) => {
+                vec![single].into()
+            }
             (value, _) => value,
         };
         let depth = path.len();
@@ -142,36 +144,36 @@ fn steps(key: &str) -> Vec<String> {
 }
 
 /// Reads TOML's `[…]` and `{…}`, and the shorter `a,b` and `a=1,b=2`.
-fn from_text(text: &str, shape: &Shape) -> Result<Value, String> {
+fn from_text(text: &str, value_type: &ValueType) -> Result<Value, String> {
     let bracketed = |open, close| text.starts_with(open) && text.ends_with(close);
     let (inline_list, inline_table) = (bracketed('[', ']'), bracketed('{', '}'));
-    Ok(match shape {
-        Shape::List(_) if inline_list => toml_file::inline(text)?,
-        Shape::List(item) => match **item {
+    Ok(match value_type {
+        ValueType::List(_) if inline_list => toml_file::inline(text)?,
+        ValueType::List(item) => match **item {
             _ if text.is_empty() || text == "none" => Value::Array(Vec::new()),
-            Shape::Table(_) | Shape::Either(..) => vec![from_text(text, item)?].into(),
-            Shape::Bool
-            | Shape::Number(_)
-            | Shape::Integer(_)
-            | Shape::Text
-            | Shape::Time
-            | Shape::Zone
-            | Shape::Choice(_)
-            | Shape::List(_)
-            | Shape::Map(_) => text.split(',').collect(),
+            ValueType::Table(_) | ValueType::Either(..) => vec![from_text(text, item)?].into(),
+            ValueType::Bool
+            | ValueType::Number(_)
+            | ValueType::Integer(_)
+            | ValueType::Text
+            | ValueType::Time
+            | ValueType::Zone
+            | ValueType::Choice(_)
+            | ValueType::List(_)
+            | ValueType::Map(_) => text.split(',').collect(),
         },
-        Shape::Map(_) | Shape::Table(_) | Shape::Either(..) if inline_table => {
+        ValueType::Map(_) | ValueType::Table(_) | ValueType::Either(..) if inline_table => {
             toml_file::inline(text)?
         }
-        Shape::Map(_) | Shape::Table(_) => pairs(text)?,
-        Shape::Bool
-        | Shape::Number(_)
-        | Shape::Integer(_)
-        | Shape::Text
-        | Shape::Time
-        | Shape::Zone
-        | Shape::Choice(_)
-        | Shape::Either(..) => text.into(),
+        ValueType::Map(_) | ValueType::Table(_) => pairs(text)?,
+        ValueType::Bool
+        | ValueType::Number(_)
+        | ValueType::Integer(_)
+        | ValueType::Text
+        | ValueType::Time
+        | ValueType::Zone
+        | ValueType::Choice(_)
+        | ValueType::Either(..) => text.into(),
     })
 }
 

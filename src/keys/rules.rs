@@ -4,8 +4,8 @@ use microgal_formats::is_column;
 use microgal_survey::Time;
 use serde_json::{Map, Value, json};
 
-use super::shape::Shape;
 use super::suggest;
+use super::value_type::ValueType;
 
 /// Pairs of keys that give one quantity in two units.
 const TWINS: [[&str; 2]; 3] = [
@@ -20,11 +20,11 @@ pub(crate) fn twin(key: &str) -> Option<&'static str> {
 }
 
 /// Replaces a short form by the long one.
-pub(crate) fn spell_out(key: &str, shape: &Shape, value: Value) -> Value {
-    match (key, shape, value) {
+pub(crate) fn spell_out(key: &str, value_type: &ValueType, value: Value) -> Value {
+    match (key, value_type, value) {
         ("decimal", _, Value::String(mark)) if mark == "." => "point".into(),
         ("decimal", _, Value::String(mark)) if mark == "," => "comma".into(),
-        ("span" | "campaigns", Shape::Table(_), span) => whole_days({
+        ("span" | "campaigns", ValueType::Table(_), span) => whole_days({
             if let Some([from, to]) = span.as_array().map(Vec::as_slice) {
                 json!({ "from": from, "to": to })
             } else if span.as_str().is_some_and(is_date) {
@@ -85,7 +85,7 @@ pub(crate) fn check_table(key: &str, table: &Map<String, Value>) -> Result<(), S
     if let Some([one, other]) = TWINS.iter().find(|pair| pair.iter().all(|key| has(key))) {
         return Err(format!("`{one}` and `{other}` are the same quantity; give one of them"));
     }
-    let fault = match key {
+    let flaw = match key {
         "exclude" if !table.keys().any(|key| key != "reason" && has(key)) => {
             "this would leave out everything; name a file, station, meter, run, campaign or span"
         }
@@ -98,7 +98,7 @@ pub(crate) fn check_table(key: &str, table: &Map<String, Value>) -> Result<(), S
         }
         _ => return Ok(()),
     };
-    Err(fault.to_owned())
+    Err(flaw.to_owned())
 }
 
 fn ends_before_it_starts(span: &Map<String, Value>) -> bool {

@@ -3,7 +3,7 @@
 use microgal_formats::{column_names, is_column};
 use serde_json::Value;
 
-use super::shape::Shape;
+use super::value_type::ValueType;
 
 /// The start of a text that a message quotes.
 pub(crate) fn shortened(text: &str) -> String {
@@ -37,7 +37,7 @@ pub(crate) fn nearest<'a>(word: &str, candidates: impl Iterator<Item = &'a str>)
 }
 
 /// The message for a key that `table` lacks, which may belong to another section of `root`.
-pub(crate) fn unknown_key(name: &str, table: &Shape, root: &Shape) -> String {
+pub(crate) fn unknown_key(name: &str, table: &ValueType, root: &ValueType) -> String {
     let here = || table.keys().iter().map(|key| key.name.as_str());
     let homes = homes(root);
     let exact = homes.iter().find(|(key, _)| *key == name);
@@ -73,15 +73,15 @@ pub(crate) fn unknown_column(name: &str, header: &Value) -> String {
 }
 
 /// Every key of the top level and of its sections, with where it belongs.
-fn homes(root: &Shape) -> Vec<(&str, String)> {
+fn homes(root: &ValueType) -> Vec<(&str, String)> {
     let top = root.keys().iter();
     let mut homes: Vec<_> =
         top.map(|key| (&*key.name, "at the top, above the first [section]".to_owned())).collect();
     for section in root.keys() {
-        let (keys, home) = if let Shape::Map(each) = &section.shape {
+        let (keys, home) = if let ValueType::Map(each) = &section.value_type {
             (each.keys(), format!("under [{}.NAME]", section.name))
         } else {
-            (section.shape.keys(), format!("under [{}]", section.name))
+            (section.value_type.keys(), format!("under [{}]", section.name))
         };
         homes.extend(keys.iter().map(|key| (&*key.name, home.clone())));
     }

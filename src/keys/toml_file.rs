@@ -31,8 +31,8 @@ impl TomlFile {
         Ok(tree(&root, 0, 0).map_err(|offset| self.at(offset, TOO_DEEP.to_owned()))?)
     }
 
-    /// A fault on the line of the key at `path`.
-    pub(crate) fn fault(&self, path: &[String], message: String) -> Diagnostic {
+    /// A flaw on the line of the key at `path`.
+    pub(crate) fn flaw(&self, path: &[String], message: String) -> Diagnostic {
         let root = DeValue::Table(DeTable::parse_recoverable(&self.text).0.into_inner());
         let (mut value, mut offset) = (&root, 0);
         for step in path {

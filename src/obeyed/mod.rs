@@ -119,7 +119,7 @@ struct Setting<'a> {
 impl<'a> Setting<'a> {
     /// The key that holds the value at `path`. An empty section sets none.
     fn at(path: &'a [&'a str]) -> Option<Self> {
-        let is_section = |name| Project::shape().key(name).is_some_and(Project::is_section);
+        let is_section = |name| Project::value_type().key(name).is_some_and(Project::is_section);
         let (section, key, owners, steps) = match *path {
             ["meter", meter, "campaign", campaign, key, ..] => {
                 ("meter", key, [Some(meter), Some(campaign)], 5)
@@ -177,10 +177,10 @@ mod tests {
 
     #[test]
     fn every_key_of_the_project_file_has_a_topic_that_some_command_obeys() {
-        for top in Project::shape().keys() {
+        for top in Project::value_type().keys() {
             let (section, keys) = match top.name.as_str() {
-                "meter" => ("meter", top.shape.child("any").unwrap().keys()),
-                name if Project::is_section(top) => (name, top.shape.keys()),
+                "meter" => ("meter", top.value_type.child("any").unwrap().keys()),
+                name if Project::is_section(top) => (name, top.value_type.keys()),
                 _ => ("", std::slice::from_ref(top)),
             };
             // A meter's `campaign` holds the meter's keys once more.

@@ -57,7 +57,7 @@ pub fn tide(survey: &Survey, settings: &Settings, options: &TideOptions) -> Resu
         (_, false) => return Err(Error::new("give a table of points or a span, not both")),
     };
     if let Some(point) = points.iter().find(|point| point.time.clock() != Clock::Utc) {
-        return Err(point.origin.fault(&survey.files, not_an_instant(point.time)).into());
+        return Err(point.origin.flaw(&survey.files, not_an_instant(point.time)).into());
     }
 
     let mut warnings = survey.warnings.clone();
@@ -67,7 +67,7 @@ pub fn tide(survey: &Survey, settings: &Settings, options: &TideOptions) -> Resu
             let TidePoint { origin, station, position, .. } = place[0];
             let site = sites.find(station.map(|id| &*survey.stations[id]), Some(position));
             let message = "no site of the ocean-loading file has this name, or any position";
-            let site = site.ok_or_else(|| origin.fault(&survey.files, message))?;
+            let site = site.ok_or_else(|| origin.flaw(&survey.files, message))?;
             loading.resize(loading.len() + place.len(), site);
         }
         warnings.extend(sites.warning());

@@ -3,7 +3,7 @@
 use microgal_survey::{Diagnostic, Settings};
 
 use crate::intake::Intake;
-use crate::table::{self, Layout};
+use crate::table::{self, TableLayout};
 use crate::text::Text;
 use crate::{Role, limits, list, meter};
 
@@ -42,25 +42,25 @@ const HEAD_LINE_BYTES: usize = 4096;
 
 pub(crate) enum Format<'a> {
     Fixed(&'static Fixed),
-    Table(Box<Layout<'a>>),
+    Table(Box<TableLayout<'a>>),
 }
 
 /// Why a text cannot be read for a role.
 pub(crate) struct Mismatch {
-    pub(crate) fault: Diagnostic,
+    pub(crate) flaw: Diagnostic,
     /// Whether it has a header that nearly serves.
     pub(crate) is_near: bool,
 }
 
 impl Mismatch {
     pub(crate) fn of_role(found: Role, wanted: Role) -> Self {
-        Self { fault: Diagnostic::new(found.instead_of(wanted)), is_near: false }
+        Self { flaw: Diagnostic::new(found.instead_of(wanted)), is_near: false }
     }
 }
 
 impl From<Diagnostic> for Mismatch {
-    fn from(fault: Diagnostic) -> Self {
-        Self { fault, is_near: false }
+    fn from(flaw: Diagnostic) -> Self {
+        Self { flaw, is_near: false }
     }
 }
 
@@ -74,7 +74,7 @@ impl<'a> Format<'a> {
         };
         let fixed = match among(&DISTINCT) {
             Some(fixed) => fixed,
-            None => match Layout::find(text, role, settings) {
+            None => match TableLayout::find(text, role, settings) {
                 Ok(layout) => return Ok(Self::Table(Box::new(layout))),
 
                 Err(mismatch) => among(&HEADERLESS).ok_or(mismatch)?,

@@ -9,23 +9,23 @@ use crate::repairs::Repairs;
 use crate::text::{self, Text};
 use crate::{Role, Source, table};
 
-/// Reads every source into one survey, and reports the faults of all of them at once.
+/// Reads every source into one survey, and reports the flaws of all of them at once.
 pub fn read(sources: Vec<Source>, settings: &Settings) -> Result<Survey> {
     text::declared_encoding(settings)?;
     let repairs = Repairs::of(settings);
     let mut gathering = Gathering::default();
     for source in sources {
-        if let Err(fault) = gathering.add(&source, settings, &repairs) {
-            gathering.refuse(&source, fault);
+        if let Err(flaw) = gathering.add(&source, settings, &repairs) {
+            gathering.refuse(&source, flaw);
         }
     }
-    let Gathering { mut survey, mut faults, skipped, .. } = gathering;
+    let Gathering { mut survey, mut flaws, skipped, .. } = gathering;
     // What was passed over is the cause, if it leaves nothing to work on.
     if survey.readings.is_empty() && survey.ties.is_empty() && survey.tide_points.is_empty() {
         let causes = skipped.iter().filter(|miss| miss.is_near || survey.files.is_empty());
-        causes.for_each(|miss| faults.push(miss.fault.clone()));
+        causes.for_each(|miss| flaws.push(miss.flaw.clone()));
     }
-    faults.into_result()?;
+    flaws.into_result()?;
     survey.warnings.extend(skip_warnings(&skipped));
     survey.warnings.extend(similar_meters(&survey));
     survey.warnings.extend(repairs.warnings(&survey));
@@ -46,7 +46,7 @@ type Identity = (blake3::Hash, Role, Option<String>, Option<String>);
 struct Gathering {
     survey: Survey,
     setups: u32,
-    faults: Error,
+    flaws: Error,
     /// Why each file that only lay in a folder was passed over.
     skipped: Vec<Mismatch>,
     ids: HashMap<(String, blake3::Hash), FileId>,
@@ -56,11 +56,11 @@ struct Gathering {
 
 impl Gathering {
     fn refuse(&mut self, source: &Source, mut mismatch: Mismatch) {
-        mismatch.fault.file = Some(source.name.clone());
-        if source.optional { self.skipped.push(mismatch) } else { self.faults.push(mismatch.fault) }
+        mismatch.flaw.file = Some(source.name.clone());
+        if source.optional { self.skipped.push(mismatch) } else { self.flaws.push(mismatch.flaw) }
     }
 
-    /// Fails if the file as a whole does not serve. The faults of its lines go to `self.faults`.
+    /// Fails if the file as a whole does not serve. The flaws of its lines go to `self.flaws`.
     fn add(
         &mut self,
         source: &Source,
@@ -92,18 +92,18 @@ impl Gathering {
                 Input { source, file, sheet: text.sheet.as_deref(), role, settings, repairs };
             let mut intake = Intake::new(&mut self.survey, &mut self.setups, input);
             format.read(text, &mut intake);
-            if records(intake.survey) == before && !intake.has_faults() {
+            if records(intake.survey) == before && !intake.has_flaws() {
                 let message = format!("expected {noun} after the header, found no rows");
                 if source.optional || texts.len() > 1 {
                     intake.warn("skipped-file", &message);
                 } else {
-                    intake.fault_of_file(&message);
+                    intake.flaw_of_file(&message);
                 }
             }
-            self.faults.merge(intake.finish());
+            self.flaws.merge(intake.finish());
         }
-        for Mismatch { fault, is_near } in near_misses {
-            self.skipped.push(Mismatch { fault: fault.in_file(&source.name), is_near });
+        for Mismatch { flaw, is_near } in near_misses {
+            self.skipped.push(Mismatch { flaw: flaw.in_file(&source.name), is_near });
         }
         Ok(())
     }
@@ -155,7 +155,7 @@ fn parts<'a>(
             }
             (Err(mut mismatch), own) => {
                 if let Some(sheet) = &text.sheet {
-                    mismatch.fault.message.insert_str(0, &format!("sheet {sheet:?}: "));
+                    mismatch.flaw.message.insert_str(0, &format!("sheet {sheet:?}: "));
                 }
                 mismatch.is_near &= own.is_none();
                 mismatches.push(mismatch);
@@ -188,11 +188,11 @@ fn records(survey: &Survey) -> usize {
 /// One warning for each reason.
 fn skip_warnings(skipped: &[Mismatch]) -> Vec<Warning> {
     let mut files: HashMap<&str, Vec<&str>> = HashMap::default();
-    for Mismatch { fault, .. } in skipped {
-        files.entry(&fault.message).or_default().extend(fault.file.as_deref());
+    for Mismatch { flaw, .. } in skipped {
+        files.entry(&flaw.message).or_default().extend(flaw.file.as_deref());
     }
     let mut told = HashSet::default();
-    let reasons = skipped.iter().map(|miss| miss.fault.message.as_str());
+    let reasons = skipped.iter().map(|miss| miss.flaw.message.as_str());
     let warning = |reason| {
         Warning::new("skipped-file", format!("passed over {}: {reason}", listed(&files[reason])))
     };

@@ -1,4 +1,4 @@
-//! Where a reader leaves its records, its faults and its warnings.
+//! Where a reader leaves its records, its flaws and its warnings.
 
 use std::collections::BTreeMap;
 
@@ -15,31 +15,31 @@ use crate::{Role, Source, limits};
 
 /// What is wrong with one line.
 #[derive(Debug)]
-pub(crate) struct Fault {
+pub(crate) struct Flaw {
     pub(crate) message: String,
     /// Whether the lines after it would only repeat it.
     pub(crate) is_final: bool,
 }
 
-impl Fault {
+impl Flaw {
     pub(crate) fn last(message: String) -> Self {
         Self { message, is_final: true }
     }
 
-    /// The fault of a line with too few or too many fields.
+    /// The flaw of a line with too few or too many fields.
     pub(crate) fn field_count(line: Line, found: usize, expected: &str) -> Self {
         let cause = if line.ended { "" } else { "; the file seems to be cut off" };
         format!("expected {expected} fields, found {found}{cause}").into()
     }
 }
 
-impl From<String> for Fault {
+impl From<String> for Flaw {
     fn from(message: String) -> Self {
         Self { message, is_final: false }
     }
 }
 
-impl From<&str> for Fault {
+impl From<&str> for Flaw {
     fn from(message: &str) -> Self {
         message.to_owned().into()
     }
@@ -65,7 +65,7 @@ pub(crate) struct Intake<'a> {
     pub(crate) campaign: Option<CampaignId>,
     /// The set-ups that meters have logged in this survey so far.
     pub(crate) setups: &'a mut u32,
-    faults: Error,
+    flaws: Error,
     stopped: bool,
     /// The lines that each warning is about, by its code and text.
     notes: BTreeMap<(&'static str, &'static str), Vec<u32>>,
@@ -74,8 +74,8 @@ pub(crate) struct Intake<'a> {
 impl<'a> Intake<'a> {
     pub(crate) fn new(survey: &'a mut Survey, setups: &'a mut u32, input: Input<'a>) -> Self {
         let campaign = input.source.campaign.as_deref().map(|name| survey.campaigns.intern(name));
-        let (faults, notes) = (Error::default(), BTreeMap::new());
-        Self { survey, input, campaign, setups, faults, stopped: false, notes }
+        let (flaws, notes) = (Error::default(), BTreeMap::new());
+        Self { survey, input, campaign, setups, flaws, stopped: false, notes }
     }
 
     #[inline]
@@ -85,7 +85,7 @@ impl<'a> Intake<'a> {
 
     /// The station that a file calls `name`, after the project's `rename`.
     #[inline]
-    pub(crate) fn station(&mut self, name: &str) -> Result<StationId, Fault> {
+    pub(crate) fn station(&mut self, name: &str) -> Result<StationId, Flaw> {
         let name = clean_name(name)?;
         if name.is_empty() {
             return Err("the station has no name".into());
@@ -98,7 +98,7 @@ impl<'a> Intake<'a> {
     }
 
     /// The meter that the project names for the file, or else `name`.
-    pub(crate) fn meter(&mut self, name: &str) -> Result<MeterId, Fault> {
+    pub(crate) fn meter(&mut self, name: &str) -> Result<MeterId, Flaw> {
         let meters = &mut self.survey.meters;
         let named = intern(meters, self.input.source.meter.as_deref().unwrap_or(name))?;
         Ok(named.unwrap_or_else(|| meters.intern(Survey::UNNAMED_METER)))
@@ -109,34 +109,34 @@ impl<'a> Intake<'a> {
     }
 
     /// The campaign that the project names for the file, or else `name`.
-    pub(crate) fn campaign_or(&mut self, name: &str) -> Result<Option<CampaignId>, Fault> {
+    pub(crate) fn campaign_or(&mut self, name: &str) -> Result<Option<CampaignId>, Flaw> {
         if self.campaign.is_some() {
             return Ok(self.campaign);
         }
         intern(&mut self.survey.campaigns, name)
     }
 
-    pub(crate) fn label(&mut self, name: &str) -> Result<Option<Label>, Fault> {
+    pub(crate) fn label(&mut self, name: &str) -> Result<Option<Label>, Flaw> {
         intern(&mut self.survey.labels, name)
     }
 
     /// A date and time in the project's zone, or in an unknown one.
-    pub(crate) fn local_time(&self, ms: i64) -> Result<Time, Fault> {
+    pub(crate) fn local_time(&self, ms: i64) -> Result<Time, Flaw> {
         let time = Time::new(ms, Clock::Local);
         Ok(self.input.settings.time_zone.as_ref().map_or(Ok(time), |zone| zone.to_utc(time))?)
     }
 
-    /// Reads each line by `read`, until there are too many faults.
+    /// Reads each line by `read`, until there are too many flaws.
     pub(crate) fn each_line<'t>(
         &mut self,
         lines: impl Iterator<Item = Line<'t>>,
-        mut read: impl FnMut(&mut Self, Line<'t>) -> Result<(), Fault>,
+        mut read: impl FnMut(&mut Self, Line<'t>) -> Result<(), Flaw>,
     ) {
         for line in lines {
             if self.stopped {
                 break;
-            } else if let Err(fault) = read(self, line) {
-                self.fault(line, fault);
+            } else if let Err(flaw) = read(self, line) {
+                self.flaw(line, flaw);
             }
         }
     }
@@ -145,25 +145,25 @@ impl<'a> Intake<'a> {
         self.stopped
     }
 
-    pub(crate) fn has_faults(&self) -> bool {
-        !self.faults.diagnostics().is_empty()
+    pub(crate) fn has_flaws(&self) -> bool {
+        !self.flaws.diagnostics().is_empty()
     }
 
     /// Reports a line, unless the project excludes it.
     #[cold]
-    pub(crate) fn fault(&mut self, line: Line, fault: Fault) {
+    pub(crate) fn flaw(&mut self, line: Line, flaw: Flaw) {
         let lists_it = |rule: &Exclude| {
             rule.file.as_deref().is_some_and(|file| self.is_called(file))
                 && rule.lines.contains(&line.number)
         };
-        if !fault.is_final && self.input.settings.exclude.iter().any(lists_it) {
+        if !flaw.is_final && self.input.settings.exclude.iter().any(lists_it) {
             return self.note(line, "skipped-line", "unreadable, and excluded by the project");
         }
-        self.faults.push(self.diagnostic(&fault.message).on_line(line.number).quoting(line.text));
-        self.stopped = fault.is_final;
-        if !self.stopped && self.faults.diagnostics().len() >= limits::FAULTS {
+        self.flaws.push(self.diagnostic(&flaw.message).on_line(line.number).quoting(line.text));
+        self.stopped = flaw.is_final;
+        if !self.stopped && self.flaws.diagnostics().len() >= limits::FAULTS {
             self.stopped = true;
-            self.fault_of_file(&format!("not read beyond line {}", line.number));
+            self.flaw_of_file(&format!("not read beyond line {}", line.number));
         }
     }
 
@@ -175,8 +175,8 @@ impl<'a> Intake<'a> {
             .is_some_and(|to| to.is_empty() || to.ends_with('/'))
     }
 
-    pub(crate) fn fault_of_file(&mut self, message: &str) {
-        self.faults.push(self.diagnostic(message));
+    pub(crate) fn flaw_of_file(&mut self, message: &str) {
+        self.flaws.push(self.diagnostic(message));
     }
 
     fn diagnostic(&self, message: &str) -> Diagnostic {
@@ -200,12 +200,12 @@ impl<'a> Intake<'a> {
             let noun = if lines.len() == 1 { "line" } else { "lines" };
             self.warn(code, &format!("{noun} {}: {message}", listed(lines)));
         }
-        self.faults
+        self.flaws
     }
 }
 
 #[inline]
-fn intern<I: Id>(names: &mut Names<I>, name: &str) -> Result<Option<I>, Fault> {
+fn intern<I: Id>(names: &mut Names<I>, name: &str) -> Result<Option<I>, Flaw> {
     let name = clean_name(name)?;
     Ok((!name.is_empty()).then(|| names.intern(&name)))
 }

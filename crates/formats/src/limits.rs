@@ -16,7 +16,7 @@ pub(crate) const NAME_CHARS: usize = 200;
 pub(crate) const HEAD_LINES: usize = 200;
 /// The length of a line that is tried as a table's header.
 pub(crate) const HEADER_BYTES: usize = 16 << 10;
-/// The faults after which a file is read no further.
+/// The flaws after which a file is read no further.
 pub(crate) const FAULTS: usize = 10;
 
 pub(crate) fn file_too_large() -> String {

@@ -114,7 +114,7 @@ fn load(path: &Path) -> io::Result<Vec<u8>> {
     if size > limits::FILE_BYTES as u64 {
         return Err(io::ErrorKind::FileTooLarge.into());
     }
-    // A pipe has no size, and what the reader will refuse is loaded only as far as its fault.
+    // A pipe has no size, and what the reader will refuse is loaded only as far as its flaw.
     let mut bytes = Vec::new();
     loop {
         let start = bytes.len();

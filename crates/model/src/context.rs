@@ -186,7 +186,7 @@ impl<'a> Context<'a> {
                      be; remove one, or give them an `sd_ugal`",
                     value.g_mgal, other.g_mgal,
                 );
-                errors.push(value.origin.fault(&network.files, message));
+                errors.push(value.origin.flaw(&network.files, message));
             }
         }
         self.control = kept;

@@ -42,7 +42,7 @@ pub(crate) fn explain(
     for tare in tares.filter(|&&tare| count_in(&faults::size(network, spec, tare)) == 1) {
         let message =
             "the tare before this reading, since no other tie crosses it; measure that leg again";
-        causes.push(tare.origin(network).fault(&network.files, format!("{OPEN} {message}")));
+        causes.push(tare.origin(network).flaw(&network.files, format!("{OPEN} {message}")));
     }
     // A property or a tare that is open drags the drift along, which is then not to blame.
     let blames_drift = causes.is_empty();
@@ -50,7 +50,7 @@ pub(crate) fn explain(
     for Meter { index, name, runs, .. } in context.meters.iter().filter(|_| blames_drift) {
         let is_open = |at: &Visit| count_in(all.parts_at(&mut row, *at, &[Part::Drift])) > 0;
         let mut runs = runs.clone().map(|run| Visit::last_of(context, spec, run)).filter(is_open);
-        let at_start = |at: Visit, text| at.first().occupation().origin.fault(&network.files, text);
+        let at_start = |at: Visit, text| at.first().occupation().origin.flaw(&network.files, text);
         for at in runs.by_ref().take(if per_run { usize::MAX } else { 0 }) {
             let message = format!(
                 "{OPEN} the drift of {name} in run {}, which repeats too few stations; use \

@@ -12,9 +12,9 @@ use serde_json::{Map, Value};
 pyo3::import_exception!(microgal._errors, MicrogalError);
 
 fn raised(error: Error) -> PyErr {
-    let faults = error.diagnostics().iter().cloned();
-    let faults: Vec<_> = faults.map(|d| (d.file, d.line, d.message, d.excerpt)).collect();
-    MicrogalError::new_err((error.to_string(), faults))
+    let flaws = error.diagnostics().iter().cloned();
+    let flaws: Vec<_> = flaws.map(|d| (d.file, d.line, d.message, d.excerpt)).collect();
+    MicrogalError::new_err((error.to_string(), flaws))
 }
 
 fn refused(cause: impl ToString) -> PyErr {

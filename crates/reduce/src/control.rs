@@ -29,7 +29,7 @@ pub(crate) fn reduce(job: Job, network: &mut Network) -> Result<()> {
     let (mut placed, mut unvisited) = (Vec::new(), Vec::new());
     let labels: BTreeSet<_> = job.selection.control.iter().filter_map(|it| it.campaign).collect();
     for &control in &job.selection.control {
-        match job.layout.station(control.station) {
+        match job.numbering.station(control.station) {
             Some(station) => {
                 placed.push((control, station, place(job, control, labels.len(), network)))
             }
@@ -92,7 +92,7 @@ fn place(job: Job, control: &Control, labels: usize, network: &Network) -> Place
     if let Some(campaign) = control.campaign {
         let has_no_choice = only_campaign && network.campaigns[0].name.is_none() && labels == 1;
         let otherwise = if has_no_choice { Placement::Everywhere } else { Placement::Nowhere };
-        return job.layout.campaign(campaign).map_or(otherwise, Placement::In);
+        return job.numbering.campaign(campaign).map_or(otherwise, Placement::In);
     }
     let dated = control.time.filter(|time| time.clock() != Clock::TimeOfDay);
     match dated.and_then(|time| nearest_campaign(job, time)) {
@@ -106,7 +106,7 @@ fn place(job: Job, control: &Control, labels: usize, network: &Network) -> Place
 
 /// The campaign nearest to `time`, after the days between them.
 fn nearest_campaign(job: Job, time: Time) -> Option<(f64, CampaignId)> {
-    let spans = job.layout.spans.iter().enumerate();
+    let spans = job.numbering.spans.iter().enumerate();
     let distances = spans.filter_map(|(index, span)| {
         let hours = span.map(|span| span.from.hours_since(time).max(time.hours_since(span.to)))?;
         Some((hours / 24.0, CampaignId::new(index)))
@@ -132,5 +132,5 @@ fn drop_copies(network: &mut Network) -> Result<()> {
         first.g_mgal,
         first.origin.describe(&network.files)
     );
-    Err(second.origin.fault(&network.files, message).into())
+    Err(second.origin.flaw(&network.files, message).into())
 }

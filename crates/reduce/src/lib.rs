@@ -1,13 +1,13 @@
 //! From a [`Survey`] to a [`Network`]: calibration, tide, loading, pressure and height.
 //!
-//! `select` decides which rows count and groups them into runs, `layout` numbers the campaigns,
+//! `select` decides which rows count and groups them into runs, `numbering` numbers the campaigns,
 //! instruments and stations, and `occupations`, `ties` and `control` do the arithmetic.
 
 mod calibration;
 mod control;
-mod layout;
 mod names;
 mod notes;
+mod numbering;
 mod occupations;
 mod pressure;
 mod select;
@@ -20,7 +20,7 @@ mod ties;
 
 use microgal_survey::{Error, Network, Result, Settings, Survey};
 
-use layout::Layout;
+use numbering::Numbering;
 pub use occupations::{middle_time, sensor_height_m};
 pub use pressure::normal_pressure_hpa;
 use select::Selection;
@@ -71,8 +71,8 @@ pub fn reduce(survey: &Survey, settings: &Settings, steps: Steps) -> Result<Netw
     network.exclusions = selection.exclusions(survey);
     network.warnings.extend(selection.warnings(survey));
 
-    let layout = Layout::new(survey, settings, &mut selection, &mut network);
-    let job = Job { survey, settings, steps, selection: &selection, layout: &layout };
+    let numbering = Numbering::new(survey, settings, &mut selection, &mut network);
+    let job = Job { survey, settings, steps, selection: &selection, numbering: &numbering };
     occupations::reduce(job, &mut network)?;
     ties::reduce(job, &mut network)?;
     control::reduce(job, &mut network)?;
@@ -92,7 +92,7 @@ struct Job<'a> {
     settings: &'a Settings,
     steps: Steps,
     selection: &'a Selection<'a>,
-    layout: &'a Layout,
+    numbering: &'a Numbering,
 }
 
 impl Job<'_> {

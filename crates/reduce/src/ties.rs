@@ -18,20 +18,20 @@ pub(crate) const NO_WEIGHT: &str =
 
 /// Fills `network.ties`, by instrument and then by station.
 pub(crate) fn reduce(job: Job, network: &mut Network) -> Result<()> {
-    let (mut notes, mut faults) = (Vec::new(), Error::default());
+    let (mut notes, mut flaws) = (Vec::new(), Error::default());
     network.ties.reserve_exact(job.selection.ties.len());
     for &(tie, campaign) in &job.selection.ties {
-        let instrument = job.layout.instrument(tie.meter, campaign);
+        let instrument = job.numbering.instrument(tie.meter, campaign);
         match reduce_one(job, tie, instrument, network, &mut notes) {
             Ok((reduced, source)) => {
                 let recorded = &mut network.instruments[instrument.index()].pressure;
                 *recorded = better_source(*recorded, source);
                 network.ties.push(reduced);
             }
-            Err(message) => faults.push(tie.origin.fault(&network.files, message)),
+            Err(message) => flaws.push(tie.origin.flaw(&network.files, message)),
         }
     }
-    faults.into_result()?;
+    flaws.into_result()?;
     network.ties.sort_unstable_by_key(|tie| {
         let values = [tie.reduced_mgal, tie.dt_h.or(0.0), tie.sd_ugal.or(0.0), tie.per_scale_mgal];
         (tie.instrument, tie.from, tie.to, values.map(f64::to_bits), tie.origin)
@@ -51,7 +51,7 @@ fn reduce_one(
         return Err(NO_WEIGHT.to_owned());
     }
     let settings = &network.instrument(instrument).settings;
-    let ends = [tie.from, tie.to].map(|station| job.layout.visited(station));
+    let ends = [tie.from, tie.to].map(|station| job.numbering.visited(station));
     let [from_m, to_m] = ends.map(|id| network.stations[id.index()].elevation_m.get().ok_or(id));
     let elevations = from_m.and_then(|from_m| Ok([from_m, to_m?]));
 

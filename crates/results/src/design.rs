@@ -8,7 +8,7 @@ use crate::table::named;
 /// The weighted least-squares problem whose solution an adjustment is.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
-pub struct Design {
+pub struct DesignFiles {
     /// The design matrix, as a Matrix Market file.
     pub matrix: Vec<u8>,
     /// Its rows, in order.
@@ -17,7 +17,7 @@ pub struct Design {
     pub columns: Vec<DesignColumn>,
 }
 
-impl Design {
+impl DesignFiles {
     /// The tables `rows` and `columns`.
     pub fn tables(&self) -> [NamedTable<'_>; 2] {
         [named("rows", &self.rows), named("columns", &self.columns)]

@@ -33,13 +33,13 @@ impl Document {
     ///
     /// Unknown keys are skipped, and missing ones other than `schema` are empty.
     pub fn from_json(name: &str, bytes: &[u8]) -> Result<Self> {
-        load(&as_utf8(bytes)).map_err(|fault| fault.in_file(name).into())
+        load(&as_utf8(bytes)).map_err(|flaw| flaw.in_file(name).into())
     }
 }
 
 fn load(json: &[u8]) -> Result<Document, Diagnostic> {
     check_depth(json)?;
-    let head: Head = serde_json::from_slice(json).map_err(fault)?;
+    let head: Head = serde_json::from_slice(json).map_err(flaw)?;
     let no_result =
         |why: &str| Diagnostic::new(format!("not a result of microgal: {why}")).on_line(1);
     let schema = head.schema.ok_or_else(|| no_result("it has no \"schema\""))?;
@@ -47,7 +47,7 @@ fn load(json: &[u8]) -> Result<Document, Diagnostic> {
     let command = head.command.as_deref().unwrap_or(TELLING_TABLES[told].1);
     let tables = Tables::from_json(command, json)
         .ok_or_else(|| no_result(&format!("there is no command {command:?}")))?
-        .map_err(fault)?;
+        .map_err(flaw)?;
     let Head { version, warnings, settings, inputs, .. } = head;
     Ok(Document { schema, version, warnings, settings, inputs, tables })
 }
@@ -86,7 +86,7 @@ fn check_depth(json: &[u8]) -> Result<(), Diagnostic> {
     Ok(())
 }
 
-fn fault(error: serde_json::Error) -> Diagnostic {
+fn flaw(error: serde_json::Error) -> Diagnostic {
     const SHOWN_CHARS: usize = 200;
     let text = error.to_string();
     let cause = text.rsplit_once(" at line ").map_or(&*text, |(cause, _)| cause);
@@ -198,7 +198,7 @@ mod tests {
     }
 
     #[test]
-    fn missing_null_and_unknown_keys_are_no_fault() {
+    fn missing_null_and_unknown_keys_are_no_flaw() {
         let json = br#"{"new": [{}], "summary": {"dof": null}, "meters": [], "rates": null,
             "stations": [{"station": "A", "control": null, "new": 1}], "schema": 1}"#;
         let Tables::Adjust(tables) = Document::from_json("r.json", json).unwrap().tables else {

@@ -4,7 +4,7 @@
 //! multipliers of the next local columns, and those of all shared columns (`LDLᵀ`, unit `L`). Its
 //! part of the inverse has the same shape. Its Schur complement is a packed lower triangle.
 
-use crate::layout::{Block, Layout};
+use crate::partition::{Block, Partition};
 use crate::problem::Problem;
 
 /// The position of (i, j), with i ≥ j, in a lower triangle packed by rows.
@@ -35,7 +35,7 @@ impl Block {
     /// Forms the block's normal equations.
     pub(crate) fn assemble(
         &self,
-        (problem, layout): (&Problem, &Layout),
+        (problem, partition): (&Problem, &Partition),
         weights: &[f64],
         band: &mut [f64],
         schur: &mut [f64],
@@ -44,7 +44,7 @@ impl Block {
         band.fill(0.0);
         schur.fill(0.0);
         for row in self.rows() {
-            let (slots, coefficients) = layout.row(problem, row);
+            let (slots, coefficients) = partition.row(problem, row);
             for (k, (&a, &coefficient)) in slots.iter().zip(coefficients).enumerate() {
                 let weighted = weights[row] * coefficient;
                 for (&b, &other) in slots[..=k].iter().zip(coefficients) {

@@ -6,8 +6,8 @@ use rayon::prelude::*;
 
 use crate::block::packed;
 use crate::column::Column;
-use crate::layout::Block;
 use crate::normal::Normal;
+use crate::partition::Block;
 use crate::selected_inverse::selected_inverse;
 use crate::solution::Solution;
 use crate::structure::Structure;
@@ -30,7 +30,7 @@ impl Solution {
 
 impl Covariance {
     fn new(solution: &Solution) -> Self {
-        let total = solution.structure.layout.total;
+        let total = solution.structure.partition.total;
         let mut covariance = Self {
             structure: Arc::clone(&solution.structure),
             shared: Vec::new(),
@@ -47,23 +47,25 @@ impl Covariance {
             *self = Self::new(solution);
             return;
         }
-        let Structure { problem, layout, normal, supernodes, .. } = &*self.structure;
+        let Structure { problem, partition, normal, supernodes, .. } = &*self.structure;
         self.shared = selected_inverse(supernodes, &solution.factor.shared, &normal.lower);
         let shared = &self.shared;
-        let bands = layout.split(&mut self.bands, |at| at.band);
-        let rows = layout.split(&mut self.row_variances, |at| at.row);
-        (layout.batches(), bands, rows).into_par_iter().for_each(|(blocks, bands, variances)| {
-            let mut square = Vec::new();
-            for block in blocks {
-                gather(block, normal, shared, 0, &mut square);
-                let inverse = &mut bands[block.span(&blocks[0].at, |at| at.band)];
-                block.invert(solution.factor.band(block), &square, inverse);
-                for row in block.rows() {
-                    variances[row - blocks[0].at.row] =
-                        block.row_variance(layout.row(problem, row), inverse, &square);
+        let bands = partition.split(&mut self.bands, |at| at.band);
+        let rows = partition.split(&mut self.row_variances, |at| at.row);
+        (partition.batches(), bands, rows).into_par_iter().for_each(
+            |(blocks, bands, variances)| {
+                let mut square = Vec::new();
+                for block in blocks {
+                    gather(block, normal, shared, 0, &mut square);
+                    let inverse = &mut bands[block.span(&blocks[0].at, |at| at.band)];
+                    block.invert(solution.factor.band(block), &square, inverse);
+                    for row in block.rows() {
+                        variances[row - blocks[0].at.row] =
+                            block.row_variance(partition.row(problem, row), inverse, &square);
+                    }
                 }
-            }
-        });
+            },
+        );
     }
 
     /// The variance of an unknown.
@@ -76,15 +78,15 @@ impl Covariance {
     /// Whether it is there otherwise depends on their roles and on the size of their block.
     #[inline]
     pub fn between(&self, a: Column, b: Column) -> Option<f64> {
-        let Structure { layout, normal, places, .. } = &*self.structure;
+        let Structure { partition, normal, places, .. } = &*self.structure;
         let (a, b) = (places[a.index()] as usize, places[b.index()] as usize);
-        let (first, second, locals) = (a.min(b), a.max(b), layout.total.local);
+        let (first, second, locals) = (a.min(b), a.max(b), partition.total.local);
         if first >= locals {
             return normal.entry(first - locals, second - locals).map(|entry| self.shared[entry]);
         }
-        let block = &layout.blocks[layout.block_of_local[first] as usize];
+        let block = &partition.blocks[partition.block_of_local[first] as usize];
         let slot = if second >= locals {
-            let mut columns = layout.shared_of(block).iter();
+            let mut columns = partition.shared_of(block).iter();
             block.size().0 + columns.position(|&column| column as usize == second - locals)?
         } else if second < block.end().local && second - first <= block.bandwidth.into() {
             second - block.at.local
@@ -118,10 +120,11 @@ impl Covariance {
     /// They are there if the rows lie in one block that is small enough to be eliminated whole,
     /// and each of that block's local columns shares a row with the first of them.
     pub fn running_variances(&self, solution: &Solution, rows: &[usize]) -> Option<Vec<f64>> {
-        let Structure { problem, layout, normal, .. } = &*self.structure;
+        let Structure { problem, partition, normal, .. } = &*self.structure;
         let first = *rows.first()?;
-        let block =
-            layout.blocks.get(layout.blocks.partition_point(|block| block.rows().end <= first))?;
+        let block = partition
+            .blocks
+            .get(partition.blocks.partition_point(|block| block.rows().end <= first))?;
         let (locals, width) = (block.size().0, block.size().0 + block.size().1);
         if locals > 1 + usize::from(block.bandwidth)
             || !rows.iter().all(|row| block.rows().contains(row))
@@ -139,7 +142,7 @@ impl Covariance {
         // The covariance of each column with the sum so far.
         let (mut with_sum, mut variance) = (vec![0.0; width], 0.0);
         let running = rows.iter().map(|&row| {
-            let (slots, coefficients) = layout.row(problem, row);
+            let (slots, coefficients) = partition.row(problem, row);
             for (&slot, coefficient) in slots.iter().zip(coefficients) {
                 let (slot, added) = (slot as usize, solution.weights()[row] * coefficient);
                 let line = &square[slot * width..][..width];

@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use crate::column::Column;
-use crate::layout::{Block, Layout, Offsets};
+use crate::partition::{Block, Offsets, Partition};
 use crate::problem::Problem;
 use crate::structure::Structure;
 
@@ -23,17 +23,17 @@ pub(crate) struct Factor {
 }
 
 impl Factor {
-    pub(crate) fn new(problem: &Problem, layout: &Layout, weights: &[f64]) -> Self {
+    pub(crate) fn new(problem: &Problem, partition: &Partition, weights: &[f64]) -> Self {
         let mut diagonal = vec![0.0; problem.roles.len()];
         for (row, weight) in weights.iter().enumerate() {
             for (column, coefficient) in problem.terms(row) {
                 diagonal[column.index()] += weight * coefficient * coefficient;
             }
         }
-        let columns = layout.local_columns.iter().chain(&layout.shared_columns);
+        let columns = partition.local_columns.iter().chain(&partition.shared_columns);
         let positive = |value: f64| if value > 0.0 { value } else { 1.0 };
         Self {
-            bands: vec![0.0; layout.total.band],
+            bands: vec![0.0; partition.total.band],
             shared: Vec::new(),
             probe_information: Vec::new(),
             diagonal: columns.map(|&column| positive(diagonal[column as usize])).collect(),
@@ -48,26 +48,27 @@ impl Factor {
 
     /// Factors the normal matrix plus `ridge` times its diagonal. Returns whether that worked.
     pub(crate) fn compute(&mut self, structure: &Structure, weights: &[f64], ridge: f64) -> bool {
-        let schur = self.eliminate_blocks((&structure.problem, &structure.layout), weights, ridge);
+        let schur =
+            self.eliminate_blocks((&structure.problem, &structure.partition), weights, ridge);
         schur.is_some_and(|schur| self.factor_shared(structure, schur, ridge))
     }
 
     /// Fills `bands`, and returns the blocks' Schur complements if every pivot was positive.
     pub(crate) fn eliminate_blocks(
         &mut self,
-        (problem, layout): (&Problem, &Layout),
+        (problem, partition): (&Problem, &Partition),
         weights: &[f64],
         ridge: f64,
     ) -> Option<Vec<f64>> {
-        let bands = layout.split(&mut self.bands, |at| at.band);
-        let mut schur = vec![0.0; layout.total.schur];
-        let schurs = layout.split(&mut schur, |at| at.schur);
-        let eliminated = (layout.batches(), bands, schurs).into_par_iter().all(|batch| {
+        let bands = partition.split(&mut self.bands, |at| at.band);
+        let mut schur = vec![0.0; partition.total.schur];
+        let schurs = partition.split(&mut schur, |at| at.schur);
+        let eliminated = (partition.batches(), bands, schurs).into_par_iter().all(|batch| {
             let (blocks, bands, schurs) = batch;
             blocks.iter().all(|block| {
                 let band = &mut bands[block.span(&blocks[0].at, |at| at.band)];
                 let schur = &mut schurs[block.span(&blocks[0].at, |at| at.schur)];
-                block.assemble((problem, layout), weights, band, schur);
+                block.assemble((problem, partition), weights, band, schur);
                 if ridge > 0.0 {
                     let pivots = band.iter_mut().step_by(block.stride());
                     let diagonal = &self.diagonal[block.at.local..];
@@ -86,8 +87,8 @@ impl Factor {
         schur: Vec<f64>,
         ridge: f64,
     ) -> bool {
-        let Structure { layout, normal, supernodes, probes, .. } = structure;
-        let shared_diagonal = &self.diagonal[layout.total.local..];
+        let Structure { partition, normal, supernodes, probes, .. } = structure;
+        let shared_diagonal = &self.diagonal[partition.total.local..];
         let mut matrix = vec![0.0; normal.lower.items.len()];
         for (&entry, value) in normal.positions.iter().zip(schur) {
             matrix[entry as usize] += value;
@@ -108,7 +109,7 @@ impl Factor {
 
     /// Takes the probes' information out of the factor's last columns, and makes those rigid.
     fn hold_probes(&mut self, structure: &Structure) {
-        let (count, shared) = (structure.probes, structure.layout.shared_columns.len());
+        let (count, shared) = (structure.probes, structure.partition.shared_columns.len());
         let (first, added) = (shared - count, &self.diagonal[self.diagonal.len() - count..]);
         self.probe_information = vec![0.0; count * count];
         for (probe, added) in added.iter().enumerate() {
@@ -126,7 +127,7 @@ impl Factor {
 
     /// The pivots of `LDLᵀ`, by place, without those of the probes.
     pub(crate) fn pivots<'a>(&'a self, structure: &'a Structure) -> impl Iterator<Item = f64> + 'a {
-        let local = structure.layout.blocks.iter().flat_map(|block| {
+        let local = structure.partition.blocks.iter().flat_map(|block| {
             self.band(block).iter().step_by(block.stride()).map(|reciprocal| 1.0 / reciprocal)
         });
         let shared = structure.supernodes.diagonal(&self.shared).map(|root| root * root);
@@ -145,29 +146,33 @@ impl Factor {
         x: &mut [f64],
         add: impl Fn(&Block, &mut [f64], &mut [f64]) + Sync,
     ) {
-        let layout = &structure.layout;
-        let (local, shared) = x.split_at_mut(layout.total.local);
-        let mut carried = vec![0.0; layout.total.shared];
-        let locals = layout.split(local, |at| at.local);
-        let carries = layout.split(&mut carried, |at| at.shared);
-        (layout.batches(), locals, carries).into_par_iter().for_each(|(blocks, local, carried)| {
-            for block in blocks {
-                let local = &mut local[block.span(&blocks[0].at, |at| at.local)];
-                let carried = &mut carried[block.span(&blocks[0].at, |at| at.shared)];
-                add(block, local, carried);
-                block.forward(self.band(block), local, carried);
-            }
-        });
-        for (&column, value) in layout.shared_of_slot.iter().zip(carried) {
+        let partition = &structure.partition;
+        let (local, shared) = x.split_at_mut(partition.total.local);
+        let mut carried = vec![0.0; partition.total.shared];
+        let locals = partition.split(local, |at| at.local);
+        let carries = partition.split(&mut carried, |at| at.shared);
+        (partition.batches(), locals, carries).into_par_iter().for_each(
+            |(blocks, local, carried)| {
+                for block in blocks {
+                    let local = &mut local[block.span(&blocks[0].at, |at| at.local)];
+                    let carried = &mut carried[block.span(&blocks[0].at, |at| at.shared)];
+                    add(block, local, carried);
+                    block.forward(self.band(block), local, carried);
+                }
+            },
+        );
+        for (&column, value) in partition.shared_of_slot.iter().zip(carried) {
             shared[column as usize] += value;
         }
         structure.supernodes.solve(&self.shared, shared);
-        let locals = layout.split(local, |at| at.local);
-        (layout.batches(), locals).into_par_iter().for_each(|(blocks, local)| {
+        let locals = partition.split(local, |at| at.local);
+        (partition.batches(), locals).into_par_iter().for_each(|(blocks, local)| {
             let mut known = Vec::new();
             for block in blocks.iter().filter(|block| block.locals > 0) {
                 known.clear();
-                known.extend(layout.shared_of(block).iter().map(|&column| shared[column as usize]));
+                known.extend(
+                    partition.shared_of(block).iter().map(|&column| shared[column as usize]),
+                );
                 let local = &mut local[block.span(&blocks[0].at, |at| at.local)];
                 block.backward(self.band(block), local, &known);
             }

@@ -9,7 +9,7 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use crate::covariance::Covariance;
-use crate::layout::Block;
+use crate::partition::Block;
 use crate::solution::Solution;
 use crate::variance::Variance;
 
@@ -39,9 +39,9 @@ pub(crate) struct Information {
 
 /// Splits the groups into families, never between two that share a block.
 pub(crate) fn families(solution: &Solution, group_of: &[Option<usize>]) -> Vec<Family> {
-    let (problem, layout) = (solution.problem(), &solution.structure.layout);
+    let (problem, partition) = (solution.problem(), &solution.structure.partition);
     let count = group_of.iter().flatten().max().map_or(0, |last| last + 1);
-    let spans = layout.blocks.iter().enumerate().filter_map(|(index, block)| {
+    let spans = partition.blocks.iter().enumerate().filter_map(|(index, block)| {
         let groups = (block.rows())
             .flat_map(|row| problem.shares(row, solution.components()))
             .filter_map(|(component, _)| group_of[component]);
@@ -53,7 +53,7 @@ pub(crate) fn families(solution: &Solution, group_of: &[Option<usize>]) -> Vec<F
     spans.iter().for_each(|(_, span)| tied_to_previous[span.start + 1..span.end].fill(true));
 
     let small =
-        count <= 4 * FAMILY_SIZE && count * layout.shared_columns.len() <= ONE_FAMILY_VALUES;
+        count <= 4 * FAMILY_SIZE && count * partition.shared_columns.len() <= ONE_FAMILY_VALUES;
     let size = if small { count } else { FAMILY_SIZE };
     let mut families: Vec<Family> = Vec::new();
     for (group, tied) in tied_to_previous.into_iter().enumerate() {
@@ -86,15 +86,15 @@ impl Family {
         covariance: &Covariance,
         group_of: &[Option<usize>],
     ) -> Information {
-        let (problem, layout) = (solution.problem(), &solution.structure.layout);
+        let (problem, partition) = (solution.problem(), &solution.structure.partition);
         let (width, first) = (self.groups.len(), self.groups.start);
         let (mut observed, mut expected) = (vec![0.0; width], vec![0.0; width]);
         let mut matrix = vec![0.0; width * width];
-        let mut shared = vec![0.0; layout.shared_columns.len() * width];
+        let mut shared = vec![0.0; partition.shared_columns.len() * width];
         let mut sides = Vec::new();
 
         for (block, groups) in &self.blocks {
-            let block = &layout.blocks[*block];
+            let block = &partition.blocks[*block];
             let (locals, length) = (block.size().0, block.size().0 + block.size().1);
             sides.clear();
             sides.resize(groups.len() * length, 0.0);
@@ -117,7 +117,7 @@ impl Family {
                     }
                     let side = &mut sides[(group - groups.start) * length..][..length];
                     let (local, carried) = side.split_at_mut(locals);
-                    Block::spread(layout.row(problem, row), share * weight * e, local, carried);
+                    Block::spread(partition.row(problem, row), share * weight * e, local, carried);
                 }
             }
 
@@ -125,7 +125,7 @@ impl Family {
             for k in 0..groups.len() {
                 let (local, carried) = sides[k * length..][..length].split_at_mut(locals);
                 block.forward(band, local, carried);
-                for (&column, value) in layout.shared_of(block).iter().zip(carried) {
+                for (&column, value) in partition.shared_of(block).iter().zip(carried) {
                     shared[column as usize * width + offset + k] += *value;
                 }
                 for l in 0..=k {

@@ -3,8 +3,8 @@
 use rayon::prelude::*;
 
 use crate::block::packed;
-use crate::layout::Layout;
 use crate::lists::Lists;
+use crate::partition::Partition;
 
 /// One triangle of the normal matrix, and the place in it of every block's Schur complement.
 #[derive(Debug)]
@@ -17,18 +17,18 @@ pub(crate) struct Normal {
 
 impl Normal {
     /// Links the shared columns of each block, and each couple.
-    pub(crate) fn new(layout: &Layout, couples: &[[u32; 2]]) -> Self {
-        let n = layout.shared_columns.len();
+    pub(crate) fn new(partition: &Partition, couples: &[[u32; 2]]) -> Self {
+        let n = partition.shared_columns.len();
         let blocks_of = Lists::group(n, || {
-            layout.blocks.iter().enumerate().flat_map(|(index, block)| {
-                let slots = layout.shared_of(block).iter().enumerate();
+            partition.blocks.iter().enumerate().flat_map(|(index, block)| {
+                let slots = partition.shared_of(block).iter().enumerate();
                 slots.map(move |(slot, &column)| (column, (index as u32, slot as u32)))
             })
         });
         let partners = Lists::group(n, || couples.iter().map(|&[a, b]| (a.min(b), a.max(b))));
 
         let mut lower = Lists::new();
-        let mut positions = vec![0; layout.total.schur];
+        let mut positions = vec![0; partition.total.schur];
         // One more than the entry that each row last had, so stale ones are at most `start`.
         let mut latest = vec![0u32; n];
         for column in 0..n {
@@ -43,8 +43,8 @@ impl Normal {
             };
             entry_of(column as u32);
             for &(block, slot) in blocks_of.of(column) {
-                let (block, slot) = (&layout.blocks[block as usize], slot as usize);
-                for (other, &row) in layout.shared_of(block).iter().enumerate() {
+                let (block, slot) = (&partition.blocks[block as usize], slot as usize);
+                for (other, &row) in partition.shared_of(block).iter().enumerate() {
                     if row as usize >= column {
                         let within = packed(slot.max(other), slot.min(other));
                         positions[block.at.schur + within] = entry_of(row);

@@ -4,9 +4,9 @@ use std::sync::Arc;
 
 use crate::column::Role;
 use crate::error::Error;
-use crate::layout::Layout;
 use crate::normal::Normal;
 use crate::ordering::Ordering;
+use crate::partition::Partition;
 use crate::problem::Problem;
 use crate::solution::{Begun, Solution};
 use crate::structure::Structure;
@@ -19,7 +19,7 @@ const MAX_FACTOR_ENTRIES: f64 = 5e8;
 #[derive(Debug)]
 pub struct Pattern {
     problem: Problem,
-    layout: Layout,
+    partition: Partition,
     normal: Normal,
     ordering: Ordering,
 }
@@ -28,12 +28,12 @@ impl Pattern {
     /// Finds the blocks and a fill-reducing order.
     pub fn analyse(problem: Problem) -> Result<Self, Error> {
         problem.check()?;
-        let layout = Layout::new(&problem);
-        let normal = Normal::new(&layout, &layout.couples(&problem));
+        let partition = Partition::new(&problem);
+        let normal = Normal::new(&partition, &partition.couples(&problem));
         let roles: Vec<Role> =
-            layout.shared_columns.iter().map(|&column| problem.roles[column as usize]).collect();
+            partition.shared_columns.iter().map(|&column| problem.roles[column as usize]).collect();
         let ordering = Ordering::new(&normal.lower, &roles)?;
-        Ok(Self { problem, layout, normal, ordering })
+        Ok(Self { problem, partition, normal, ordering })
     }
 
     /// About how many multiplications one factorisation will take.
@@ -51,21 +51,21 @@ impl Pattern {
     /// This first solution also decides whether the problem is singular, so its weights should
     /// span no more than some eight orders of magnitude. [`Solution::resolve`] takes any.
     pub fn solve(self, components: &[f64]) -> Result<Solution, Error> {
-        let Self { problem, mut layout, mut normal, ordering } = self;
+        let Self { problem, mut partition, mut normal, ordering } = self;
         if ordering.entries > MAX_FACTOR_ENTRIES {
             return Err(Error::TooLarge(ordering.entries));
         }
         let mut position = vec![0; ordering.order.len()];
         ordering.order.iter().zip(0..).for_each(|(&old, new)| position[old as usize] = new);
-        layout.permute(&ordering.order, &position);
+        partition.permute(&ordering.order, &position);
         let (supernodes, begun) = rayon::join(
             || Supernodes::analyse(&normal.permute(&position)),
-            || Begun::new(&problem, &layout, components),
+            || Begun::new(&problem, &partition, components),
         );
         let supernodes = supernodes.ok_or(Error::TooLarge(ordering.entries))?;
-        let places = layout.places();
+        let places = partition.places();
         let probes = problem.roles.iter().filter(|&&role| role == Role::Probe).count();
-        let structure = Structure { problem, layout, normal, supernodes, places, probes };
+        let structure = Structure { problem, partition, normal, supernodes, places, probes };
         Solution::new(Arc::new(structure), components, begun?)
     }
 }

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use crate::column::Column;
 use crate::error::{Error, require};
 use crate::factor::{Factor, PROBE_PIVOT};
-use crate::layout::{Block, Layout};
+use crate::partition::{Block, Partition};
 use crate::problem::Problem;
 use crate::structure::Structure;
 
@@ -50,13 +50,13 @@ pub(crate) struct Begun {
 impl Begun {
     pub(crate) fn new(
         problem: &Problem,
-        layout: &Layout,
+        partition: &Partition,
         components: &[f64],
     ) -> Result<Self, Error> {
         let mut weights = vec![0.0; problem.rows()];
         weigh(problem, components, &mut weights)?;
-        let mut factor = Factor::new(problem, layout, &weights);
-        let schur = factor.eliminate_blocks((problem, layout), &weights, 0.0);
+        let mut factor = Factor::new(problem, partition, &weights);
+        let schur = factor.eliminate_blocks((problem, partition), &weights, 0.0);
         Ok(Self { weights, factor, schur })
     }
 }
@@ -116,12 +116,12 @@ impl Solution {
 
     /// Solves for the residuals and adds the result, which also removes earlier rounding.
     pub fn refine(&mut self) -> Result<(), Error> {
-        let Structure { problem, layout, places, probes, .. } = &*self.structure;
+        let Structure { problem, partition, places, probes, .. } = &*self.structure;
         let mut step = vec![0.0; places.len()];
         self.factor.solve(&self.structure, &mut step, |block, local, shared| {
             for row in block.rows() {
                 let weighted = self.weights[row] * self.residuals[row];
-                Block::spread(layout.row(problem, row), weighted, local, shared);
+                Block::spread(partition.row(problem, row), weighted, local, shared);
             }
         });
         if !step.iter().all(|value| value.is_finite()) {
@@ -201,7 +201,7 @@ impl Solution {
 
     /// The score test of the probes.
     pub fn probes(&self) -> Probes {
-        let shared = &self.structure.layout.shared_columns;
+        let shared = &self.structure.partition.shared_columns;
         let columns = &shared[shared.len() - self.structure.probes..];
         Probes {
             columns: columns.iter().map(|&column| Column(column)).collect(),

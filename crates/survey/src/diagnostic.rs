@@ -36,7 +36,7 @@ pub struct Diagnostic {
 impl Diagnostic {
     const EXCERPT_CHARS: usize = 100;
 
-    /// A fault that belongs to no file.
+    /// A flaw that belongs to no file.
     pub fn new(message: impl Into<String>) -> Self {
         Self { message: message.into(), ..Self::default() }
     }
@@ -75,7 +75,7 @@ impl fmt::Display for Diagnostic {
     }
 }
 
-/// Everything found wrong in one pass. The first twenty faults are kept and the rest counted.
+/// Everything found wrong in one pass. The first twenty flaws are kept and the rest counted.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Error {
     diagnostics: Vec<Diagnostic>,
@@ -85,12 +85,12 @@ pub struct Error {
 impl Error {
     const KEPT: usize = 20;
 
-    /// One fault that belongs to no file.
+    /// One flaw that belongs to no file.
     pub fn new(message: impl Into<String>) -> Self {
         Diagnostic::new(message).into()
     }
 
-    /// Adds a fault.
+    /// Adds a flaw.
     pub fn push(&mut self, diagnostic: Diagnostic) {
         if self.is_full() {
             self.omitted += 1;
@@ -99,28 +99,28 @@ impl Error {
         }
     }
 
-    /// Adds the faults of another pass.
+    /// Adds the flaws of another pass.
     pub fn merge(&mut self, other: Error) {
         self.omitted += other.omitted;
         other.diagnostics.into_iter().for_each(|diagnostic| self.push(diagnostic));
     }
 
-    /// Whether further faults would only be counted.
+    /// Whether further flaws would only be counted.
     pub fn is_full(&self) -> bool {
         self.diagnostics.len() >= Self::KEPT
     }
 
-    /// `Ok` if no fault was added.
+    /// `Ok` if no flaw was added.
     pub fn into_result(self) -> Result<()> {
         if self.diagnostics.is_empty() { Ok(()) } else { Err(self) }
     }
 
-    /// The faults that were kept.
+    /// The flaws that were kept.
     pub fn diagnostics(&self) -> &[Diagnostic] {
         &self.diagnostics
     }
 
-    /// The faults that were kept, to be amended.
+    /// The flaws that were kept, to be amended.
     pub fn diagnostics_mut(&mut self) -> &mut [Diagnostic] {
         &mut self.diagnostics
     }
@@ -183,8 +183,8 @@ mod tests {
 
     #[test]
     fn a_diagnostic_reads_like_a_compilers() {
-        let fault = Diagnostic::new("no number").in_file("a.csv").on_line(4).quoting("A\t4O1\n");
-        assert_eq!(fault.to_string(), "a.csv:4: no number\n    | A 4O1");
+        let flaw = Diagnostic::new("no number").in_file("a.csv").on_line(4).quoting("A\t4O1\n");
+        assert_eq!(flaw.to_string(), "a.csv:4: no number\n    | A 4O1");
     }
 
     #[test]

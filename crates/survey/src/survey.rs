@@ -31,12 +31,18 @@ impl SourceFile {
 
 impl Origin {
     /// An error that points here.
-    pub fn fault(self, files: &[SourceFile], message: impl Into<String>) -> Diagnostic {
-        let fault = Diagnostic::new(message);
+    pub fn flaw(self, files: &[SourceFile], message: impl Into<String>) -> Diagnostic {
+        let flaw = Diagnostic::new(message);
         match files.get(self.file.index()) {
-            Some(source) => fault.in_file(&source.file).on_line(self.line),
-            None => fault,
+            Some(source) => flaw.in_file(&source.file).on_line(self.line),
+            None => flaw,
         }
+    }
+
+    /// The former name of [`flaw`](Self::flaw).
+    #[deprecated = "it is now `flaw`, since a fault is a blunder or a tare"]
+    pub fn fault(self, files: &[SourceFile], message: impl Into<String>) -> Diagnostic {
+        self.flaw(files, message)
     }
 
     /// `file:line`, for a message.

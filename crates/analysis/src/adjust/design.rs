@@ -2,7 +2,7 @@
 
 use microgal_model::Fit;
 use microgal_model::internal::{Export, Label, Owner};
-use microgal_results::design::{Design, DesignColumn, DesignRow};
+use microgal_results::design::{DesignColumn, DesignFiles, DesignRow};
 use microgal_survey::settings::Change;
 use microgal_survey::units::UGAL_PER_MGAL;
 use microgal_survey::{
@@ -10,9 +10,9 @@ use microgal_survey::{
     StationId, Time,
 };
 
-pub(super) fn of(network: &Network, settings: &Settings, fit: &Fit) -> Result<Design> {
+pub(super) fn of(network: &Network, settings: &Settings, fit: &Fit) -> Result<DesignFiles> {
     let export = Export::of(fit)?;
-    let mut design = Design::default();
+    let mut design = DesignFiles::default();
     sprs::io::write_matrix_market_to_bufwrite(&mut design.matrix, &export.design)
         .map_err(|cause| Error::new(format!("cannot write the design matrix: {cause}")))?;
 

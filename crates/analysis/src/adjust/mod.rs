@@ -17,7 +17,7 @@ use microgal_model::{Fit, Summary};
 use microgal_reduce::{Steps, reduce};
 use microgal_results::Document;
 use microgal_results::adjust::Adjustment;
-use microgal_results::design::Design;
+use microgal_results::design::DesignFiles;
 use microgal_survey::{Network, Result, Settings, Survey, Warning};
 
 use significance::Significance;
@@ -35,7 +35,7 @@ pub fn adjust(
 pub fn adjust_keeping(
     survey: Survey,
     settings: &Settings,
-    design: Option<&mut Design>,
+    design: Option<&mut DesignFiles>,
     progress: &(dyn Fn(&str) + Sync),
 ) -> Result<Document> {
     progress("reducing");

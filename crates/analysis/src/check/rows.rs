@@ -25,7 +25,7 @@ fn sound_part<'a>(report: &mut Report<'a>, run: &Run) -> Vec<&'a Occupation> {
     let mut is_sound = vec![false; occupations.len()];
     // Per station, its latest sound visit and whether an earlier one bears that out.
     let mut latest: HashMap<_, (usize, bool)> = HashMap::default();
-    let (mut previous, mut first_fault, mut disputes) = (None, None, Vec::new());
+    let (mut previous, mut first_flaw, mut disputes) = (None, None, Vec::new());
     for (index, at) in occupations.iter().enumerate() {
         let beyond = |other: Option<usize>, limit: f64| {
             let other = &occupations[other?];
@@ -40,7 +40,7 @@ fn sound_part<'a>(report: &mut Report<'a>, run: &Run) -> Vec<&'a Occupation> {
         } else if impossible.is_none() && is_sound[index - 1] {
             disputes.push(index);
         }
-        first_fault = first_fault.or(jump).or(impossible);
+        first_flaw = first_flaw.or(jump).or(impossible);
     }
     // Where the run goes on soundly, either of two visits may be the misread one.
     disputes.retain(|&index| is_sound.get(index + 1) != Some(&false));
@@ -61,7 +61,7 @@ fn sound_part<'a>(report: &mut Report<'a>, run: &Run) -> Vec<&'a Occupation> {
             report.measure_again(TieKey::new(campaign, at.station, neighbour.station), "sensor");
         }
     }
-    if let Some((at, before, limit)) = first_fault {
+    if let Some((at, before, limit)) = first_flaw {
         let jump_mgal = at.reduced_mgal - before.reduced_mgal;
         let message = format!(
             "The reading at {} is {jump_mgal:+.3} mGal from that at {} ({}) in {}: a failed \

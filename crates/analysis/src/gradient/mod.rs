@@ -81,7 +81,7 @@ fn nothing_to_compute(network: &Network, sites: &[Site]) -> Error {
         "all readings are at one height; where the file's heights are wrong, give each station's \
          as in --levels-m low=0.2,high=1.2"
     };
-    network.occupations[0].origin.fault(&network.files, message).into()
+    network.occupations[0].origin.flaw(&network.files, message).into()
 }
 
 fn row_warnings(network: &Network, heightless: &[Origin]) -> [Option<Warning>; 2] {

@@ -67,7 +67,7 @@ pub fn pressure_test(survey: &Survey, settings: &Settings) -> Result<Document> {
     if tested.is_empty() {
         let message = "the pressure changes in no run: a pressure test needs a column \
                        pressure_hpa, pressure_mmhg or altitude_m with several values in a run";
-        return Err(Error::from(network.occupations[0].origin.fault(&network.files, message)));
+        return Err(Error::from(network.occupations[0].origin.flaw(&network.files, message)));
     }
 
     let mut tables = PressureTest::default();

@@ -63,7 +63,7 @@ fn refuse_if_no_run_fits(ledgers: &[Ledger], wanted: Option<Scheme>) -> Result<(
         let Some(cause) = refusal else { return Ok(()) };
         let run = describe_run(network, run);
         let message = format!("the scheme {} does not fit {run}: {cause}", scheme.name());
-        error.push(course.occupations[0].origin.fault(&network.files, message));
+        error.push(course.occupations[0].origin.flaw(&network.files, message));
     }
     error.into_result()
 }

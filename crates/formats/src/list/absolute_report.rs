@@ -5,7 +5,7 @@ use microgal_survey::{Clock, Control, Maybe, Site, Time, record};
 
 use crate::Role;
 use crate::format::Fixed;
-use crate::intake::{Fault, Intake};
+use crate::intake::{Flaw, Intake};
 use crate::meter::stamp_ms;
 use crate::table::squash;
 use crate::text::{Line, Text};
@@ -46,15 +46,15 @@ struct Entry<'a> {
     line: Line<'a>,
 }
 
-type Outcome<'a, T> = Result<T, (Line<'a>, Fault)>;
+type Outcome<'a, T> = Result<T, (Line<'a>, Flaw)>;
 
 fn read(text: &Text, intake: &mut Intake) {
     let (mut report, mut section) = (None::<Report>, "");
     let finish = |report: Option<Report>, intake: &mut Intake| {
-        if let Some(Err((line, fault))) =
+        if let Some(Err((line, flaw))) =
             report.filter(|_| !intake.is_stopped()).map(|report| report.add_to(intake))
         {
-            intake.fault(line, fault);
+            intake.flaw(line, flaw);
         }
     };
     for line in text.lines().filled() {
@@ -84,11 +84,11 @@ impl<'a> Entry<'a> {
             _ => squash(unit),
         };
         let factor = quantity.factor(&unit).ok_or_else(|| {
-            Fault::from(format!("expected a number and its unit, found {}", quoted(self.value)))
+            Flaw::from(format!("expected a number and its unit, found {}", quoted(self.value)))
         });
         factor
             .and_then(|factor| quantity.read_times(digits, factor))
-            .map_err(|fault| (self.line, fault))
+            .map_err(|flaw| (self.line, flaw))
     }
 }
 
@@ -111,18 +111,18 @@ impl<'a> Report<'a> {
         let gradient = self.find(STATION, "Gradient").map(|entry| entry.number(GRADIENT));
         let mut site = record!(Site {
             origin: intake.origin(name.line),
-            station: intake.station(name.value).map_err(|fault| (name.line, fault))?,
+            station: intake.station(name.value).map_err(|flaw| (name.line, flaw))?,
             gradient_ugal_per_cm: gradient.transpose()?.into(),
             incidental: intake.input.role != Role::Stations,
         });
         if let Some(place) = self.find(STATION, "Lat") {
-            locate(&mut site, place.value).map_err(|fault| (place.line, fault))?;
+            locate(&mut site, place.value).map_err(|flaw| (place.line, flaw))?;
         }
         if intake.input.role != Role::Stations {
             let gravity = self.needed(RESULTS, "Gravity")?;
             let (date, time) = (self.needed(RESULTS, "Date")?, self.needed(RESULTS, "Time")?);
             let ms = stamp_ms(date.value, time.value, DateOrder::Mdy)
-                .map_err(|fault| (date.line, fault))?;
+                .map_err(|flaw| (date.line, flaw))?;
             let meter = ["Meter Type", "Meter S/N"].map(|key| self.find(INSTRUMENT, key));
             let meter: Vec<&str> = meter.iter().flatten().map(|entry| entry.value).collect();
             let control = record!(Control {
@@ -144,7 +144,7 @@ impl<'a> Report<'a> {
 }
 
 /// Reads `35.04099 Long: -106.57074 Elev: 1630.83 m`.
-fn locate(site: &mut Site, place: &str) -> Result<(), Fault> {
+fn locate(site: &mut Site, place: &str) -> Result<(), Flaw> {
     let parts =
         place.split_once("Long:").and_then(|(lat, rest)| Some((lat, rest.split_once("Elev:")?)));
     let (latitude, (longitude, elevation)) =

@@ -4,7 +4,7 @@ use microgal_survey::{OceanLoading, Position, record};
 
 use crate::Role;
 use crate::format::Fixed;
-use crate::intake::{Fault, Intake};
+use crate::intake::{Flaw, Intake};
 use crate::table::squash;
 use crate::text::{Line, Text};
 use crate::value::{LATITUDE, LONGITUDE, PHASE, Quantity, TIDE, clean_name, plain};
@@ -42,15 +42,15 @@ fn read(text: &Text, intake: &mut Intake) {
     intake.each_line(text.lines().filled(), |intake, line| match line.text.trim() {
         comment if comment.starts_with('$') => reader.comment(comment),
         row if is_row(row) => reader.row(line, intake),
-        _ if reader.rows > 0 => Err(Fault::last(incomplete(reader.rows))),
+        _ if reader.rows > 0 => Err(Flaw::last(incomplete(reader.rows))),
         _ => {
             (reader.name, reader.site, reader.site_unit) =
                 (Some(line), OceanLoading::default(), None);
             Ok(())
         }
     });
-    if let Some(name) = reader.name.filter(|_| reader.rows > 0 && !intake.has_faults()) {
-        intake.fault(name, Fault::last(incomplete(reader.rows)));
+    if let Some(name) = reader.name.filter(|_| reader.rows > 0 && !intake.has_flaws()) {
+        intake.flaw(name, Flaw::last(incomplete(reader.rows)));
     }
 }
 
@@ -59,7 +59,7 @@ fn incomplete(rows: usize) -> String {
 }
 
 impl Reader<'_> {
-    fn comment(&mut self, comment: &str) -> Result<(), Fault> {
+    fn comment(&mut self, comment: &str) -> Result<(), Flaw> {
         if let Some((_, units)) = comment.split_once("AMPLITUDES") {
             let first = units.split(['(', '[']).nth(1).unwrap_or(units).split(" /").next();
             let squashed = squash(first.unwrap_or(""));
@@ -82,14 +82,14 @@ impl Reader<'_> {
         Ok(())
     }
 
-    fn row(&mut self, line: Line, intake: &mut Intake) -> Result<(), Fault> {
+    fn row(&mut self, line: Line, intake: &mut Intake) -> Result<(), Flaw> {
         let name = self
             .name
-            .ok_or_else(|| Fault::last("no site's name comes before these rows".to_owned()))?;
+            .ok_or_else(|| Flaw::last("no site's name comes before these rows".to_owned()))?;
         let unit = self.site_unit.or(self.unit).ok_or_else(|| {
             let message = "the AMPLITUDES comment names no unit of gravity (mGal, nm/s2); a BLQ file \
                            of displacements, as for GNSS, does not serve";
-            Fault::last(message.to_owned())
+            Flaw::last(message.to_owned())
         })?;
         let row = self.rows;
         self.rows = (row + 1) % ROWS;
@@ -111,8 +111,8 @@ impl Reader<'_> {
     }
 }
 
-fn numbers(line: Line, quantity: &Quantity, factor: f64) -> Result<[f64; WAVES], Fault> {
+fn numbers(line: Line, quantity: &Quantity, factor: f64) -> Result<[f64; WAVES], Flaw> {
     let words = line.text.split_whitespace().map(|word| quantity.read_times(word, factor));
     let numbers: Vec<f64> = words.collect::<Result<_, _>>()?;
-    numbers.try_into().map_err(|found: Vec<f64>| Fault::field_count(line, found.len(), "11"))
+    numbers.try_into().map_err(|found: Vec<f64>| Flaw::field_count(line, found.len(), "11"))
 }

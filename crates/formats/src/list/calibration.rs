@@ -5,7 +5,7 @@ use microgal_survey::{CalibrationRow, CalibrationTable, Clock, Time};
 
 use crate::Role;
 use crate::format::Fixed;
-use crate::intake::{Fault, Intake};
+use crate::intake::{Flaw, Intake};
 use crate::meter::day;
 use crate::table::{is_decoration, squash};
 use crate::text::{Line, Text};
@@ -101,12 +101,12 @@ impl Reader {
         }
     }
 
-    fn line(&mut self, line: Line, intake: &mut Intake) -> Result<(), Fault> {
+    fn line(&mut self, line: Line, intake: &mut Intake) -> Result<(), Flaw> {
         let content = line.text.trim().trim_start_matches('"');
         let is_comment = content.starts_with('#');
         let fields = fields(content.trim_start_matches('#'));
         let date = |text| {
-            Ok::<_, Fault>(Some(Time::new(day(text, DateOrder::Dmy)? * MS_PER_DAY, Clock::Utc)))
+            Ok::<_, Flaw>(Some(Time::new(day(text, DateOrder::Dmy)? * MS_PER_DAY, Clock::Utc)))
         };
         let key = fields.first().map(|key| squash(key)).unwrap_or_default();
         match (key.as_str(), &fields[..]) {
@@ -130,14 +130,14 @@ impl Reader {
         Ok(())
     }
 
-    fn start_table(&mut self, line: Line, meter: &str, intake: &mut Intake) -> Result<(), Fault> {
+    fn start_table(&mut self, line: Line, meter: &str, intake: &mut Intake) -> Result<(), Flaw> {
         self.end_table(intake);
         self.table.origin = intake.origin(line);
         self.table.meter = Some((&*clean_name(meter)?).into());
         Ok(())
     }
 
-    fn row(&mut self, line: Line, fields: &[&str], intake: &mut Intake) -> Result<(), Fault> {
+    fn row(&mut self, line: Line, fields: &[&str], intake: &mut Intake) -> Result<(), Flaw> {
         let [counter, value, factor] = self.order.map(|at| fields.get(at).copied().unwrap_or(""));
         let row = CalibrationRow {
             line: line.number,
@@ -154,7 +154,7 @@ impl Reader {
                 .into());
             }
             Some(last) if !last.factor.is_some() => {
-                return Err(Fault::last(format!(
+                return Err(Flaw::last(format!(
                     "line {} has no factor, which only a table's last row may lack",
                     last.line
                 )));

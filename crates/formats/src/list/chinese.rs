@@ -5,7 +5,7 @@ use microgal_survey::{Control, Position, Site, record};
 
 use crate::Role;
 use crate::format::Fixed;
-use crate::intake::{Fault, Intake};
+use crate::intake::{Flaw, Intake};
 use crate::meter::chinese::END_OF_DATA;
 use crate::text::{Line, Text};
 use crate::value::{ELEVATION, GRAVITY, LATITUDE, LONGITUDE, SD, is_digits, plain};
@@ -50,7 +50,7 @@ fn read_stations(text: &Text, intake: &mut Intake) {
     intake.each_line(rows(text), |intake, line| {
         let fields: Vec<&str> = line.text.split_whitespace().collect();
         let [number, ref name @ .., latitude, longitude, elevation] = fields[..] else {
-            return Err(Fault::field_count(line, fields.len(), "5"));
+            return Err(Flaw::field_count(line, fields.len(), "5"));
         };
         let site = record!(Site {
             origin: intake.origin(line),
@@ -79,7 +79,7 @@ fn read_absolute(text: &Text, intake: &mut Intake) {
     intake.each_line(rows(text), |intake, line| {
         let fields: Vec<&str> = line.text.split_whitespace().collect();
         let [station, value, sd] = fields[..] else {
-            return Err(Fault::field_count(line, fields.len(), "3"));
+            return Err(Flaw::field_count(line, fields.len(), "3"));
         };
         let control = record!(Control {
             origin: intake.origin(line),

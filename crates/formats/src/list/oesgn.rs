@@ -4,7 +4,7 @@ use microgal_survey::{Control, Maybe, Position, Site, record};
 
 use crate::Role;
 use crate::format::Fixed;
-use crate::intake::{Fault, Intake};
+use crate::intake::{Flaw, Intake};
 use crate::text::{Line, Text};
 use crate::value::{ELEVATION, GRADIENT, GRAVITY, LATITUDE, LONGITUDE, SD, is_digits, plain};
 
@@ -43,7 +43,7 @@ fn read(text: &Text, intake: &mut Intake) {
     intake.each_line(rows, |intake, line| row(line, largest_sd_ugal, intake));
 }
 
-fn row(line: Line, largest_sd_ugal: f64, intake: &mut Intake) -> Result<(), Fault> {
+fn row(line: Line, largest_sd_ugal: f64, intake: &mut Intake) -> Result<(), Flaw> {
     if !line.ended && line.text.chars().count() < WIDTHS.iter().sum() {
         return Err("the file seems to be cut off in this line".into());
     }

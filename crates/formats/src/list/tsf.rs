@@ -3,7 +3,7 @@
 use microgal_survey::{Clock, Maybe, TideSeries, Time, record};
 
 use crate::format::Fixed;
-use crate::intake::{Fault, Intake};
+use crate::intake::{Flaw, Intake};
 use crate::table::squash;
 use crate::text::{Line, Text};
 use crate::value::{CORRECTION, MS_PER_DAY, clean_name, day_number, plain, quoted};
@@ -46,7 +46,7 @@ fn read(text: &Text, intake: &mut Intake) {
 }
 
 impl<'a> Reader<'a> {
-    fn line(&mut self, line: Line<'a>, intake: &mut Intake) -> Result<(), Fault> {
+    fn line(&mut self, line: Line<'a>, intake: &mut Intake) -> Result<(), Flaw> {
         let mut value = line.text.trim();
         if let Some((tag, rest)) = value.strip_prefix('[').and_then(|rest| rest.split_once(']')) {
             (self.tag, value) = (tag, rest.trim());
@@ -59,13 +59,13 @@ impl<'a> Reader<'a> {
                 self.has_fraction = value != "DATETIME"
             }
             "TIMEFORMAT" => {
-                return Err(Fault::last(format!(
+                return Err(Flaw::last(format!(
                     "expected the time format DATETIME, found {}",
                     quoted(value)
                 )));
             }
             "CHANNELS" if self.channels.len() >= limits::COLUMNS => {
-                return Err(Fault::last(limits::too_many_columns()));
+                return Err(Flaw::last(limits::too_many_columns()));
             }
             "CHANNELS" => {
                 let (location, channel) = value.split_once(':').unwrap_or((value, ""));
@@ -83,18 +83,18 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
-    fn row(&mut self, line: Line, row: &str) -> Result<(), Fault> {
+    fn row(&mut self, line: Line, row: &str) -> Result<(), Flaw> {
         self.rows += 1;
         if self.units.len() != self.channels.len() || self.units.iter().all(Option::is_none) {
             let message =
                 "[UNITS] must give each channel a unit, and one a unit of gravity such as nm/s^2";
-            return Err(Fault::last(message.to_owned()));
+            return Err(Flaw::last(message.to_owned()));
         }
         let fields: Vec<&str> = row.split_whitespace().collect();
         let time_fields = TIME_FIELDS + usize::from(self.has_fraction);
         let width = time_fields + self.channels.len();
         if fields.len() != width {
-            return Err(Fault::field_count(line, fields.len(), &width.to_string()));
+            return Err(Flaw::field_count(line, fields.len(), &width.to_string()));
         }
         let time = time(&fields[..time_fields]).ok_or("expected a time as yyyy mm dd hh mm ss")?;
         if self.last.replace(time) >= Some(time) {

@@ -7,7 +7,7 @@ use microgal_survey::{Clock, Logged, Maybe, Reading, Time, record};
 use super::setups::Setups;
 use super::{fields, stamp_ms};
 use crate::format::Fixed;
-use crate::intake::{Fault, Intake};
+use crate::intake::{Flaw, Intake};
 use crate::text::{Line, Text};
 use crate::value::{ELEVATION, HEIGHT, NUMBER, READING, TIDE, logged_position};
 
@@ -59,9 +59,9 @@ fn reading(
     fields: &[&str],
     width: &mut Option<usize>,
     intake: &mut Intake,
-) -> Result<Reading, Fault> {
+) -> Result<Reading, Flaw> {
     let miscounted =
-        || Fault::field_count(line, fields.len(), &width.unwrap_or(TAIL + 2).to_string());
+        || Flaw::field_count(line, fields.len(), &width.unwrap_or(TAIL + 2).to_string());
     let (
         &[station] | &[station, _],
         &[
@@ -88,7 +88,7 @@ fn reading(
     // With a field too few or too many, it is the date that is out of place.
     let is_usual = width.is_none_or(|width| width == fields.len());
     let ms =
-        stamp_ms(date, time, order).map_err(|fault| if is_usual { fault } else { miscounted() })?;
+        stamp_ms(date, time, order).map_err(|flaw| if is_usual { flaw } else { miscounted() })?;
     *width = Some(fields.len());
     let tide_ugal = TIDE.read_times(tide, UGAL_PER_MGAL)?.into();
     let logged = record!(Logged {

@@ -7,7 +7,7 @@ use microgal_survey::{Clock, Logged, Maybe, Reading, Stamp, Time, record};
 use super::setups::Setups;
 use super::{fields, header_entry, stamp_ms};
 use crate::format::Fixed;
-use crate::intake::{Fault, Intake};
+use crate::intake::{Flaw, Intake};
 use crate::text::{Line, Text};
 use crate::value::*;
 
@@ -61,12 +61,12 @@ fn read(text: &Text, intake: &mut Intake) {
 }
 
 impl<'a> Reader<'a> {
-    fn set_columns(&mut self, line: &'a str) -> Result<(), Fault> {
+    fn set_columns(&mut self, line: &'a str) -> Result<(), Flaw> {
         let without_note = |name: &'a str| name.split('[').next().unwrap_or(name);
         self.columns =
             fields(line).into_iter().take(crate::limits::COLUMNS).map(without_note).collect();
         match NEEDED.iter().find(|name| !self.columns.contains(name)) {
-            Some(name) => Err(Fault::last(format!("this CG-6 file lacks the column {name}"))),
+            Some(name) => Err(Flaw::last(format!("this CG-6 file lacks the column {name}"))),
             None => Ok(()),
         }
     }
@@ -77,10 +77,10 @@ impl<'a> Reader<'a> {
         row: &str,
         disabled: bool,
         intake: &mut Intake,
-    ) -> Result<(), Fault> {
+    ) -> Result<(), Flaw> {
         let fields = fields(row);
         if fields.len() != self.columns.len() {
-            return Err(Fault::field_count(line, fields.len(), &self.columns.len().to_string()));
+            return Err(Flaw::field_count(line, fields.len(), &self.columns.len().to_string()));
         }
         let cell = |name| {
             self.columns.iter().position(|column| *column == name).map_or("", |at| fields[at])
@@ -126,9 +126,9 @@ impl<'a> Reader<'a> {
 }
 
 /// The meter writes the year first, but a spreadsheet may have saved the file since.
-fn utc_ms(date: &str, time: &str, intake: &Intake) -> Result<i64, Fault> {
+fn utc_ms(date: &str, time: &str, intake: &Intake) -> Result<i64, Flaw> {
     match (intake.input.settings.date_order, Date::parse(date)) {
-        (None, Some(Date::Open { dotted: false, .. })) => Err(Fault::last(format!(
+        (None, Some(Date::Open { dotted: false, .. })) => Err(Flaw::last(format!(
             "the date {} is not as the meter writes it; set `date_order` to \"dmy\" or \"mdy\"",
             quoted(date)
         ))),
@@ -137,7 +137,7 @@ fn utc_ms(date: &str, time: &str, intake: &Intake) -> Result<i64, Fault> {
 }
 
 /// The flags are drift, temperature, unused, tide and tilt. A spreadsheet drops leading zeros.
-fn is_tide_applied(flags: &str, line: Line) -> Result<bool, Fault> {
+fn is_tide_applied(flags: &str, line: Line) -> Result<bool, Flaw> {
     let lengths = if line.ended { 1..=5 } else { 5..=5 };
     if lengths.contains(&flags.len()) && flags.bytes().all(|flag| flag == b'0' || flag == b'1') {
         return Ok(flags.bytes().rev().nth(1) == Some(b'1'));

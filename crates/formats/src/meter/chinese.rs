@@ -4,7 +4,7 @@ use microgal_survey::settings::DateOrder;
 use microgal_survey::{Clock, Label, Maybe, Reading, Time, record};
 
 use crate::format::Fixed;
-use crate::intake::{Fault, Intake};
+use crate::intake::{Flaw, Intake};
 use crate::text::{Line, Text};
 use crate::value::{
     Date, MS_PER_DAY, Moment, PRESSURE, READING, TEMPERATURE, is_digits, plain, quoted,
@@ -48,7 +48,7 @@ fn read(text: &Text, intake: &mut Intake) {
         }
         Ok(())
     });
-    if !ended && !intake.has_faults() {
+    if !ended && !intake.has_flaws() {
         intake.warn("cut-off", "no 99999 ends the data, so the file may be cut off");
     }
 }
@@ -58,13 +58,13 @@ fn reading(
     fields: &[&str],
     run: &mut Option<Label>,
     intake: &mut Intake,
-) -> Result<(), Fault> {
+) -> Result<(), Flaw> {
     let (meter, stamp, station, value, pressure, temperature) = match *fields {
         [meter, _, stamp, station, value, pressure, temperature] => {
             (meter, stamp, station, value, pressure, temperature)
         }
         [meter, _, stamp, station, value] if line.ended => (meter, stamp, station, value, "", ""),
-        _ => return Err(Fault::field_count(line, fields.len(), "7")),
+        _ => return Err(Flaw::field_count(line, fields.len(), "7")),
     };
     let clock_ms = stamp_ms(stamp)
         .ok_or_else(|| format!("expected a time as yymmddhhmm, found {}", quoted(stamp)))?;

@@ -9,7 +9,7 @@ mod setups;
 use microgal_survey::settings::DateOrder;
 
 use crate::Role;
-use crate::intake::Fault;
+use crate::intake::Flaw;
 use crate::value::{MS_PER_DAY, Moment, quoted};
 
 const ROLES: &[Role] = &[Role::Readings, Role::Chamber];
@@ -30,19 +30,19 @@ fn fields(line: &str) -> Vec<&str> {
 }
 
 /// Days from 1970-01-01 of a date, which is in `order` if it does not start with its year.
-pub(crate) fn day(text: &str, order: DateOrder) -> Result<i64, Fault> {
+pub(crate) fn day(text: &str, order: DateOrder) -> Result<i64, Flaw> {
     let day = Moment::parse(text).and_then(|moment| moment.date?.resolve(order));
     day.ok_or_else(|| format!("expected a date, found {}", quoted(text)).into())
 }
 
 /// Milliseconds from midnight of a time of day.
-pub(crate) fn clock_ms(text: &str) -> Result<i64, Fault> {
+pub(crate) fn clock_ms(text: &str) -> Result<i64, Flaw> {
     let clock_ms = Moment::parse(text).filter(|_| text.contains(':')).and_then(|at| at.clock_ms);
     clock_ms.ok_or_else(|| format!("expected a time of day, found {}", quoted(text)).into())
 }
 
 /// Milliseconds from 1970-01-01T00:00 of a date and a time of day.
-pub(crate) fn stamp_ms(date: &str, time: &str, order: DateOrder) -> Result<i64, Fault> {
+pub(crate) fn stamp_ms(date: &str, time: &str, order: DateOrder) -> Result<i64, Flaw> {
     Ok(day(date, order)? * MS_PER_DAY + clock_ms(time)?)
 }
 

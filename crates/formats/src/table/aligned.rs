@@ -2,7 +2,7 @@
 
 use super::fields::Field;
 use super::header::Columns;
-use super::layout::Layout;
+use super::layout::TableLayout;
 use super::records::{Split, is_decoration};
 use crate::text::Line;
 use crate::value::{Date, Moment, is_any, is_digits};
@@ -110,7 +110,7 @@ impl Cuts {
 
     /// Finds between each two names a gutter that is blank in every row.
     fn find<'a>(
-        layout: &Layout<'a>,
+        layout: &TableLayout<'a>,
         rows: impl Iterator<Item = Line<'a>>,
         whole_times: bool,
         wide: bool,
@@ -159,7 +159,7 @@ pub(super) fn has_whole_times(columns: &Columns) -> bool {
 }
 
 /// How to split the rows of a table: by its separator, by words, or at fixed places.
-pub(super) fn split(layout: &Layout, is_sheet: bool) -> Split {
+pub(super) fn split(layout: &TableLayout, is_sheet: bool) -> Split {
     let whole_times = has_whole_times(&layout.columns);
     let rows = || {
         let is_row =
@@ -183,7 +183,7 @@ pub(super) fn split(layout: &Layout, is_sheet: bool) -> Split {
     }
 }
 
-fn is_ragged(layout: &Layout) -> bool {
+fn is_ragged(layout: &TableLayout) -> bool {
     let has_more_tabs =
         |line: Line| line.text.trim_end().matches('\t').count() >= layout.names.len();
     layout

@@ -8,7 +8,7 @@ use super::fields::Field;
 use super::header::{Column, squash};
 use super::records::Records;
 use super::row::Table;
-use crate::intake::Fault;
+use crate::intake::Flaw;
 use crate::value::{Date, Marks, Moment, Number, Quantity, before_comment, quoted};
 
 /// How a table writes its numbers and dates.
@@ -74,7 +74,7 @@ impl Table<'_> {
         field: Field,
         number: Number,
         text: &str,
-    ) -> Result<f64, Fault> {
+    ) -> Result<f64, Flaw> {
         let Some(mark) = number.open else { return Ok(number.value) };
         let (other, habits) = (1 - mark, self.habits());
         let (column, overall) = (habits.by_field[field as usize], habits.overall);
@@ -101,7 +101,7 @@ impl Table<'_> {
             None => {
                 let [own, others] =
                     if mark == Marks::POINT { ["point", "comma"] } else { ["comma", "point"] };
-                Err(Fault::last(format!(
+                Err(Flaw::last(format!(
                     "{} is ambiguous: it is {} with decimal = \"{own}\" and {} with decimal = \
                      \"{others}\"; set `decimal`",
                     quoted(text),
@@ -113,7 +113,7 @@ impl Table<'_> {
     }
 
     /// Days from 1970-01-01 of `date`, written as `text`.
-    pub(super) fn settle_date(&self, date: Date, text: &str) -> Result<Option<i64>, Fault> {
+    pub(super) fn settle_date(&self, date: Date, text: &str) -> Result<Option<i64>, Flaw> {
         let (parts, dotted) = match date {
             Date::Known(days) => return Ok(Some(days)),
             Date::Open { parts, dotted } => (parts, dotted),
@@ -125,7 +125,7 @@ impl Table<'_> {
             ([None, Some(_)], _) => DateOrder::Mdy,
             (_, Some(order @ (DateOrder::Dmy | DateOrder::Mdy))) => order,
             ([Some(day_first), Some(month_first)], _) => {
-                return Err(Fault::last(format!(
+                return Err(Flaw::last(format!(
                     "the date {day_first} has its day first and {month_first} its month; set \
                      `date_order` to \"dmy\" or \"mdy\" to see the lines that differ"
                 )));
@@ -134,7 +134,7 @@ impl Table<'_> {
                 DateOrder::Dmy
             }
             _ => {
-                return Err(Fault::last(format!(
+                return Err(Flaw::last(format!(
                     "the date {} is ambiguous: its day or its month may come first; set \
                      `date_order` to \"dmy\" or \"mdy\"",
                     quoted(text)

@@ -15,7 +15,7 @@ use crate::{Role, limits};
 const SEPARATORS: [u8; 4] = [b',', b';', b'\t', b'|'];
 
 /// Where a table is, and what its columns are.
-pub(crate) struct Layout<'a> {
+pub(crate) struct TableLayout<'a> {
     /// The kind of table.
     pub(crate) role: Role,
     pub(super) header: Line<'a>,
@@ -32,7 +32,7 @@ pub(crate) struct Layout<'a> {
     known: usize,
 }
 
-impl<'a> Layout<'a> {
+impl<'a> TableLayout<'a> {
     pub(crate) fn find(text: &'a Text, role: Role, settings: &Settings) -> Result<Self, Mismatch> {
         if matches!(role, Role::CalibrationTable | Role::OceanLoading | Role::TideSeries) {
             let found = Self::find(text, Role::Any, settings).ok();
@@ -185,8 +185,8 @@ impl<'a> Layout<'a> {
             None if self.role != Role::Any => lack,
             None => format!("the columns {found} are not those of any table; {NEEDS}"),
         };
-        let fault = Diagnostic::new(message).on_line(self.header.number).quoting(self.header.text);
-        Mismatch { fault, is_near: self.known > 1 && other.is_none() }
+        let flaw = Diagnostic::new(message).on_line(self.header.number).quoting(self.header.text);
+        Mismatch { flaw, is_near: self.known > 1 && other.is_none() }
     }
 
     pub(crate) fn format_name(&self) -> &'static str {

@@ -5,10 +5,10 @@ use microgal_survey::{Control, Maybe, Name, Position, ScaleCorrection, Site, Tid
 use super::fields::Field;
 use super::row::Row;
 use crate::Role;
-use crate::intake::{Fault, Intake};
+use crate::intake::{Flaw, Intake};
 use crate::value::clean_name;
 
-pub(super) fn control(row: &Row, intake: &mut Intake) -> Result<(), Fault> {
+pub(super) fn control(row: &Row, intake: &mut Intake) -> Result<(), Flaw> {
     let mut site = site_of(row, intake)?;
     let height_m = row.number(Field::Height)?;
     if let Some(gradient) = mean_gradient(row, height_m)? {
@@ -39,18 +39,18 @@ pub(super) fn control(row: &Row, intake: &mut Intake) -> Result<(), Fault> {
 }
 
 /// With g(h) = a·h + b·h², the mean gradient between the mark and `height_m`.
-fn mean_gradient(row: &Row, height_m: Maybe) -> Result<Option<f64>, Fault> {
+fn mean_gradient(row: &Row, height_m: Maybe) -> Result<Option<f64>, Flaw> {
     let b_per_cm = row.number(Field::GradientB)?.or(0.0) / 100.0;
     Ok(row.number(Field::GradientA)?.get().map(|a| a + b_per_cm * height_m.or(0.0)))
 }
 
-pub(super) fn site(row: &Row, intake: &mut Intake) -> Result<(), Fault> {
+pub(super) fn site(row: &Row, intake: &mut Intake) -> Result<(), Flaw> {
     let site = site_of(row, intake)?;
     intake.survey.sites.push(site);
     Ok(())
 }
 
-fn site_of(row: &Row, intake: &mut Intake) -> Result<Site, Fault> {
+fn site_of(row: &Row, intake: &mut Intake) -> Result<Site, Flaw> {
     Ok(record!(Site {
         origin: intake.origin(row.line),
         // A description is only shown, so that it need not pass as a name.
@@ -64,12 +64,12 @@ fn site_of(row: &Row, intake: &mut Intake) -> Result<Site, Fault> {
     }))
 }
 
-fn name(row: &Row, field: Field) -> Result<Option<Name>, Fault> {
+fn name(row: &Row, field: Field) -> Result<Option<Name>, Flaw> {
     let name = clean_name(row.text(field))?;
     Ok((!name.is_empty()).then(|| Name::from(&*name)))
 }
 
-pub(super) fn scale_correction(row: &Row, intake: &mut Intake) -> Result<(), Fault> {
+pub(super) fn scale_correction(row: &Row, intake: &mut Intake) -> Result<(), Flaw> {
     let correction = record!(ScaleCorrection {
         origin: intake.origin(row.line),
         meter: name(row, Field::Meter)?,
@@ -81,7 +81,7 @@ pub(super) fn scale_correction(row: &Row, intake: &mut Intake) -> Result<(), Fau
     Ok(())
 }
 
-pub(super) fn tide_point(row: &Row, intake: &mut Intake) -> Result<(), Fault> {
+pub(super) fn tide_point(row: &Row, intake: &mut Intake) -> Result<(), Flaw> {
     let (lat_deg, lon_deg) = (row.needed(Field::Latitude)?, row.needed(Field::Longitude)?);
     let point = record!(TidePoint {
         origin: intake.origin(row.line),

@@ -11,31 +11,31 @@ mod observations;
 mod pieces;
 mod records;
 mod row;
-mod shape;
 mod when;
+mod width;
 
 use std::cell::Cell;
 
 pub(crate) use header::squash;
 pub use header::{column_names, is_column};
-pub(crate) use layout::Layout;
+pub(crate) use layout::TableLayout;
 pub(crate) use records::is_decoration;
 
 use fields::Field;
 use observations::Observations;
 use records::Records;
 use row::{Row, Table};
-use shape::Shape;
+use width::Width;
 
 use crate::Role;
-use crate::intake::{Fault, Intake};
+use crate::intake::{Flaw, Intake};
 use crate::text::{Lines, Text};
 use crate::value::{is_any, quoted};
 
-pub(crate) fn read(mut layout: Layout, text: &Text, intake: &mut Intake) {
+pub(crate) fn read(mut layout: TableLayout, text: &Text, intake: &mut Intake) {
     layout.names.iter().for_each(|name| intake.input.repairs.meet_header(name));
-    if let Err(fault) = vet_columns(&mut layout, intake) {
-        return intake.fault(layout.header, fault);
+    if let Err(flaw) = vet_columns(&mut layout, intake) {
+        return intake.flaw(layout.header, flaw);
     }
     if let Some(encoding) = text.guessed {
         let message = format!(
@@ -72,7 +72,7 @@ pub(crate) fn read(mut layout: Layout, text: &Text, intake: &mut Intake) {
 }
 
 /// Refuses two columns for one thing, and drops with a warning those whose unit is in doubt.
-fn vet_columns(layout: &mut Layout, intake: &mut Intake) -> Result<(), Fault> {
+fn vet_columns(layout: &mut TableLayout, intake: &mut Intake) -> Result<(), Flaw> {
     for (field, column) in layout.columns.all().collect::<Vec<_>>() {
         let (ours, theirs) = (field.name(), quoted(&layout.names[column.index]));
         if !column.has_unit_for(field) {
@@ -83,7 +83,7 @@ fn vet_columns(layout: &mut Layout, intake: &mut Intake) -> Result<(), Fault> {
             );
             intake.warn("column-unit", &message);
         } else if let Some(twin) = column.twin.filter(|_| field != Field::Name) {
-            return Err(Fault::last(format!(
+            return Err(Flaw::last(format!(
                 "columns {} and {} ({theirs} and {}) are both `{ours}`; keep one, or name it in \
                  `columns`",
                 column.index + 1,
@@ -99,31 +99,31 @@ fn each_row(
     table: &Table,
     lines: Lines,
     intake: &mut Intake,
-    mut read: impl FnMut(&Row, &mut Intake) -> Result<(), Fault>,
+    mut read: impl FnMut(&Row, &mut Intake) -> Result<(), Flaw>,
 ) {
     let mut records = Records::new(lines, table.split.clone());
     let last_day = &Cell::new(None);
-    let mut shape = Shape::new(table);
+    let mut width = Width::new(table);
     while let Some(record) = records.next().filter(|_| !intake.is_stopped()) {
         let line = match record {
             Ok(line) => line,
-            Err((line, fault)) => return intake.fault(line, fault),
+            Err((line, flaw)) => return intake.flaw(line, flaw),
         };
         let row = Row { table, line, cells: records.cells(), last_day };
         if row.cells.is_empty() {
-            shape.comment(line, intake);
+            width.comment(line, intake);
         } else if is_total(&row, &records) {
             intake.note(line, "skipped-line", "a row of totals");
         } else if is_footnote(&row, &records) {
             intake.note(line, "skipped-line", "a note below the table");
         } else if !is_header_again(&row)
-            && let Err(fault) = shape.check(line, &row, intake).and_then(|()| read(&row, intake))
+            && let Err(flaw) = width.check(line, &row, intake).and_then(|()| read(&row, intake))
         {
             match row.is_disabled() {
-                Ok(true) if !fault.is_final => {
+                Ok(true) if !flaw.is_final => {
                     intake.note(line, "skipped-line", "unreadable, and switched off by `use`");
                 }
-                _ => intake.fault(line, fault),
+                _ => intake.flaw(line, flaw),
             }
         }
     }

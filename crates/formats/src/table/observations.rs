@@ -6,7 +6,7 @@ use super::fields::Field;
 use super::row::{Row, Table};
 use super::{each_row, when};
 use crate::Role;
-use crate::intake::{Fault, Intake};
+use crate::intake::{Flaw, Intake};
 use crate::text::Lines;
 use crate::value::{is_any, quoted};
 
@@ -30,8 +30,8 @@ impl<I: Copy> Recent<I> {
     fn get(
         &mut self,
         name: &str,
-        look_up: impl FnOnce(&str) -> Result<I, Fault>,
-    ) -> Result<I, Fault> {
+        look_up: impl FnOnce(&str) -> Result<I, Flaw>,
+    ) -> Result<I, Flaw> {
         // On some processors `memcmp` is very slow for empty text, which absent columns give.
         let is_same = self.1.len() == name.len() && (name.is_empty() || self.1 == name);
         if let Some(id) = self.0.filter(|_| is_same) {
@@ -87,7 +87,7 @@ impl Observations {
     }
 
     #[inline]
-    fn meter(&mut self, row: &Row, intake: &mut Intake) -> Result<MeterId, Fault> {
+    fn meter(&mut self, row: &Row, intake: &mut Intake) -> Result<MeterId, Flaw> {
         let name = row.text(Field::Meter);
         if *self.names_meter.get_or_insert(!name.is_empty()) == name.is_empty()
             && !intake.has_own_meter()
@@ -100,7 +100,7 @@ impl Observations {
     }
 
     #[inline]
-    fn reading(&mut self, row: &Row, intake: &mut Intake) -> Result<(), Fault> {
+    fn reading(&mut self, row: &Row, intake: &mut Intake) -> Result<(), Flaw> {
         let is_chamber = row.table.layout.role == Role::Chamber;
         let (reading, time) = (row.needed(Field::Reading)?, row.time(intake)?);
         let is_dated = time.clock() != Clock::TimeOfDay;
@@ -147,7 +147,7 @@ impl Observations {
         Ok(())
     }
 
-    fn tie(&mut self, row: &Row, intake: &mut Intake) -> Result<(), Fault> {
+    fn tie(&mut self, row: &Row, intake: &mut Intake) -> Result<(), Flaw> {
         let tie = record!(Tie {
             origin: intake.origin(row.line),
             dg_mgal: row.needed(Field::Difference)?,
@@ -157,8 +157,8 @@ impl Observations {
             disabled: row.is_disabled()?,
             from: intake
                 .station(row.text(Field::From))
-                .map_err(|fault| row.blame(Field::From, fault))?,
-            to: intake.station(row.text(Field::To)).map_err(|fault| row.blame(Field::To, fault))?,
+                .map_err(|flaw| row.blame(Field::From, flaw))?,
+            to: intake.station(row.text(Field::To)).map_err(|flaw| row.blame(Field::To, flaw))?,
             meter: self.meter(row, intake)?,
             campaign: self
                 .campaign
@@ -178,7 +178,7 @@ impl Observations {
     }
 }
 
-fn logged(row: &Row) -> Result<Option<Box<Logged>>, Fault> {
+fn logged(row: &Row) -> Result<Option<Box<Logged>>, Flaw> {
     let duration_s = row.number(Field::Duration)?;
     let logged = record!(Logged {
         duration_s,

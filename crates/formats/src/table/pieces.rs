@@ -1,6 +1,6 @@
 //! Reads a large table of observations in pieces, on every core.
 //!
-//! This is a short cut for a table with nothing to remark on. At any fault or warning it gives up,
+//! This is a short cut for a table with nothing to remark on. At any flaw or warning it gives up,
 //! and the table is read row by row. Names are numbered in the order of the file either way.
 
 use memchr::memchr;
@@ -25,7 +25,7 @@ struct Piece {
 
 /// Adds the table's rows to the survey, or nothing but names that its rows have.
 pub(super) fn read(table: &Table, intake: &mut Intake) -> Option<Observations> {
-    // A cut at a line end within quotes leaves them open, which is a fault like any other.
+    // A cut at a line end within quotes leaves them open, which is a flaw like any other.
     let texts = Some(cut(table.layout.body.rest())).filter(|texts| texts.len() > 1)?;
     let before = (intake.survey.readings.len(), intake.survey.ties.len());
     let observations = read_all(&texts, table, intake);

@@ -6,7 +6,7 @@
 use std::borrow::Cow;
 
 use super::aligned::{self, Cuts};
-use crate::intake::Fault;
+use crate::intake::Flaw;
 use crate::limits;
 use crate::text::{Line, Lines};
 
@@ -26,8 +26,8 @@ pub(super) struct Records<'a> {
     cells: Vec<Cow<'a, str>>,
 }
 
-/// The first line of a row, with the fault that kept it from being split.
-pub(super) type Record<'a> = Result<Line<'a>, (Line<'a>, Fault)>;
+/// The first line of a row, with the flaw that kept it from being split.
+pub(super) type Record<'a> = Result<Line<'a>, (Line<'a>, Flaw)>;
 
 impl<'a> Records<'a> {
     pub(super) fn new(lines: Lines<'a>, split: Split) -> Self {
@@ -75,9 +75,7 @@ impl<'a> Records<'a> {
     fn split(&mut self, line: Line<'a>) -> Record<'a> {
         let most = limits::COLUMNS + 1;
         match self.split {
-            Split::By(separator) => {
-                self.separated(line, separator).map_err(|fault| (line, fault))?
-            }
+            Split::By(separator) => self.separated(line, separator).map_err(|flaw| (line, flaw))?,
             Split::Words(whole_times) => {
                 let words = aligned::row_words(line.text, whole_times).take(most);
                 self.cells.extend(words.map(|word| Cow::Borrowed(word.of(line.text))));
@@ -85,13 +83,13 @@ impl<'a> Records<'a> {
             Split::At(ref cuts) => self.cells.extend(cuts.cells(line.text).map(Cow::Borrowed)),
         }
         if self.cells.len() >= most {
-            return Err((line, Fault::last(limits::too_many_columns())));
+            return Err((line, Flaw::last(limits::too_many_columns())));
         }
         Ok(line)
     }
 
     #[inline]
-    fn separated(&mut self, line: Line<'a>, separator: u8) -> Result<(), Fault> {
+    fn separated(&mut self, line: Line<'a>, separator: u8) -> Result<(), Flaw> {
         let mut rest = line.text;
         while self.cells.len() <= limits::COLUMNS {
             let end_in = |text: &str| text.bytes().position(|byte| byte == separator);
@@ -115,7 +113,7 @@ impl<'a> Records<'a> {
     }
 
     /// The text up to the closing quote, on this line or a later one, and the text after it.
-    fn quoted(&mut self, mut rest: &'a str) -> Result<(Cow<'a, str>, &'a str), Fault> {
+    fn quoted(&mut self, mut rest: &'a str) -> Result<(Cow<'a, str>, &'a str), Flaw> {
         let mut earlier = String::new();
         while earlier.len() <= limits::LINE_BYTES {
             match rest.split_once('"') {
@@ -138,7 +136,7 @@ impl<'a> Records<'a> {
                 }
             }
         }
-        Err(Fault::last("a quote opens on this line and is not closed".to_owned()))
+        Err(Flaw::last("a quote opens on this line and is not closed".to_owned()))
     }
 }
 

@@ -11,10 +11,10 @@ use microgal_survey::{Maybe, Position, Settings, Zone};
 use super::fields::Field;
 use super::habits::{self, Habits};
 use super::header::{Column, Unit, squash};
-use super::layout::Layout;
+use super::layout::TableLayout;
 use super::records::Split;
 use super::{aligned, when};
-use crate::intake::Fault;
+use crate::intake::Flaw;
 use crate::text::Line;
 use crate::value::{
     Number, Quantity, before_comment, is_any, is_missing, plain, quoted, scaled, sexagesimal,
@@ -25,7 +25,7 @@ const FULL_GRAVITY_UGAL: std::ops::Range<f64> = 9.7e8..9.9e8;
 
 /// A table that is being read.
 pub(super) struct Table<'a> {
-    pub(super) layout: Layout<'a>,
+    pub(super) layout: TableLayout<'a>,
     pub(super) settings: &'a Settings,
     pub(super) split: Split,
     pub(super) is_sheet: bool,
@@ -39,7 +39,7 @@ pub(super) struct Table<'a> {
 }
 
 impl<'a> Table<'a> {
-    pub(super) fn new(mut layout: Layout<'a>, settings: &'a Settings, is_sheet: bool) -> Self {
+    pub(super) fn new(mut layout: TableLayout<'a>, settings: &'a Settings, is_sheet: bool) -> Self {
         let split = aligned::split(&layout, is_sheet);
         if matches!(split, Split::Words(_)) {
             layout.columns.close_up(&layout.names);
@@ -95,22 +95,22 @@ impl<'a> Row<'a> {
         Some(self.text(field)).filter(|text| !matches!(*text, "-" | "NA" | "#N/A")).unwrap_or("")
     }
 
-    /// Says which column a fault is in.
+    /// Says which column a flaw is in.
     #[cold]
-    pub(super) fn blame(&self, field: Field, mut fault: Fault) -> Fault {
+    pub(super) fn blame(&self, field: Field, mut flaw: Flaw) -> Flaw {
         if let Some(column) = self.table.layout.columns.get(field) {
             let header = quoted(&self.table.layout.names[column.index]);
-            fault.message = format!("column {header}: {}", fault.message);
+            flaw.message = format!("column {header}: {}", flaw.message);
         }
-        fault
+        flaw
     }
 
     /// The number of `field` in our unit, if the row has one.
     #[inline]
-    pub(super) fn number(&self, field: Field) -> Result<Maybe, Fault> {
+    pub(super) fn number(&self, field: Field) -> Result<Maybe, Flaw> {
         match (self.table.layout.columns.get(field), field.quantity(), self.text(field)) {
             (Some(column), Some(quantity), text) if !text.is_empty() => {
-                self.parse(field, column, quantity, text).map_err(|fault| self.blame(field, fault))
+                self.parse(field, column, quantity, text).map_err(|flaw| self.blame(field, flaw))
             }
             _ => Ok(Maybe::NONE),
         }
@@ -118,10 +118,10 @@ impl<'a> Row<'a> {
 
     /// The number of `field` in our unit.
     #[inline]
-    pub(super) fn needed(&self, field: Field) -> Result<f64, Fault> {
+    pub(super) fn needed(&self, field: Field) -> Result<f64, Flaw> {
         self.number(field)?.get().ok_or_else(|| {
-            let fault = field.quantity().map(|quantity| quantity.unreadable(self.text(field)));
-            self.blame(field, fault.unwrap_or_else(|| "expected a number".into()))
+            let flaw = field.quantity().map(|quantity| quantity.unreadable(self.text(field)));
+            self.blame(field, flaw.unwrap_or_else(|| "expected a number".into()))
         })
     }
 
@@ -131,7 +131,7 @@ impl<'a> Row<'a> {
         column: &Column,
         quantity: &Quantity,
         text: &str,
-    ) -> Result<Maybe, Fault> {
+    ) -> Result<Maybe, Flaw> {
         let certain = plain(text).filter(|_| !self.table.has_commas || text.len() > 8);
         let (value, mut factor) = match certain {
             Some(value) => (value, column.factor),
@@ -144,12 +144,12 @@ impl<'a> Row<'a> {
         {
             factor = 1e-3;
         }
-        let checked = quantity.check(scaled(value, factor), text).map_err(|mut fault| {
+        let checked = quantity.check(scaled(value, factor), text).map_err(|mut flaw| {
             if field == Field::Height {
-                fault.message +=
+                flaw.message +=
                     "; if the column has elevations, map `elevation_m` to it in `columns`";
             }
-            fault
+            flaw
         });
         Ok(checked?.into())
     }
@@ -161,7 +161,7 @@ impl<'a> Row<'a> {
         column: &Column,
         quantity: &Quantity,
         text: &str,
-    ) -> Result<(f64, f64), Fault> {
+    ) -> Result<(f64, f64), Flaw> {
         let text = before_comment(text);
         if let Some(number) = Number::parse(text) {
             return Ok((self.table.settle_number(field, number, text)?, column.factor));
@@ -190,7 +190,7 @@ impl<'a> Row<'a> {
         &self,
         latitude: Field,
         longitude: Field,
-    ) -> Result<Option<Position>, Fault> {
+    ) -> Result<Option<Position>, Flaw> {
         match (self.number(latitude)?.get(), self.number(longitude)?.get()) {
             (None, None) => Ok(None),
             _ => Ok(Some(Position {
@@ -202,7 +202,7 @@ impl<'a> Row<'a> {
 
     /// A cell of yes or no, if it is filled.
     #[inline]
-    pub(super) fn flag(&self, field: Field) -> Result<Option<bool>, Fault> {
+    pub(super) fn flag(&self, field: Field) -> Result<Option<bool>, Flaw> {
         const YES: &[&str] = &[
             "true",
             "1",
@@ -243,7 +243,7 @@ impl<'a> Row<'a> {
 
     /// Whether the file switches the row off.
     #[inline]
-    pub(super) fn is_disabled(&self) -> Result<bool, Fault> {
+    pub(super) fn is_disabled(&self) -> Result<bool, Flaw> {
         Ok(self.flag(Field::Use)? == Some(false))
     }
 }

@@ -6,7 +6,7 @@ use microgal_survey::{Clock, Reading, Time, Zone};
 
 use super::fields::Field;
 use super::row::Row;
-use crate::intake::{Fault, Intake};
+use crate::intake::{Flaw, Intake};
 use crate::value::{
     Date, MS_PER_DAY, Moment, Number, day_number, is_digits, month_by_name, quoted,
 };
@@ -30,7 +30,7 @@ pub(super) fn zone_in(header: &str) -> Option<Zone> {
 impl Row<'_> {
     /// The row's time, in UTC where its zone is known.
     #[inline]
-    pub(super) fn time(&self, intake: &Intake) -> Result<Time, Fault> {
+    pub(super) fn time(&self, intake: &Intake) -> Result<Time, Flaw> {
         let (mut day, mut moment) = self.moment(Field::Time)?;
         let mut counted_days = 0;
         if day.is_none() && self.counts_days() {
@@ -67,7 +67,7 @@ impl Row<'_> {
 
     /// What the cell of `field` says, with its date as days from 1970-01-01.
     #[inline]
-    fn moment(&self, field: Field) -> Result<(Option<i64>, Moment), Fault> {
+    fn moment(&self, field: Field) -> Result<(Option<i64>, Moment), Flaw> {
         let text = self.text(field);
         if text.is_empty() {
             return Ok((None, Moment::default()));
@@ -87,7 +87,7 @@ impl Row<'_> {
     }
 
     /// The day, from the columns beside `time`. A date column may hold the time of day too.
-    fn day(&self, moment: &mut Moment) -> Result<Option<i64>, Fault> {
+    fn day(&self, moment: &mut Moment) -> Result<Option<i64>, Flaw> {
         let (field, day) = if self.has(Field::Date) {
             let (day, dated) = self.moment(Field::Date)?;
             if !self.has(Field::Time) && !self.has(Field::Hour) {
@@ -114,7 +114,7 @@ impl Row<'_> {
         Ok(day)
     }
 
-    fn split_date(&self) -> Result<Option<i64>, Fault> {
+    fn split_date(&self) -> Result<Option<i64>, Flaw> {
         let fields = [Field::Year, Field::Month, Field::Day];
         if fields.iter().all(|&field| self.text(field).is_empty()) {
             return Ok(None);
@@ -130,7 +130,7 @@ impl Row<'_> {
             .ok_or_else(|| format!("there is no date {year}-{month:02}-{day_of_month:02}").into())
     }
 
-    fn split_clock(&self) -> Result<i64, Fault> {
+    fn split_clock(&self) -> Result<i64, Flaw> {
         if let Some(clock_ms) = Some(self.text(Field::Hour))
             .filter(|text| text.contains(':'))
             .and_then(|text| Moment::parse(text)?.clock_ms)
@@ -146,11 +146,11 @@ impl Row<'_> {
         Ok(i64::from(hour * 60 + minute) * 60_000 + (seconds * 1000.0).round() as i64)
     }
 
-    fn whole(&self, field: Field, most: u32) -> Result<u32, Fault> {
+    fn whole(&self, field: Field, most: u32) -> Result<u32, Flaw> {
         Ok(self.part(field, most, |value| value.fract() == 0.0)? as u32)
     }
 
-    fn part(&self, field: Field, most: u32, fits: fn(f64) -> bool) -> Result<f64, Fault> {
+    fn part(&self, field: Field, most: u32, fits: fn(f64) -> bool) -> Result<f64, Flaw> {
         let text = self.text(field);
         let value = Number::parse(text).map(|number| number.value);
         value.filter(|&value| (0.0..=f64::from(most)).contains(&value) && fits(value)).ok_or_else(

@@ -37,10 +37,10 @@ pub(super) fn decode<'a>(
             check(bytes)?;
             match str::from_utf8(bytes) {
                 Ok(text) => Cow::Borrowed(text),
-                Err(fault) => {
+                Err(flaw) => {
                     // A file cut inside its last character is UTF-8 still.
-                    let valid = &bytes[..fault.valid_up_to()];
-                    let cut = fault.error_len().is_none() && !valid.is_ascii();
+                    let valid = &bytes[..flaw.valid_up_to()];
+                    let cut = flaw.error_len().is_none() && !valid.is_ascii();
                     let known = marked.or(cut.then_some(UTF_8)).or(declared);
                     let encoding = known.unwrap_or_else(|| *guessed.insert(guess::encoding(bytes)));
                     encoding.decode_without_bom_handling(bytes).0
@@ -93,9 +93,9 @@ pub(super) fn check_size(bytes: &[u8]) -> Result<(), Diagnostic> {
     let mut start = 0;
     while let Some(window) = bytes.get(start..=start + limits::LINE_BYTES) {
         let Some(end) = memrchr2(b'\n', b'\r', window) else {
-            let fault = Diagnostic::new(limits::line_too_long());
+            let flaw = Diagnostic::new(limits::line_too_long());
             let line = Lines::count_ends(&bytes[..start]) + 1;
-            return Err(fault.on_line(line as u32).quoting(&String::from_utf8_lossy(window)));
+            return Err(flaw.on_line(line as u32).quoting(&String::from_utf8_lossy(window)));
         };
         start += end + 1;
     }

@@ -60,6 +60,6 @@ pub(crate) fn declared_encoding(
 
 /// Decodes a text file in UTF-8, UTF-16 or a legacy encoding, and refuses a binary one.
 pub fn decode_text(name: &str, bytes: &[u8]) -> Result<String> {
-    let text = decode::decode(bytes, None).map_err(|fault| fault.in_file(name))?;
+    let text = decode::decode(bytes, None).map_err(|flaw| flaw.in_file(name))?;
     Ok(text.content.into_owned())
 }

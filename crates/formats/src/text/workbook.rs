@@ -28,7 +28,7 @@ pub(super) fn sheets(bytes: &[u8]) -> Result<Vec<Text<'static>>, String> {
     let (mut texts, mut room) = (Vec::new(), limits::FILE_BYTES);
     for name in names {
         let content = sheet(&mut book, &name, room)?;
-        decode::check_size(content.as_bytes()).map_err(|fault| fault.message)?;
+        decode::check_size(content.as_bytes()).map_err(|flaw| flaw.message)?;
         room = room.saturating_sub(content.len());
         if !content.is_empty() {
             texts.push(Text { content: content.into(), sheet: Some(name), guessed: None });

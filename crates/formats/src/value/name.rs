@@ -5,13 +5,13 @@ use std::borrow::Cow;
 use unicode_normalization::UnicodeNormalization;
 
 use super::{plain, quoted};
-use crate::intake::Fault;
+use crate::intake::Flaw;
 use crate::limits::NAME_CHARS;
 
 /// A name without the differences that no one can see: the kind of its spaces, characters of no
 /// width, and whether an accent is a character of its own.
 #[inline]
-pub(crate) fn clean_name(text: &str) -> Result<Cow<'_, str>, Fault> {
+pub(crate) fn clean_name(text: &str) -> Result<Cow<'_, str>, Flaw> {
     let text = unguarded(text);
     if text.len() <= NAME_CHARS && text.bytes().all(|byte| matches!(byte, b' '..=b'~')) {
         return Ok(Cow::Borrowed(text));

@@ -4,7 +4,7 @@ use microgal_survey::units::HPA_PER_MMHG;
 use microgal_survey::{Maybe, Position};
 
 use super::{Number, is_missing, plain, quoted};
-use crate::intake::Fault;
+use crate::intake::Flaw;
 
 /// The spellings of units, in small letters without punctuation, each with its size.
 type Units = &'static [(&'static str, f64)];
@@ -90,19 +90,19 @@ impl Quantity {
 
     /// `value`, which a file wrote as `text`, unless it is absurd.
     #[inline]
-    pub(crate) fn check(&self, value: f64, text: &str) -> Result<f64, Fault> {
+    pub(crate) fn check(&self, value: f64, text: &str) -> Result<f64, Flaw> {
         if self.allows(value) { Ok(value) } else { Err(self.absurd(text)) }
     }
 
     #[cold]
-    fn absurd(&self, text: &str) -> Fault {
+    fn absurd(&self, text: &str) -> Flaw {
         let Self { noun, unit, least, most, .. } = self;
         let range = format!("{least} to {most} {unit}");
         format!("expected {noun} from {}, found {}", range.trim_end(), quoted(text)).into()
     }
 
     #[cold]
-    pub(crate) fn unreadable(&self, text: &str) -> Fault {
+    pub(crate) fn unreadable(&self, text: &str) -> Flaw {
         let found = if text.is_empty() { "nothing".to_owned() } else { quoted(text) };
         let is_special = fast_float2::parse::<f64, _>(text).is_ok();
         let cause = if is_special { ", which is not a finite number" } else { "" };
@@ -110,18 +110,18 @@ impl Quantity {
     }
 
     /// Reads a field of an instrument's format, where digits are never grouped.
-    pub(crate) fn read(&self, text: &str) -> Result<f64, Fault> {
+    pub(crate) fn read(&self, text: &str) -> Result<f64, Flaw> {
         self.read_times(text, 1.0)
     }
 
     /// The same for a field in another unit.
-    pub(crate) fn read_times(&self, text: &str, factor: f64) -> Result<f64, Fault> {
+    pub(crate) fn read_times(&self, text: &str, factor: f64) -> Result<f64, Flaw> {
         let value = plain(text).or_else(|| Number::parse(text).map(|number| number.value));
         self.check(scaled(value.ok_or_else(|| self.unreadable(text))?, factor), text)
     }
 
     /// The same for a field that may say it has no value.
-    pub(crate) fn read_optional(&self, text: &str, factor: f64) -> Result<Maybe, Fault> {
+    pub(crate) fn read_optional(&self, text: &str, factor: f64) -> Result<Maybe, Flaw> {
         if is_missing(text) { Ok(Maybe::NONE) } else { Ok(self.read_times(text, factor)?.into()) }
     }
 }
@@ -140,7 +140,7 @@ pub(crate) fn is_unit(spelling: &str) -> bool {
 }
 
 /// A position that an instrument logged. It has 0°, 0° until someone sets another.
-pub(crate) fn logged_position(latitude: &str, longitude: &str) -> Result<Option<Position>, Fault> {
+pub(crate) fn logged_position(latitude: &str, longitude: &str) -> Result<Option<Position>, Flaw> {
     let lat_deg = LATITUDE.read_optional(latitude, 1.0)?.get();
     let lon_deg = LONGITUDE.read_optional(longitude, 1.0)?.get();
     let set = lat_deg.zip(lon_deg).filter(|&place| place != (0.0, 0.0));

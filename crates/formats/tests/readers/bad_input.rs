@@ -43,7 +43,7 @@ fn a_time_that_cannot_be() {
 }
 
 #[test]
-fn several_faults_are_reported_at_once_up_to_a_limit() {
+fn several_flaws_are_reported_at_once_up_to_a_limit() {
     let text = format!("{HEADER}A,08:00,x1\nB,09:00,2\n,10:00,3\nC,11:00,4,5\n");
     assert_refused(text, &["f:2", "| A,08:00,x1", "f:4", "no name", "f:5", "decimal comma"]);
     assert_refused(

@@ -65,7 +65,7 @@ proptest! {
     #![proptest_config(config(2000))]
 
     #[test]
-    fn a_damaged_file_gives_finite_records_or_a_fault_within_it(
+    fn a_damaged_file_gives_finite_records_or_a_flaw_within_it(
         mut bytes in select(all_samples()),
         damage in prop::collection::vec((any::<Index>(), 0..12_usize, "[-0-9.,;:\"#/ \t\r\nEe北]{0,3}"), 1..5),
     ) {
@@ -80,8 +80,8 @@ proptest! {
                 prop_assert!(survey.control.iter().all(|row| row.g_mgal.is_finite() && row.sd_ugal >= 0.0));
             }
             Err(error) => {
-                for fault in error.diagnostics() {
-                    prop_assert!(fault.file.is_some() && fault.line.is_none_or(|line| (1..=lines).contains(&line)), "{fault}");
+                for flaw in error.diagnostics() {
+                    prop_assert!(flaw.file.is_some() && flaw.line.is_none_or(|line| (1..=lines).contains(&line)), "{flaw}");
                 }
             }
         }

@@ -59,7 +59,7 @@ fn a_folders_other_files_are_passed_over_unless_they_are_the_cause() {
 }
 
 #[test]
-fn every_file_reports_its_faults() {
+fn every_file_reports_its_flaws() {
     let files = vec![source("a", "", false), source("b", "station,g_mgal\nA,x\n", true)];
     assert_says(read(files, &Settings::default()), &["a: the file is empty", "b:2"]);
 }

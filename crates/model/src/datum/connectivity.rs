@@ -41,7 +41,7 @@ pub(crate) fn check(context: &Context) -> Result<()> {
     }
     let mut errors = Error::default();
     for (members, origin) in islands.into_values() {
-        errors.push(origin.unwrap_or_default().fault(&network.files, complaint(context, &members)));
+        errors.push(origin.unwrap_or_default().flaw(&network.files, complaint(context, &members)));
     }
     errors.into_result()
 }

@@ -16,7 +16,7 @@ class Diagnostic(NamedTuple):
 class MicrogalError(ValueError):
     """The input or the call is wrong: what the command ends with status 2.
 
-    ``diagnostics`` lists the faults found, and ``file`` and ``line`` are those of the first.
+    ``diagnostics`` lists the flaws found, and ``file`` and ``line`` are those of the first.
     """
 
     __module__ = "microgal"
@@ -27,6 +27,6 @@ class MicrogalError(ValueError):
         diagnostics: Iterable[tuple[str | None, int | None, str, str | None]] = (),
     ) -> None:
         super().__init__(message)
-        self.diagnostics = [Diagnostic(*fault) for fault in diagnostics]
+        self.diagnostics = [Diagnostic(*flaw) for flaw in diagnostics]
         self.file = self.diagnostics[0].file if self.diagnostics else None
         self.line = self.diagnostics[0].line if self.diagnostics else None

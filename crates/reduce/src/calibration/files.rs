@@ -126,7 +126,7 @@ impl<'a> Shelf<'a> {
                 "the reading {} has another scale correction on line {}",
                 first.reading, first.origin.line
             );
-            return Err(second.origin.fault(&self.survey.files, message).into());
+            return Err(second.origin.flaw(&self.survey.files, message).into());
         }
         Ok((!points.is_empty()).then(|| {
             [

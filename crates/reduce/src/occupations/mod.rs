@@ -63,7 +63,7 @@ pub(crate) fn reduce(job: Job, network: &mut Network) -> Result<()> {
     let sequences = &job.selection.runs;
     let mut count = 0;
     for sequence in sequences {
-        let instrument = job.layout.instrument(sequence.meter, sequence.campaign);
+        let instrument = job.numbering.instrument(sequence.meter, sequence.campaign);
         let merged = job.steps.merge_occupations.then_some(sequence.outline.set_ups);
         let occupations = count..count + merged.unwrap_or(sequence.readings.len());
         count = occupations.end;
@@ -131,32 +131,32 @@ fn require_one_clock(job: Job, network: &Network) -> Result<()> {
         let full = pair[0].origin.describe(&network.files);
         let message =
             format!("this time has no {lack}, unlike that of the same meter at {full}; {remedy}");
-        return Err(pair[1].origin.fault(&network.files, message).into());
+        return Err(pair[1].origin.flaw(&network.files, message).into());
     }
     Ok(())
 }
 
-/// Records with each instrument what most of its runs did, and reports notes and faults.
+/// Records with each instrument what most of its runs did, and reports notes and flaws.
 fn settle(
     accounts: Vec<Result<Account>>,
     mut notes: Vec<Note>,
     network: &mut Network,
 ) -> Result<()> {
-    let mut faults = Error::default();
+    let mut flaws = Error::default();
     let mut votes = vec![Vec::<(TideModel, usize)>::new(); network.instruments.len()];
     for (account, run) in accounts.into_iter().zip(&network.runs) {
         let account = match account {
             Ok(account) => account,
             Err(error) => {
-                // A missing zone is one fault, however many runs it spoils.
+                // A missing zone is one flaw, however many runs it spoils.
                 let known = |new: &Diagnostic| {
-                    faults
+                    flaws
                         .diagnostics()
                         .iter()
                         .any(|it| (&it.file, &it.message) == (&new.file, &new.message))
                 };
                 if !error.diagnostics().iter().all(known) {
-                    faults.merge(error);
+                    flaws.merge(error);
                 }
                 continue;
             }
@@ -170,7 +170,7 @@ fn settle(
         *source = better_source(*source, account.pressure);
         notes.extend(account.notes);
     }
-    faults.into_result()?;
+    flaws.into_result()?;
     for (instrument, votes) in network.instruments.iter_mut().zip(votes) {
         let most = votes.into_iter().max_by_key(|(_, count)| *count);
         instrument.tide = most.map_or(TideModel::None, |(model, _)| model);

@@ -75,14 +75,14 @@ impl Reducer<'_> {
         (occupations, corrections): (&mut [Occupation], &mut [Corrections]),
     ) -> Result<Account> {
         let (job, run) = (self.job, &sequence.readings[..]);
-        let fault = |at: &Reading, message: String| at.origin.fault(&job.survey.files, message);
+        let flaw = |at: &Reading, message: String| at.origin.flaw(&job.survey.files, message);
         let Some(meter) = &self.meters[instrument.index()] else {
-            return Err(fault(run[0], "this meter has no calibration".into()).into());
+            return Err(flaw(run[0], "this meter has no calibration".into()).into());
         };
         let mut notes = Vec::new();
         let (pressures_hpa, pressure) =
             self.weather.pressures(run, sequence.campaign).map_err(|at| {
-                fault(at, format!("{NO_ELEVATION} {}", job.survey.stations[at.station]))
+                flaw(at, format!("{NO_ELEVATION} {}", job.survey.stations[at.station]))
             })?;
         if pressures_hpa.is_empty() && meter.response.ugal_per_hpa != 0.0 {
             notes.push(Note::NoPressure(instrument));
@@ -90,7 +90,7 @@ impl Reducer<'_> {
         let temperatures_c = interpolated(run, |reading| reading.temperature_c.get());
         if temperatures_c.is_empty() && meter.settings.scale_per_c.is_some_and(|it| it != 0.0) {
             let message = "the meter has `scale_per_c`, but this run has no `temperature_c`";
-            return Err(fault(run[0], message.into()).into());
+            return Err(flaw(run[0], message.into()).into());
         }
         let conditions = Conditions {
             meter,
@@ -102,14 +102,14 @@ impl Reducer<'_> {
                 && run.iter().any(|it| sensor_height_m(it, None).is_some()),
         };
 
-        let (mut faults, mut index, mut reduced) = (Error::default(), 0, Vec::new());
+        let (mut flaws, mut index, mut reduced) = (Error::default(), 0, Vec::new());
         for (slot, set_up) in set_ups(job, run).enumerate() {
             reduced.clear();
             for reading in set_up {
                 match self.reading(reading, index, &conditions, &mut notes) {
                     Ok(one) => reduced.push(one),
-                    Err(cause) if faults.diagnostics().iter().any(|it| it.message == cause) => {}
-                    Err(cause) => faults.push(fault(reading, cause)),
+                    Err(cause) if flaws.diagnostics().iter().any(|it| it.message == cause) => {}
+                    Err(cause) => flaws.push(flaw(reading, cause)),
                 }
                 index += 1;
             }
@@ -120,7 +120,7 @@ impl Reducer<'_> {
             }
         }
         notes.dedup();
-        faults.into_result().map(|()| Account { tide: conditions.tide.model, pressure, notes })
+        flaws.into_result().map(|()| Account { tide: conditions.tide.model, pressure, notes })
     }
 
     /// The reading at `index` of its run, as an occupation of its own.
@@ -136,7 +136,7 @@ impl Reducer<'_> {
         if reading.sd_ugal.get().is_some_and(|sd| sd <= 0.0) {
             return Err(crate::ties::NO_WEIGHT.to_owned());
         }
-        let station = self.job.layout.visited(reading.station);
+        let station = self.job.numbering.visited(reading.station);
         let temperature_c = Maybe::from(run.temperatures_c.get(index).copied());
         let pressure_hpa = run.pressures_hpa.get(index).copied();
 

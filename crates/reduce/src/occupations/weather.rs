@@ -87,7 +87,7 @@ impl<'a> Weather<'a> {
             ));
         };
         let from_elevation = |row: &&'r Reading| {
-            let station = &self.stations[self.job.layout.visited(row.station).index()];
+            let station = &self.stations[self.job.numbering.visited(row.station).index()];
             let hpa = station.elevation_m.get().map(|metres| at_elevation_hpa(law, metres));
             Maybe::from(hpa).get().ok_or(*row)
         };

@@ -69,7 +69,7 @@ fn choose<'a>(
         "`tide_channel` must be part of the name of exactly one of {}",
         listed(channels.iter().map(|series| format!("\"{}\"", series.channel)))
     );
-    Err(channels[0].origin.fault(&survey.files, message).into())
+    Err(channels[0].origin.flaw(&survey.files, message).into())
 }
 
 /// A file does not say whether it holds effects or corrections, but the computed tide does.

@@ -104,7 +104,7 @@ impl<'a> Tides<'a> {
         let Some((_, first)) = lacking.first() else { return Ok(()) };
         let names = listed(lacking.iter().map(|(index, _)| &self.stations[*index].name));
         let message = format!("{need}, and there is none for {names}; give a station list");
-        Err(Error::from(first.fault(&self.job.survey.files, message)))
+        Err(Error::from(first.flaw(&self.job.survey.files, message)))
     }
 
     pub(crate) fn has_loading(&self) -> bool {
@@ -113,7 +113,7 @@ impl<'a> Tides<'a> {
 
     #[inline]
     fn station(&self, reading: &Reading) -> StationId {
-        self.job.layout.visited(reading.station)
+        self.job.numbering.visited(reading.station)
     }
 
     /// A run has one zero point, so all its readings take their tide from one source.

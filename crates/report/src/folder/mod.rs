@@ -7,7 +7,7 @@ use std::fs;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use microgal_results::design::Design;
+use microgal_results::design::DesignFiles;
 use microgal_results::{Document, NamedTable, Tables};
 use microgal_survey::{Diagnostic, Error, Result};
 
@@ -49,7 +49,7 @@ pub fn write_folder(document: &Document, dir: &Path, inputs: &[PathBuf]) -> Resu
 
 /// Writes `design.mtx`, `rows.csv` and `columns.csv` into `dir`, under the rules of
 /// [`write_folder`]. A result that is there stays.
-pub fn write_design(design: &Design, dir: &Path, inputs: &[PathBuf]) -> Result<()> {
+pub fn write_design(design: &DesignFiles, dir: &Path, inputs: &[PathBuf]) -> Result<()> {
     // These tables are for programs, which would take a byte-order mark for part of a name.
     let [rows, columns] = design.tables().map(|named| csv(named, ""));
     replace(dir, &[Output::of_bytes(DESIGN, &design.matrix), rows, columns], inputs, Others::Kept)
@@ -80,10 +80,10 @@ pub fn write_files(dir: &Path, files: &[(&str, &[u8])]) -> Result<()> {
 pub fn write_file(path: &Path, bytes: &[u8], inputs: &[PathBuf]) -> Result<()> {
     let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
     if canonical(inputs).contains(&target) {
-        return Err(fault(path, "this is an input, and inputs are never overwritten"));
+        return Err(flaw(path, "this is an input, and inputs are never overwritten"));
     }
     if fs::symlink_metadata(&target).is_ok_and(|found| !found.is_file()) {
-        return Err(fault(path, "this is not a plain file; choose another name"));
+        return Err(flaw(path, "this is not a plain file; choose another name"));
     }
     let write = || {
         let parent = target.parent().filter(|parent| !parent.as_os_str().is_empty());
@@ -105,7 +105,7 @@ fn canonical(paths: &[PathBuf]) -> Vec<PathBuf> {
     paths.iter().filter_map(|path| fs::canonicalize(path).ok()).collect()
 }
 
-fn fault(path: &Path, message: impl Into<String>) -> Error {
+fn flaw(path: &Path, message: impl Into<String>) -> Error {
     Diagnostic::new(message).in_file(&path.display().to_string()).into()
 }
 
@@ -118,5 +118,5 @@ fn cannot_write(path: &Path, cause: &io::Error) -> Error {
     ];
     let words = known.into_iter().find(|(kind, _)| *kind == cause.kind());
     let cause = words.map_or_else(|| cause.to_string(), |(_, words)| words.to_owned());
-    fault(path, format!("cannot write: {cause}; nothing was changed"))
+    flaw(path, format!("cannot write: {cause}; nothing was changed"))
 }

@@ -11,7 +11,7 @@ use microgal_survey::{Error, Result};
 use rayon::prelude::*;
 
 use super::manifest::{self, Manifest};
-use super::{cannot_write, canonical, fault};
+use super::{cannot_write, canonical, flaw};
 
 /// Holds new files until all are complete, and old ones until all are replaced.
 const STAGING: &str = ".microgal-staging";
@@ -82,12 +82,12 @@ pub(super) fn replace(
         return Err(Error::new("the output folder has an empty name; use . for this folder"));
     }
     if let Some(output) = outputs.iter().find(|output| !manifest::is_plain(&output.name)) {
-        return Err(fault(dir, format!("{:?} is not a plain file name", output.name)));
+        return Err(flaw(dir, format!("{:?} is not a plain file name", output.name)));
     }
     let is_absent = |path: &&Path| !path.as_os_str().is_empty() && path.symlink_metadata().is_err();
     let absent: Vec<&Path> = dir.ancestors().take_while(is_absent).collect();
     if absent.is_empty() && !dir.is_dir() {
-        return Err(fault(dir, "this is not a folder; choose another name for the output"));
+        return Err(flaw(dir, "this is not a folder; choose another name for the output"));
     }
     let outcome = fs::create_dir_all(dir)
         .map_err(|cause| cannot_write(dir, &cause))
@@ -107,7 +107,7 @@ fn replace_in(
     // Two commands with one output folder take turns, where the system can lock a folder.
     let _lock = File::open(dir).inspect(|folder| drop(folder.lock()));
     let old = Manifest::read(dir).ok_or_else(|| {
-        fault(&dir.join(manifest::FILE_NAME), "this is not microgal's list of files; move it away")
+        flaw(&dir.join(manifest::FILE_NAME), "this is not microgal's list of files; move it away")
     })?;
     let is_kept = |name: &str| others == Others::Kept && outputs.iter().all(|it| it.name != name);
     let outdated: Manifest = old.entries().filter(|(name, _)| !is_kept(name)).collect();
@@ -150,7 +150,7 @@ fn displaced<'a>(
                 Err(cause) => format!("cannot tell whether this file was edited: {cause}"),
             }
         };
-        Some(fault(&path, message))
+        Some(flaw(&path, message))
     };
     let objections: Vec<Error> = present.par_iter().filter_map(|name| objection(name)).collect();
     let mut error = Error::default();

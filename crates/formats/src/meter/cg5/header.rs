@@ -3,7 +3,7 @@
 use microgal_survey::Position;
 use microgal_survey::settings::DateOrder;
 
-use crate::intake::Fault;
+use crate::intake::Flaw;
 use crate::meter::{clock_ms, day};
 use crate::value::{LATITUDE, LONGITUDE, Number, Quantity, is_any, quoted, sexagesimal};
 
@@ -22,8 +22,8 @@ pub(super) struct Header<'a> {
 }
 
 impl<'a> Header<'a> {
-    pub(super) fn set(&mut self, key: &str, value: &'a str) -> Result<(), Fault> {
-        let expected = |what| Fault::from(format!("{key} expects {what}, found {}", quoted(value)));
+    pub(super) fn set(&mut self, key: &str, value: &'a str) -> Result<(), Flaw> {
+        let expected = |what| Flaw::from(format!("{key} expects {what}, found {}", quoted(value)));
         let angle = |quantity: &Quantity, sides| {
             quantity
                 .check(sexagesimal(value, sides).ok_or_else(|| quantity.unreadable(value))?, value)
@@ -57,9 +57,9 @@ impl<'a> Header<'a> {
     /// The day of a row that has no date, from its `DEC.TIME+DATE`, whose origin is unknown.
     ///
     /// The first row is taken to come within a day of the survey's creation.
-    pub(super) fn day_of_old_row(&mut self, count: f64, clock_ms: i64) -> Result<i64, Fault> {
+    pub(super) fn day_of_old_row(&mut self, count: f64, clock_ms: i64) -> Result<i64, Flaw> {
         let (Some(created), created_ms) = self.created else {
-            return Err(Fault::last("the rows have no date, and no header gives one".to_owned()));
+            return Err(Flaw::last("the rows have no date, and no header gives one".to_owned()));
         };
         let count = count.floor() as i64;
         let day = count

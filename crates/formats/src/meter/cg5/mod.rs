@@ -10,7 +10,7 @@ use microgal_survey::{Clock, Logged, Maybe, Reading, Stamp, Time, record};
 use super::setups::Setups;
 use super::{clock_ms, day, header_entry};
 use crate::format::Fixed;
-use crate::intake::{Fault, Input, Intake};
+use crate::intake::{Flaw, Input, Intake};
 use crate::table::squash;
 use crate::text::{Line, Text};
 use crate::value::*;
@@ -99,7 +99,7 @@ fn altitude_use(input: Input) -> Option<(&'static str, f64)> {
 }
 
 impl<'a> Reader<'a> {
-    fn line(&mut self, line: Line<'a>, intake: &mut Intake) -> Result<(), Fault> {
+    fn line(&mut self, line: Line<'a>, intake: &mut Intake) -> Result<(), Flaw> {
         let content = line.text.trim().trim_start_matches('\u{FEFF}');
         if is_column_line(content) {
             self.by_position = content.contains("LAT");
@@ -120,7 +120,7 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
-    fn note(&mut self, line: Line, note: &str, intake: &mut Intake) -> Result<(), Fault> {
+    fn note(&mut self, line: Line, note: &str, intake: &mut Intake) -> Result<(), Flaw> {
         let readings = &mut intake.survey.readings;
         match Note::parse(note)? {
             Note::Station(name, top_height_m) => self.noted = Some((name, top_height_m)),
@@ -146,7 +146,7 @@ impl<'a> Reader<'a> {
         row: &str,
         disabled: bool,
         intake: &mut Intake,
-    ) -> Result<(), Fault> {
+    ) -> Result<(), Flaw> {
         let fields: Vec<&str> = row.split_whitespace().collect();
         let width = self.width.unwrap_or(fields.len().clamp(FIELDS, FIELDS + 1));
         let Some((
@@ -169,7 +169,7 @@ impl<'a> Reader<'a> {
             date,
         )) = fields.split_first_chunk::<FIELDS>().filter(|_| fields.len() == width)
         else {
-            return Err(Fault::field_count(line, fields.len(), &width.to_string()));
+            return Err(Flaw::field_count(line, fields.len(), &width.to_string()));
         };
         self.width = Some(width);
         let clock_ms = clock_ms(time)?;
@@ -244,7 +244,7 @@ impl<'a> Reader<'a> {
 }
 
 /// The number that the operator typed, which the meter keeps in 32 bits: 963.0300293 is 963.03.
-fn station_name(field: &str) -> Result<String, Fault> {
+fn station_name(field: &str) -> Result<String, Flaw> {
     let value = plain(field).filter(|&value| NUMBER.allows(value));
     let value =
         value.ok_or_else(|| format!("expected a station's number, found {}", quoted(field)))?;

@@ -2,7 +2,7 @@
 
 use microgal_survey::Maybe;
 
-use crate::intake::Fault;
+use crate::intake::Flaw;
 use crate::value::{HEIGHT, plain};
 
 /// The numbers that a note can mean as a pressure, in hPa.
@@ -18,7 +18,7 @@ pub(super) enum Note {
 }
 
 impl Note {
-    pub(super) fn parse(note: &str) -> Result<Self, Fault> {
+    pub(super) fn parse(note: &str) -> Result<Self, Flaw> {
         let words: Vec<&str> = note.split_whitespace().take(4).collect();
         let (name, over_mark) = match words[..] {
             [word] => match plain(word).filter(|hpa| PRESSURES.contains(hpa)) {

@@ -8,7 +8,7 @@ use serde_json::Value;
 
 /// The form of a value.
 #[derive(Clone, Debug)]
-pub(crate) enum Shape {
+pub(crate) enum ValueType {
     Bool,
     Number(Bounds),
     Integer(Bounds),
@@ -17,12 +17,12 @@ pub(crate) enum Shape {
     Zone,
     /// One of these words, each with its meaning.
     Choice(Vec<(String, String)>),
-    List(Box<Shape>),
+    List(Box<ValueType>),
     /// A table whose keys are the user's names.
-    Map(Box<Shape>),
+    Map(Box<ValueType>),
     Table(Vec<Key>),
-    /// A single value of the first shape, or a table of the second.
-    Either(Box<Shape>, Box<Shape>),
+    /// A single value of the first type, or a table of the second.
+    Either(Box<ValueType>, Box<ValueType>),
 }
 
 /// The least and greatest value allowed.
@@ -37,19 +37,19 @@ pub(crate) struct Bounds {
 pub(crate) struct Key {
     pub(crate) name: String,
     pub(crate) help: String,
-    pub(crate) shape: Shape,
+    pub(crate) value_type: ValueType,
     pub(crate) default: Value,
     pub(crate) required: bool,
 }
 
-impl Shape {
+impl ValueType {
     pub(crate) fn of<T: JsonSchema>() -> Self {
         let schema = schemars::schema_for!(T);
         let mut reader = Reader { root: schema.as_value(), open: Vec::new() };
-        reader.shape(schema.as_value()).unwrap_or(Self::Table(Vec::new()))
+        reader.value_type(schema.as_value()).unwrap_or(Self::Table(Vec::new()))
     }
 
-    /// The keys of a table; none for any other shape.
+    /// The keys of a table; none for any other type.
     pub(crate) fn keys(&self) -> &[Key] {
         match self {
             Self::Table(keys) => keys,
@@ -70,12 +70,12 @@ impl Shape {
         self.keys().iter().find(|key| key.name == name)
     }
 
-    /// The shape of the entry `name`.
-    pub(crate) fn child(&self, name: &str) -> Option<&Shape> {
+    /// The type of the entry `name`.
+    pub(crate) fn child(&self, name: &str) -> Option<&ValueType> {
         if let Self::Map(value) = self {
             return Some(value);
         }
-        self.key(name).map(|key| &key.shape)
+        self.key(name).map(|key| &key.value_type)
     }
 
     /// What a message says was expected.
@@ -112,40 +112,41 @@ struct Reader<'a> {
 
 impl<'a> Reader<'a> {
     /// `None` for `null`, and for a type inside itself twice: a campaign has no campaigns.
-    fn shape(&mut self, schema: &'a Value) -> Option<Shape> {
+    fn value_type(&mut self, schema: &'a Value) -> Option<ValueType> {
         if let Some(reference) = schema["$ref"].as_str() {
             if self.open.iter().filter(|open| **open == reference).count() > 1 {
                 return None;
             }
             let definition = self.root.pointer(reference.trim_start_matches('#'))?;
             self.open.push(reference);
-            let shape = self.shape(definition);
+            let value_type = self.value_type(definition);
             self.open.pop();
-            return shape;
+            return value_type;
         }
         if let Some(alternatives) = schema["anyOf"].as_array().or(schema["oneOf"].as_array()) {
-            let shapes: Vec<Shape> = alternatives.iter().filter_map(|s| self.shape(s)).collect();
+            let shapes: Vec<ValueType> =
+                alternatives.iter().filter_map(|s| self.value_type(s)).collect();
             return shapes.into_iter().reduce(either);
         }
         let words = schema["enum"].as_array().into_iter().flatten().chain(schema.get("const"));
         let choices: Vec<_> =
             words.filter_map(|word| Some((word.as_str()?.to_owned(), help(schema)))).collect();
         if !choices.is_empty() {
-            return Some(Shape::Choice(choices));
+            return Some(ValueType::Choice(choices));
         }
         let bounds = Bounds { min: schema["minimum"].as_f64(), max: schema["maximum"].as_f64() };
         Some(match schema["type"].as_str().or(schema["type"][0].as_str())? {
-            "boolean" => Shape::Bool,
-            "number" => Shape::Number(bounds),
-            "integer" => Shape::Integer(bounds),
-            "string" if schema["title"] == "Time" => Shape::Time,
-            "string" if schema["title"] == "Zone" => Shape::Zone,
-            "string" => Shape::Text,
-            "array" => Shape::List(self.shape(&schema["items"])?.into()),
+            "boolean" => ValueType::Bool,
+            "number" => ValueType::Number(bounds),
+            "integer" => ValueType::Integer(bounds),
+            "string" if schema["title"] == "Time" => ValueType::Time,
+            "string" if schema["title"] == "Zone" => ValueType::Zone,
+            "string" => ValueType::Text,
+            "array" => ValueType::List(self.value_type(&schema["items"])?.into()),
             "object" if schema["additionalProperties"].is_object() => {
-                Shape::Map(self.shape(&schema["additionalProperties"])?.into())
+                ValueType::Map(self.value_type(&schema["additionalProperties"])?.into())
             }
-            "object" => Shape::Table(self.keys(schema)),
+            "object" => ValueType::Table(self.keys(schema)),
             _ => return None,
         })
     }
@@ -155,7 +156,7 @@ impl<'a> Reader<'a> {
         let properties = table["properties"].as_object().into_iter().flatten();
         let keys = properties.filter_map(|(name, schema)| {
             Some(Key {
-                shape: self.shape(schema)?,
+                value_type: self.value_type(schema)?,
                 name: name.clone(),
                 help: help(schema),
                 default: schema["default"].clone(),
@@ -170,13 +171,15 @@ fn help(schema: &Value) -> String {
     schema["description"].as_str().unwrap_or_default().replace('\n', " ")
 }
 
-fn either(first: Shape, second: Shape) -> Shape {
+fn either(first: ValueType, second: ValueType) -> ValueType {
     match (first, second) {
-        (Shape::Choice(first), Shape::Choice(second)) => Shape::Choice([first, second].concat()),
+        (ValueType::Choice(first), ValueType::Choice(second)) => {
+            ValueType::Choice([first, second].concat())
+        }
         // One item stands for a list of one anywhere.
-        (list @ Shape::List(_), _) | (_, list @ Shape::List(_)) => list,
-        (table @ Shape::Table(_), single) | (single, table) => {
-            Shape::Either(single.into(), table.into())
+        (list @ ValueType::List(_), _) | (_, list @ ValueType::List(_)) => list,
+        (table @ ValueType::Table(_), single) | (single, table) => {
+            ValueType::Either(single.into(), table.into())
         }
     }
 }

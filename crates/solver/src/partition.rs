@@ -68,7 +68,7 @@ impl Block {
 }
 
 #[derive(Debug, Default)]
-pub(crate) struct Layout {
+pub(crate) struct Partition {
     pub blocks: Vec<Block>,
     batch_ends: Vec<usize>,
     pub total: Offsets,
@@ -84,12 +84,15 @@ pub(crate) struct Layout {
     pub shared_columns: Vec<u32>,
 }
 
-impl Layout {
+impl Partition {
     pub(crate) fn new(problem: &Problem) -> Self {
         let columns = problem.roles.len();
         let mut builder = Builder {
             problem,
-            layout: Layout { slots: vec![0; problem.columns().len()], ..Layout::default() },
+            partition: Partition {
+                slots: vec![0; problem.columns().len()],
+                ..Partition::default()
+            },
             local: confined_columns(problem),
             shared_number: vec![NONE; columns],
             slot: vec![NONE; columns],
@@ -195,7 +198,7 @@ fn confined_columns(problem: &Problem) -> Vec<bool> {
 
 struct Builder<'a> {
     problem: &'a Problem,
-    layout: Layout,
+    partition: Partition,
     local: Vec<bool>,
     /// Shared columns are numbered as they are met, which keeps neighbours close in memory.
     shared_number: Vec<u32>,
@@ -251,39 +254,39 @@ impl Builder<'_> {
                 } else {
                     slot += locals;
                 }
-                self.layout.slots[entry] = slot;
+                self.partition.slots[entry] = slot;
             }
             bandwidth = bandwidth.max(last.saturating_sub(first));
         }
-        let layout = &mut self.layout;
+        let partition = &mut self.partition;
         for &column in &self.others {
             let number = &mut self.shared_number[column as usize];
             if *number == NONE {
-                *number = layout.shared_columns.len() as u32;
-                layout.shared_columns.push(column);
+                *number = partition.shared_columns.len() as u32;
+                partition.shared_columns.push(column);
             }
-            layout.shared_of_slot.push(*number);
+            partition.shared_of_slot.push(*number);
         }
-        layout.local_columns.extend(&self.own);
-        layout.block_of_local.extend(self.own.iter().map(|_| layout.blocks.len() as u32));
+        partition.local_columns.extend(&self.own);
+        partition.block_of_local.extend(self.own.iter().map(|_| partition.blocks.len() as u32));
         let block = Block {
-            at: layout.total,
+            at: partition.total,
             rows: rows.len() as u32,
             locals: locals as u16,
             bandwidth: bandwidth as u16,
             shared: self.others.len() as u32,
         };
-        layout.total = block.end();
-        layout.blocks.push(block);
+        partition.total = block.end();
+        partition.blocks.push(block);
         if rows.end / BATCH_ROWS > rows.start / BATCH_ROWS || rows.end == self.problem.rows() {
-            layout.batch_ends.push(layout.blocks.len());
+            partition.batch_ends.push(partition.blocks.len());
         }
     }
 
-    fn finish(mut self) -> Layout {
+    fn finish(mut self) -> Partition {
         let unused = |&column: &usize| !self.local[column] && self.shared_number[column] == NONE;
         let unused = (0..self.local.len()).filter(unused);
-        self.layout.shared_columns.extend(unused.map(|column| column as u32));
-        self.layout
+        self.partition.shared_columns.extend(unused.map(|column| column as u32));
+        self.partition
     }
 }

@@ -1,15 +1,15 @@
-//! Rows that do not have the shape of their table: too wide, too narrow, or cut off.
+//! Rows that do not have the width of their table: too wide, too narrow, or cut off.
 
 use super::fields::Field;
-use super::layout::Layout;
+use super::layout::TableLayout;
 use super::records::{Records, Split};
 use super::row::{Row, Table};
-use crate::intake::{Fault, Intake};
+use crate::intake::{Flaw, Intake};
 use crate::text::{Line, Lines};
 use crate::value::{is_digits, quoted};
 
 /// Holds rows to the width of the header.
-pub(super) struct Shape<'a> {
+pub(super) struct Width<'a> {
     table: &'a Table<'a>,
     /// The fewest cells of any row so far.
     fewest: Option<usize>,
@@ -17,7 +17,7 @@ pub(super) struct Shape<'a> {
     above: [Line<'a>; 2],
 }
 
-impl<'a> Shape<'a> {
+impl<'a> Width<'a> {
     pub(super) fn new(table: &'a Table<'a>) -> Self {
         Self { table, fewest: None, above: Default::default() }
     }
@@ -28,7 +28,7 @@ impl<'a> Shape<'a> {
         line: Line<'a>,
         row: &Row,
         intake: &mut Intake,
-    ) -> Result<(), Fault> {
+    ) -> Result<(), Flaw> {
         let (width, found) = (self.table.layout.names.len(), row.cells.len());
         if found != width {
             self.check_odd_width(row)?;
@@ -43,7 +43,7 @@ impl<'a> Shape<'a> {
     }
 
     /// A file that ends within a number shows it only by the digits that the rows above have.
-    fn check_last_number(&self, row: &Row, intake: &mut Intake) -> Result<(), Fault> {
+    fn check_last_number(&self, row: &Row, intake: &mut Intake) -> Result<(), Flaw> {
         let [Some(first), Some(second), Some(last)] = [self.above[0], self.above[1], row.line]
             .map(|line| last_digits(line.text, self.table.layout.separator))
         else {
@@ -75,8 +75,8 @@ impl<'a> Shape<'a> {
         }
     }
 
-    fn check_odd_width(&self, row: &Row) -> Result<(), Fault> {
-        let Layout { names, columns, separator, .. } = &self.table.layout;
+    fn check_odd_width(&self, row: &Row) -> Result<(), Flaw> {
+        let TableLayout { names, columns, separator, .. } = &self.table.layout;
         let (width, found) = (names.len(), row.cells.len());
         let is_words = matches!(self.table.split, Split::Words(_));
         // Free text in a last column that we do not use may have any number of words.

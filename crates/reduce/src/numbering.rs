@@ -17,7 +17,7 @@ use crate::stations;
 const UNNAMED_CAMPAIGN: &str = "unnamed";
 
 /// From the ids of a survey to those of its network.
-pub(crate) struct Layout {
+pub(crate) struct Numbering {
     stations: Vec<Option<StationId>>,
     campaigns: BTreeMap<CampaignId, CampaignId>,
     instruments: HashMap<(MeterId, CampaignId), InstrumentId>,
@@ -25,7 +25,7 @@ pub(crate) struct Layout {
     pub(crate) spans: Vec<Option<Span>>,
 }
 
-impl Layout {
+impl Numbering {
     /// Fills those three lists of `network`, and puts the runs into its order.
     pub(crate) fn new(
         survey: &Survey,
@@ -39,23 +39,23 @@ impl Layout {
         let mut served = BTreeSet::new();
         served.extend(of_runs.chain(of_ties));
 
-        let mut layout = Self {
+        let mut numbering = Self {
             stations: stations::describe(survey, selection, &visited, network),
             campaigns: BTreeMap::new(),
             instruments: HashMap::default(),
             spans: Vec::new(),
         };
-        layout.add_campaigns(served.iter().map(|pair| pair.1).collect(), selection, network);
+        numbering.add_campaigns(served.iter().map(|pair| pair.1).collect(), selection, network);
 
         let mut served = Vec::from_iter(served);
         served.sort_by(|a, b| {
             let by_name = || natural_order(&survey.meters[a.0], &survey.meters[b.0]);
-            layout.campaign(a.1).cmp(&layout.campaign(b.1)).then_with(by_name)
+            numbering.campaign(a.1).cmp(&numbering.campaign(b.1)).then_with(by_name)
         });
         for (meter, campaign) in served {
             let id = InstrumentId::new(network.instruments.len());
-            layout.instruments.insert((meter, campaign), id);
-            let campaign = layout.campaign(campaign).unwrap_or_default();
+            numbering.instruments.insert((meter, campaign), id);
+            let campaign = numbering.campaign(campaign).unwrap_or_default();
             let section = meter_section(meter, survey, settings).map(|(_, section)| section);
             let name = network.campaign_name(campaign);
             network.instruments.push(record!(Instrument {
@@ -66,9 +66,9 @@ impl Layout {
                 tide: TideModel::None,
             }));
         }
-        selection.runs.sort_by_cached_key(|run| layout.instrument(run.meter, run.campaign));
+        selection.runs.sort_by_cached_key(|run| numbering.instrument(run.meter, run.campaign));
         network.warnings.extend(idle_sections(survey, settings, selection));
-        layout
+        numbering
     }
 
     fn add_campaigns(
