@@ -84,6 +84,7 @@ labels! {
         ScaleProbe(Instrument) = "scale_probe",
         Pressure(Instrument) = "pressure",
         Temperature(Instrument) = "temperature",
+        Nonlinear(Instrument) = "nonlinear",
         /// A meter's waves follow each other, with the cosine of each period before its sine.
         Periodic(Serial) = "periodic",
         Blunder(Occupation) = "blunder",

@@ -9,7 +9,7 @@ use crate::context::unsupported;
 use crate::system::{Context, Role, System, Term, Unknown, Variance};
 use crate::terms::mean_scale::MeanScales;
 use crate::terms::property::{Estimable, Estimated, Property};
-use crate::terms::{periodic, pressure, scale, temperature};
+use crate::terms::{nonlinear, periodic, pressure, scale, temperature};
 
 /// The test of held scales keeps a dense matrix of up to this many meters.
 const MAX_PROBES: usize = 1000;
@@ -20,6 +20,7 @@ fn estimable(parameter: Parameter) -> Result<&'static Estimable> {
         Parameter::Pressure => &pressure::ESTIMABLE,
         Parameter::Temperature => &temperature::ESTIMABLE,
         Parameter::Periodic => &periodic::ESTIMABLE,
+        Parameter::Nonlinear => &nonlinear::ESTIMABLE,
         _ => return Err(unsupported(parameter)),
     })
 }

@@ -7,6 +7,7 @@ pub(crate) mod gravity;
 pub(crate) mod height_profile;
 pub(crate) mod knots;
 mod mean_scale;
+mod nonlinear;
 pub(crate) mod offset;
 mod periodic;
 pub(crate) mod polynomial_drift;

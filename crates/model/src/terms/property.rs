@@ -20,6 +20,8 @@ pub enum Property {
     Cos(f64),
     /// The sine part of the screw's error at this period, in µGal.
     Sin(f64),
+    /// The quadratic term of the scale, in µGal/mGal².
+    Nonlinear,
 }
 
 impl Property {
@@ -31,6 +33,7 @@ impl Property {
             Self::Temperature => ("scale_per_c", None),
             Self::Cos(period) => ("periodic_cos_ugal", Some(period)),
             Self::Sin(period) => ("periodic_sin_ugal", Some(period)),
+            Self::Nonlinear => ("nonlinear_ugal_per_mgal2", None),
         }
     }
 }

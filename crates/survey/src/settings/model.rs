@@ -58,6 +58,8 @@ pub enum Parameter {
     Temperature,
     /// The screw's periodic errors, at the meter's `periods`.
     Periodic,
+    /// A quadratic term of the scale.
+    Nonlinear,
 }
 
 /// Where the weights come from.
