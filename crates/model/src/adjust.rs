@@ -21,13 +21,9 @@ const FAR_PPM: f64 = 3000.0;
 
 type Progress<'a> = &'a (dyn Fn(&str) + Sync);
 
-/// Adjusts a network. `progress` is told of each long step.
-pub fn adjust<'a>(
-    network: &'a Network,
-    settings: &Settings,
-    progress: Progress,
-) -> Result<Fit<'a>> {
-    adjust_with(network, settings, Options::default(), progress)
+/// Adjusts a network, and calls `tell` with a few words as each long step begins.
+pub fn adjust<'a>(network: &'a Network, settings: &Settings, tell: Progress) -> Result<Fit<'a>> {
+    adjust_with(network, settings, Options::default(), tell)
 }
 
 /// Adjusts a network with the terms that `options` add or leave out.

@@ -62,10 +62,8 @@ impl<'a> Context<'a> {
     /// The first of the places that share their value of gravity with this one.
     pub(crate) fn value_owner(&self, place: usize, change: Change) -> usize {
         let station = self.places.station(place);
-        match change == Change::Campaign && !self.common[station] {
-            true => place,
-            false => self.places.of_station(station).start,
-        }
+        let is_own = change == Change::Campaign && !self.common[station];
+        if is_own { place } else { self.places.of_station(station).start }
     }
 
     /// Each control value with every place that it speaks for.
@@ -85,10 +83,9 @@ impl<'a> Context<'a> {
 
     /// " in 2016", or nothing where there is one campaign.
     pub(crate) fn in_campaign(&self, campaign: usize) -> String {
-        match &self.network.campaigns[campaign].name {
-            Some(name) if self.network.campaigns.len() > 1 => format!(" in {name}"),
-            _ => String::new(),
-        }
+        let name = self.network.campaigns[campaign].name.as_ref();
+        let name = name.filter(|_| self.network.campaigns.len() > 1);
+        name.map_or(String::new(), |name| format!(" in {name}"))
     }
 
     fn resolve_change(&mut self) -> Result<()> {
@@ -124,13 +121,10 @@ impl<'a> Context<'a> {
             ));
         }
         if self.settings.datum != Datum::Control {
-            if !network.control.is_empty() {
-                self.warnings.push(Warning::new(
-                    "control-unused",
-                    "The control values take no part, since the datum is a mean of stations. Set \
-                     datum = \"control\" for absolute values.",
-                ));
-            }
+            let message = "The control values take no part, since the datum is a mean of stations. \
+                           Set datum = \"control\" for absolute values.";
+            self.warnings
+                .extend(network.control.first().map(|_| Warning::new("control-unused", message)));
             return Ok(());
         }
         let mut unvisited = Vec::new();
@@ -195,12 +189,12 @@ impl<'a> Context<'a> {
 
     fn count_distinct_control(&mut self) {
         let mut distinct = vec![Vec::<&ControlValue>::new(); self.network.campaigns.len()];
-        for (value, place) in self.controlled_places() {
+        for (new, place) in self.controlled_places() {
             let changes = self.settings.change != Change::None;
             let known = &mut distinct[if changes { self.places.campaign(place) } else { 0 }];
-            let is_new =
-                known.iter().all(|it| it.station != value.station && it.g_mgal != value.g_mgal);
-            known.extend((is_new && known.len() < 3).then_some(value));
+            let is_old =
+                known.iter().any(|it| it.station == new.station || it.g_mgal == new.g_mgal);
+            known.extend((!is_old && known.len() < 3).then_some(new));
         }
         self.distinct_control = distinct.iter().map(Vec::len).collect();
     }

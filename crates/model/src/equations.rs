@@ -121,7 +121,7 @@ fn write_runs(system: &mut System, terms: &[&dyn Term], meter: &Meter, length: O
                     (RowKind::Leg(at.index), (noise(at) + noise(previous)) / 2.0)
                 }
             };
-            let new = system.add_row(kind, &mut row, Variance::of(component, variance));
+            let new = system.add_row(kind, &row, Variance::of(component, variance));
             // A leg's sd, and the test of an occupation between two legs, need these covariances.
             last_row.replace(new).inspect(|&last| system.problem.couple_rows(last, new));
         }
@@ -139,7 +139,7 @@ fn write_ties(system: &mut System, terms: &[&dyn Term]) {
         terms.iter().for_each(|term| term.add_to_tie(&mut row, tie));
         let (component, _) = system.component(Source::TieNoise, meter, 1.0);
         let noise = a_priori_noise(record.sd_ugal, &context.meters[meter]);
-        system.add_row(RowKind::Tie(index), &mut row, Variance::of(component, noise));
+        system.add_row(RowKind::Tie(index), &row, Variance::of(component, noise));
         system.problem.end_block();
     }
 }

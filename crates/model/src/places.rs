@@ -17,23 +17,20 @@ pub(crate) struct Places {
 
 impl Places {
     pub(crate) fn new(network: &Network) -> Self {
-        let occupied = || {
-            network.runs.iter().flat_map(|run| {
-                let campaign = network.instrument(run.instrument).campaign;
-                network.occupations_of(run).iter().map(move |visit| (visit.station, campaign))
-            })
-        };
-        let tied = || {
-            network.ties.iter().flat_map(|tie| {
-                let campaign = network.instrument(tie.instrument).campaign;
-                [(tie.from, campaign), (tie.to, campaign)]
-            })
-        };
+        let occupied = network.runs.iter().flat_map(|run| {
+            let campaign = network.instrument(run.instrument).campaign;
+            network.occupations_of(run).iter().map(move |visit| (visit.station, campaign))
+        });
+        let tied = network.ties.iter().flat_map(|tie| {
+            [tie.from, tie.to].map(|end| (end, network.instrument(tie.instrument).campaign))
+        });
+        // Most repeats go before the sort, since a station's visits come campaign by campaign.
+
         let mut latest = vec![None; network.stations.len()];
         let is_new = |&(station, campaign): &(StationId, CampaignId)| {
             latest[station.index()].replace(campaign) != Some(campaign)
         };
-        let mut all: Vec<_> = occupied().chain(tied()).filter(is_new).collect();
+        let mut all: Vec<_> = occupied.clone().chain(tied.clone()).filter(is_new).collect();
         all.par_sort_unstable();
         all.dedup();
 
@@ -42,9 +39,9 @@ impl Places {
         (1..starts.len()).for_each(|station| starts[station] += starts[station - 1]);
         let mut places = Self { visits: Vec::new(), all, starts, of_occupation: Vec::new() };
         let number = |(station, campaign)| places.position(station, campaign) as u32;
-        let of_occupation: Vec<u32> = occupied().map(number).collect();
+        let of_occupation: Vec<u32> = occupied.map(number).collect();
         let mut visits = vec![0; places.all.len()];
-        let touched = of_occupation.iter().copied().chain(tied().map(number));
+        let touched = of_occupation.iter().copied().chain(tied.map(number));
         touched.for_each(|place| visits[place as usize] += 1);
         (places.visits, places.of_occupation) = (visits, of_occupation);
         places

@@ -86,13 +86,13 @@ impl<'a> Solved<'a> {
                 }
             }
         }
-        let solved = Self::new(model, spec, analysed, None)?;
+        let solved = Self::new(model, spec, analysed, &[])?;
         if is_smooth && solved.dof() == 0 {
             // Nothing can show jolts or wander, so the drift is linear.
             let drift = DriftModel::Polynomial { degree: 1, per_meter: true, by_legs };
             let spec = Specification { drift, ..solved.spec };
             let analysed = analyse(&solved.model, &spec)?;
-            return Self::new(solved.model, spec, analysed, None);
+            return Self::new(solved.model, spec, analysed, &[]);
         }
         Ok(solved)
     }
@@ -104,15 +104,12 @@ impl<'a> Solved<'a> {
         drop((equations, solution, covariance));
         change(&mut spec);
         let analysed = analyse(&model, &spec)?;
-        Ok(Self { status, ..Self::new(model, spec, analysed, Some(&components))? })
+        Ok(Self { status, ..Self::new(model, spec, analysed, &components)? })
     }
 
-    fn new(
-        model: Model<'a>,
-        spec: Specification,
-        (equations, pattern): (Equations, Pattern),
-        components: Option<&[f64]>,
-    ) -> Result<Self> {
+    /// Solves at the `wanted` variance components, or at the a priori ones if there are none.
+    fn new(model: Model<'a>, spec: Specification, new: Analysed, wanted: &[f64]) -> Result<Self> {
+        let (equations, pattern) = new;
         let moderate = equations.components.moderate();
         let a_priori = vec![1.0; moderate.len()];
         let explain = |error| undetermined::explain(&model, &spec, &equations, error);
@@ -123,8 +120,7 @@ impl<'a> Solved<'a> {
         }
         let a_priori_chi_squared = solution.chi_squared();
         // Variances that a gross fault has blown up may be too far apart for the new equations.
-        if components.is_some_and(|wanted| wanted != a_priori && solution.resolve(wanted).is_err())
-        {
+        if !wanted.is_empty() && wanted != a_priori && solution.resolve(wanted).is_err() {
             solution.resolve(&a_priori).map_err(explain)?;
         }
         let (covariance, status) = (solution.covariance(), Status::default());
@@ -154,7 +150,8 @@ impl<'a> Solved<'a> {
 
     /// Whether an estimated scale is far from where it was linearised, or was not linearised yet.
     pub(crate) fn scales_moved(&self, limit_ppm: f64) -> bool {
-        self.scales_ppm().enumerate().any(|(index, ppm)| {
+        (0..self.context().meters.len()).any(|index| {
+            let ppm = self.value_of(Unknown::Scale(index));
             let about = self.spec.about.as_ref().map(|about| about.ppm[index]);
             ppm.is_some_and(|ppm| about.is_none_or(|about| (ppm - about).abs() > limit_ppm))
         })
@@ -162,14 +159,12 @@ impl<'a> Solved<'a> {
 
     /// Solves again about the present stations, and about the present scales or the given ones.
     pub(crate) fn linearise_scales(self, about_given: bool) -> Result<Self> {
-        let next = |(index, ppm): (usize, Option<f64>)| match (ppm, &self.spec.about) {
-            (Some(ppm), None) if !about_given => ppm,
+        let next = |meter: usize| {
+            let ppm = self.value_of(Unknown::Scale(meter)).filter(|_| !about_given).unwrap_or(0.0);
+            let Some(about) = &self.spec.about else { return ppm };
             // The linearised model is exact in the reciprocal of the scale.
-            (Some(ppm), Some(about)) => {
-                let [old, new] = [about.ppm[index], ppm].map(|ppm| 1.0 + PPM * ppm);
-                (old * old / (2.0 * old - new) - 1.0) / PPM
-            }
-            (None, _) | (Some(_), None) => 0.0,
+            let [old, new] = [about.ppm[meter], ppm].map(|ppm| 1.0 + PPM * ppm);
+            (old * old / (2.0 * old - new) - 1.0) / PPM
         };
         let (context, mut row) = (self.context(), Row::default());
         let visits = self.visits().take_while(|_| context.options.site.is_some());
@@ -177,13 +172,9 @@ impl<'a> Solved<'a> {
         let about = Linearisation {
             profile_ugal: visits.map(profile).collect(),
             g_ugal: (0..context.places.len()).map(|place| self.g_ugal(place, &mut row)).collect(),
-            ppm: self.scales_ppm().enumerate().map(next).collect(),
+            ppm: (0..context.meters.len()).map(next).collect(),
         };
         self.respecify(|spec| spec.about = Some(about))
-    }
-
-    fn scales_ppm(&self) -> impl Iterator<Item = Option<f64>> + '_ {
-        (0..self.context().meters.len()).map(|meter| self.value_of(Unknown::Scale(meter)))
     }
 
     pub(crate) fn context(&self) -> &Context<'a> {
@@ -287,14 +278,14 @@ impl<'a> Solved<'a> {
     }
 }
 
-fn analyse(model: &Model, spec: &Specification) -> Result<(Equations, Pattern)> {
+type Analysed = (Equations, Pattern);
+
+fn analyse(model: &Model, spec: &Specification) -> Result<Analysed> {
     let (equations, mut problem) = Equations::design(model, spec);
     match model.context.options.without_readings {
         true => problem.observed_mut().fill(0.0),
         false => equations.observe(&model.context, problem.observed_mut()),
     }
-    match Pattern::analyse(problem) {
-        Ok(pattern) => Ok((equations, pattern)),
-        Err(error) => Err(undetermined::explain(model, spec, &equations, error)),
-    }
+    let explain = |error| undetermined::explain(model, spec, &equations, error);
+    Pattern::analyse(problem).map_err(explain).map(|pattern| (equations, pattern))
 }

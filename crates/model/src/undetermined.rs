@@ -1,7 +1,7 @@
 //! Says in the surveyor's words why a network has no solution.
 
 use foldhash::HashSet;
-use microgal_solver::Error as Unsolvable;
+use microgal_solver::Error as Failure;
 use microgal_survey::{Diagnostic, Error, listed};
 
 use crate::equations::Equations;
@@ -13,17 +13,13 @@ use crate::terms::{faults, property::Estimable, property::Estimated};
 
 const OPEN: &str = "the observations do not determine";
 
-pub(crate) fn explain(
-    model: &Model,
-    spec: &Specification,
-    all: &Equations,
-    error: Unsolvable,
-) -> Error {
-    let Unsolvable::Singular(columns) = error else {
-        return Error::new(match matches!(error, Unsolvable::TooLarge(_)) {
-            true => format!("{error}; adjust the network in parts"),
-            false => format!("{error}; look for absurd readings, scales or sds"),
-        });
+pub(crate) fn explain(model: &Model, spec: &Specification, all: &Equations, why: Failure) -> Error {
+    let columns = match why {
+        Failure::Singular(columns) => columns,
+        Failure::TooLarge(_) => return Error::new(format!("{why}; adjust the network in parts")),
+        Failure::IllConditioned | Failure::Invalid(_) | _ => {
+            return Error::new(format!("{why}; look for absurd readings, scales or sds"));
+        }
     };
     // These unknowns can move together without changing any row.
     let unknowns = all.labels.unknowns();

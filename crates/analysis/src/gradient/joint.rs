@@ -86,9 +86,7 @@ fn as_network(site: &Site, whole: &Network, drifts: bool) -> Option<(Network, in
     network.occupations.iter_mut().for_each(|it| it.station = StationId::default());
 
     let mut epochs = vec![0; site.samples.len()];
-    for (number, epoch) in site.epochs.iter().enumerate() {
-        epoch.iter().for_each(|&at| epochs[at] = number);
-    }
+    site.epochs.iter().for_each(|epoch| epoch.iter().for_each(|&at| epochs[at] = epoch[0]));
     let at_once = network.instruments.len() > 1 && site.epochs.iter().any(|epoch| epoch.len() > 1);
     let heights = internal::Site {
         degree: 1,

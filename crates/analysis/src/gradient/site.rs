@@ -84,18 +84,15 @@ pub(super) fn sites(network: &Network, options: &GradientOptions) -> (Vec<Site>,
     placed.sort_by_key(|&(campaign, name, _)| (campaign, name));
     let sites = placed.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1)).map(|site| {
         let samples = site.iter().map(|&(_, _, sample)| sample).collect();
-        Site::new(site[0].1.clone(), network.campaign_name(site[0].0), samples, options)
+        Site::new((site[0].1.clone(), network.campaign_name(site[0].0)), samples, options)
     });
     (sites.collect(), heightless)
 }
 
+type Label = (Name, Option<Name>);
+
 impl Site {
-    fn new(
-        name: Name,
-        campaign: Option<Name>,
-        mut samples: Vec<Sample>,
-        options: &GradientOptions,
-    ) -> Self {
+    fn new((name, campaign): Label, mut samples: Vec<Sample>, options: &GradientOptions) -> Self {
         let mut series: Vec<Range<usize>> = Vec::new();
         for run in samples.chunk_by_mut(|a, b| a.series == b.series) {
             let (start, zero) = (series.last().map_or(0, |last| last.end), run[0].reduced_mgal);
@@ -130,10 +127,8 @@ impl Site {
 
     /// "A", or "A in 2016a".
     pub(super) fn describe(&self) -> String {
-        match &self.campaign {
-            Some(campaign) => format!("{} in {campaign}", self.name),
-            None => self.name.to_string(),
-        }
+        let when = self.campaign.as_ref().map(|campaign| format!(" in {campaign}"));
+        format!("{}{}", self.name, when.unwrap_or_default())
     }
 
     pub(super) fn bottom_m(&self) -> f64 {

@@ -78,12 +78,10 @@ fn anchored(context: &Context, roots: &[usize]) -> Vec<bool> {
         roots.iter().for_each(|&root| sizes[root] += 1);
         let mut largest = BTreeMap::new();
         for root in (0..roots.len()).filter(|&root| sizes[root] > 0) {
-            let group = (context.settings.change == Change::Campaign)
-                .then(|| context.places.campaign(root));
-            let best = largest.entry(group).or_insert(root);
-            if sizes[root] > sizes[*best] {
-                *best = root;
-            }
+            let per_campaign = context.settings.change == Change::Campaign;
+            let best =
+                largest.entry(per_campaign.then(|| context.places.campaign(root))).or_insert(root);
+            *best = if sizes[root] > sizes[*best] { root } else { *best };
         }
         largest.into_values().for_each(|root| anchored[root] = true);
     }

@@ -88,9 +88,8 @@ impl STransformation {
         let (equations, mut row) = (&solved.equations, Row::default());
         let value = solved.value(equations.gravity.sum(&mut row, weights));
         let covariances = solved.solution.covariances_with(row.columns(&equations.labels));
-        let with_place = |place| {
-            let columns =
-                equations.gravity.sum(&mut row, &[(place, 1.0)]).columns(&equations.labels);
+        let with_place = |at| {
+            let columns = equations.gravity.sum(&mut row, &[(at, 1.0)]).columns(&equations.labels);
             columns.iter().map(|(column, share)| share * covariances[column.index()]).sum()
         };
         let with_places = (0..solved.context().places.len()).map(with_place).collect();
@@ -121,9 +120,8 @@ impl STransformation {
         // The condition on the stations' means, once for each set of linked campaigns.
         for a in 0..count {
             for b in (0..count).filter(|&b| roots[b] == roots[a]) {
-                let absent = presence[a] == 0.0;
-                normal[(a, b)] +=
-                    if absent { 1.0 } else { presence[a] * presence[b] / stations[roots[a]] };
+                let share = presence[a] * presence[b] / stations[roots[a]];
+                normal[(a, b)] += if presence[a] == 0.0 { 1.0 } else { share };
             }
         }
         let Some(inverse) = normal.cholesky().map(|factor| factor.inverse()) else { return };

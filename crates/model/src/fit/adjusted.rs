@@ -97,10 +97,9 @@ impl<'a> Fit<'a> {
         let columns = row.columns(&solved.equations.labels);
         let variance = solved.covariance.variance_of(columns).or_else(|| {
             let (&[(a, x), (b, y)], &[first, second]) = (places, columns) else { return None };
-            let own = solved.covariance.variance_of(&[first])?
-                + solved.covariance.variance_of(&[second])?;
-            (all.campaign(a) != all.campaign(b))
-                .then(|| own + 2.0 * x * y * self.campaigns.between(a, b))
+            let [u, v] = [first, second].map(|(at, k)| k * k * solved.covariance.variance(at));
+            let apart = all.campaign(a) != all.campaign(b);
+            apart.then(|| u + v + 2.0 * x * y * self.campaigns.between(a, b))
         });
         let shift = datum.map_or((0.0, 0.0), |datum| datum.shift(all, places));
         let value = known + solved.solution.value_of(columns) + shift.0;
@@ -126,7 +125,7 @@ fn datum(solved: &Solved) -> Result<Option<STransformation>> {
              stations in the `stable` column of the station list",
             listed(adrift.into_iter().filter_map(|campaign| network.campaign_name(campaign)))
         ))),
-        (false, false) => {
+        (false, _) => {
             Err(Error::new("rates need a station of the datum that two campaigns visited"))
         }
     }

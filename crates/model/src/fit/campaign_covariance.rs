@@ -29,9 +29,7 @@ impl CampaignCovariance {
                 factor.iter_mut().zip(earlier).for_each(|(at, it)| *at -= it * earlier[pivot]);
             }
             let root = factor[pivot].sqrt();
-            if root > 1e-6 * sd {
-                factors.push(factor.iter().map(|value| value / root).collect());
-            }
+            factors.extend((root > 1e-6 * sd).then(|| factor.iter().map(|it| it / root).collect()));
         }
         Self(factors)
     }

@@ -130,9 +130,8 @@ impl Fit<'_> {
         let last = Visit::last_of(context, &solved.spec, run);
         let (first, equations) = (last.first(), &solved.equations);
         let duration_h = last.occupation().time.hours_since(first.occupation().time);
-        let has_drift =
-            !equations.parts_at(row, last, &[Part::Drift]).columns(&equations.labels).is_empty();
-        let drift = if has_drift { solved.estimate(row) } else { Estimate::NONE };
+        let columns = equations.parts_at(row, last, &[Part::Drift]).columns(&equations.labels);
+        let drift = if columns.is_empty() { Estimate::NONE } else { solved.estimate(row) };
         let offset_ugal = solved.value_of(Unknown::Offset(run));
         let offset_ugal = offset_ugal.unwrap_or_else(|| -solved.g_ugal(first.place(), row));
         let campaign = context.network.instruments[first.meter].campaign.index();

@@ -39,10 +39,8 @@ impl Fit<'_> {
         for (index, series) in solved.series_chi_squared().chunks(2).enumerate() {
             let chi_squared: f64 = series.iter().sum();
             let probe = solved.equations.labels.column(Unknown::ScaleProbe(index));
-            let position = probe.and_then(|column| positions.get(&column)).copied();
-            let is_determined =
-                |&at: &usize| probes.information[at * (positions.len() + 1)] > noise(chi_squared);
-            if let Some(position) = position.filter(is_determined) {
+            let Some(&position) = probe.and_then(|column| positions.get(&column)) else { continue };
+            if probes.information[position * (positions.len() + 1)] > noise(chi_squared) {
                 let members = campaigns.entry(network.instruments[index].campaign).or_default();
                 members.push(Member { index, position, chi_squared });
             }
@@ -53,14 +51,12 @@ impl Fit<'_> {
 
     fn scale_test(&self, probes: &Probes, members: &[Member]) -> Option<ScaleTest> {
         let (count, width) = (members.len(), probes.columns.len());
-        let centre =
-            DMatrix::from_fn(count, count, |i, j| f64::from(u8::from(i == j)) - 1.0 / count as f64);
+        let centre = DMatrix::identity(count, count).add_scalar(-1.0 / count as f64);
         // A probe's coefficient holds the reading's own error, whose share of the score is known.
         let scores = members.iter().map(|it| probes.scores[it.position] + PPM * it.chi_squared);
         let scores = &centre * DVector::from_iterator(count, scores);
-        let entry = |i: usize, j: usize| {
-            probes.information[members[i].position * width + members[j].position]
-        };
+        let position = |member: usize| members[member].position;
+        let entry = |i, j| probes.information[position(i) * width + position(j)];
         let eigen = (&centre * DMatrix::from_fn(count, count, entry) * &centre).symmetric_eigen();
 
         let chi_squared: f64 = members.iter().map(|member| member.chi_squared).sum();
@@ -73,12 +69,10 @@ impl Fit<'_> {
             }
         }
         let corrections: DVector<f64> = &covariance * &scores;
-        let each = || members.iter().zip(&corrections);
-        let meters = &self.solved.context().meters;
-        let effects = each().map(|(it, ppm)| PPM * ppm.abs() * meters[it.index].range_ugal);
-        let estimates = each().enumerate().map(|(k, (member, &ppm))| {
-            (InstrumentId::new(member.index), Estimate::new(ppm, covariance[(k, k)]))
-        });
+        let range = |member: &Member| self.solved.context().meters[member.index].range_ugal;
+        let effects = members.iter().zip(&corrections).map(|(it, ppm)| PPM * ppm.abs() * range(it));
+        let estimate = |k: usize| Estimate::new(corrections[k], covariance[(k, k)]);
+        let estimates = (0..count).map(|k| (InstrumentId::new(members[k].index), estimate(k)));
         // Estimated variances have taken the disagreement in, so it is taken out of them again.
         let (explained, dof) = (corrections.dot(&scores), self.test_dof());
         let rest = (1.0 - explained / dof).max(1e-12) / (1.0 - rank / dof);

@@ -93,8 +93,7 @@ impl Search<'_> {
 
             let mut dropped = BTreeSet::new();
             if added.is_empty() {
-                dropped =
-                    unneeded(&solved, &held.clone().unwrap_or_else(|| scan.critical(t_critical)));
+                dropped = unneeded(&solved, held.as_ref().unwrap_or(&scan.critical(t_critical)));
                 if dropped.is_empty() {
                     solved.status.search_unfinished = false;
                     break;

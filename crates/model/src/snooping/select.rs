@@ -16,16 +16,12 @@ const SAME: f64 = 1e-6;
 pub(crate) fn distinct(context: &Context, mut candidates: Vec<Suspect>) -> Vec<Suspect> {
     let (network, places) = (context.network, &context.places);
     candidates.sort_by(|a, b| b.strength().total_cmp(&a.strength()));
-    // Among equals the choice must not be left to rounding.
-    let mut equals = Vec::new();
-    for same in candidates.chunk_by_mut(|a, b| b.strength() > (1.0 - SAME) * a.strength()) {
-        same.sort_by_key(|candidate| candidate.fault);
-        equals.push(&*same);
-    }
-
     let (mut occupations, mut stations) = (HashSet::default(), HashSet::default());
     let mut chosen = Vec::new();
-    for same in equals {
+    // Among equals the choice must not be left to rounding.
+
+    for same in candidates.chunk_by_mut(|a, b| b.strength() > (1.0 - SAME) * a.strength()) {
+        same.sort_by_key(|candidate| candidate.fault);
         let before = chosen.len();
         for candidate in same {
             let own = candidate.fault.places(network, places);

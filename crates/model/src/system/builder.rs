@@ -77,9 +77,9 @@ impl<'a> System<'a> {
     }
 
     /// Adds a row that may have a known part, and returns its number.
-    pub(crate) fn add_row(&mut self, kind: RowKind, row: &mut Row, variance: Variance) -> usize {
-        let observed = -row.known;
-        let row = self.problem.add_row(row.columns(&self.labels), observed, variance);
+    pub(crate) fn add_row(&mut self, kind: RowKind, row: &Row, variance: Variance) -> usize {
+        self.labels.resolve(&row.entries, &mut self.columns);
+        let row = self.problem.add_row(&self.columns, -row.known, variance);
         self.labels.name_row(kind, row);
         row
     }

@@ -77,8 +77,7 @@ impl Calibration {
                 held[context.network.instruments[meter.index].campaign.index()].push(meter.index);
             }
         }
-        all.probed =
-            held.into_iter().filter(|it| it.len() > 1).flatten().take(MAX_PROBES).collect();
+        all.probed.extend(held.into_iter().filter(|it| it.len() > 1).flatten().take(MAX_PROBES));
         Ok(all)
     }
 

@@ -44,7 +44,7 @@ fn allow_for(system: &mut System, fault: Fault, role: Role) {
     if let Some(found) = found {
         size.known = -found.size.value;
         let variance = Variance::fixed(FOUND_FAULT_SD_UGAL.max(size.known.abs()).powi(2));
-        system.add_row(RowKind::Prior(column), &mut size, variance);
+        system.add_row(RowKind::Prior(column), &size, variance);
     } else if let Some(&(earlier, _)) = size.entries.get(1) {
         system.couple(own, earlier);
     }

@@ -34,9 +34,8 @@ impl Gravity {
         let base_mgal = context.control.first().map_or(0.0, |(value, _)| value.g_mgal);
         let mut values: Vec<_> =
             (0..places.len()).map(|place| (context.value_owner(place, change), 0.0)).collect();
-        let (held, weighted): (Vec<_>, Vec<_>) =
-            context.control.iter().partition(|(value, _)| value.sd_ugal == 0.0);
-        for &(value, place) in weighted.into_iter().chain(held) {
+        let held = context.control.iter().filter(|(value, _)| value.sd_ugal == 0.0);
+        for &(value, place) in context.control.iter().chain(held) {
             values[context.value_owner(place, change)].1 =
                 (value.g_mgal - base_mgal) * UGAL_PER_MGAL;
         }
@@ -128,7 +127,7 @@ impl Term for Gravity {
             let held = if row.entries.len() > 1 { HELD_WITH_RATE_SD_UGAL } else { HELD_SD_UGAL };
             let is_loose = system.spec.loose_control.contains(&index);
             let sd = if is_loose { LOOSE_SD_UGAL } else { value.sd_ugal.max(held) };
-            system.add_row(RowKind::Control(index), &mut row, Variance::fixed(sd * sd));
+            system.add_row(RowKind::Control(index), &row, Variance::fixed(sd * sd));
         }
         if system.context.settings.datum != Datum::Control {
             self.hold_free_levels(system);

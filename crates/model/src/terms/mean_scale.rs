@@ -9,6 +9,7 @@ use microgal_survey::settings::Change;
 use microgal_survey::{Warning, listed};
 
 use crate::sets::Sets;
+use crate::system::Unknown::Scale;
 use crate::system::{Context, RowKind, System, Term, Unknown, Variance};
 use crate::terms::property::{Estimated, PPM, Property};
 
@@ -53,9 +54,8 @@ impl MeanScales {
         }
         let (alone, groups): (Vec<_>, Vec<_>) = groups.iter().partition(|group| group.len() == 1);
         alone.iter().for_each(|group| estimated[group[0]].retain(|it| !is_free(it)));
-        let mean = |group: &Vec<usize>| {
-            group.iter().map(|&at| (Unknown::Scale(at), 1.0 / group.len() as f64)).collect()
-        };
+        let mean =
+            |all: &Vec<_>| all.iter().map(|&at| (Scale(at), 1.0 / all.len() as f64)).collect();
         Self { sums: groups.into_iter().map(mean).collect(), linked: Vec::new() }
     }
 }
@@ -87,7 +87,7 @@ fn campaign_levels<'a>(groups: &[Vec<usize>], name: impl Fn(&usize) -> &'a str) 
             let here = all.iter().find(|index| group.contains(index));
             let mean = (1.0 / linked.len() as f64 - here.map_or(0.0, |_| own)) / all.len() as f64;
             let weight = |at| mean + if Some(at) == here { own } else { 0.0 };
-            weights.extend(all.iter().map(|at| (Unknown::Scale(*at), weight(at))));
+            weights.extend(all.iter().map(|at| (Scale(*at), weight(at))));
         }
         weights
     };

@@ -7,7 +7,9 @@ pub(crate) struct Offset;
 
 impl Term for Offset {
     fn declare_at(&self, system: &mut System, at: Visit) {
-        system.declare(Unknown::Offset(at.run), at.spec.drift.role_in_run());
+        if at.previous().is_none() {
+            system.declare(Unknown::Offset(at.run), at.spec.drift.role_in_run());
+        }
     }
 
     fn add_to(&self, row: &mut Row, at: Visit) {

@@ -19,13 +19,14 @@ pub(crate) struct Polynomial {
 
 impl Polynomial {
     pub(crate) fn new(context: &Context, degree: usize, per_meter: bool) -> Self {
-        let Context { network, meters, .. } = context;
         let span = |all: &[Occupation], drifts: bool| {
-            let times = || all.iter().map(|it| it.time);
-            let (start, end) = (times().min()?, times().max()?);
-            let half_h = end.hours_since(start) / 2.0;
-            drifts.then(|| (start.plus_hours(half_h), half_h))
+            // A meter's runs may overlap in time, but one run is in order.
+            let end =
+                if per_meter { all.iter().map(|it| it.time).max()? } else { all.last()?.time };
+            let half_h = end.hours_since(all[0].time) / 2.0;
+            drifts.then(|| (all[0].time.plus_hours(half_h), half_h))
         };
+        let (network, meters) = (context.network, &context.meters);
         let runs = network.runs.iter().map(|run| network.occupations_of(run));
         let (powers, spans) = match per_meter {
             true => (PER_METER, meters.iter().map(|it| span(it.occupations, it.drifts)).collect()),

@@ -37,9 +37,8 @@ impl Term for RandomWalk {
     }
 
     fn declare_at(&self, system: &mut System, at: Visit) {
-        let (meter, now, in_run) =
-            (&at.context.meters[at.meter], at.index, at.previous().is_some());
-        let before = now.saturating_sub(1);
+        let (meter, in_run) = (&at.context.meters[at.meter], at.previous().is_some());
+        let (before, now) = (at.index.saturating_sub(1), at.index);
         let hours = hours(&at.context.network.occupations[before..=now]);
         let interval = hours.abs().max(MIN_INTERVAL_H);
         // A run's first level is zero, since its offset stands for it.
@@ -63,12 +62,10 @@ impl Term for RandomWalk {
                 true => Variance::fixed(AT_REST * interval),
                 false => system.variance(Source::Jolts, at.meter, interval),
             };
-            let (wander, bend) =
-                system.component(Source::Wander, at.meter, interval.powi(3) / 12.0);
-            let ends = [(before, 1.0), (now, -1.0)];
-            let step =
-                ends.map(|(at, sign)| [(DriftLevel(at), sign), (DriftRate(at), hours / 2.0)]);
-            system.add_condition(RowKind::Jolt(now), step.as_flattened(), jolts.plus(wander, bend));
+            let (wander, by) = system.component(Source::Wander, at.meter, interval.powi(3) / 12.0);
+            let end = |at, sign| [(DriftLevel(at), sign), (DriftRate(at), hours / 2.0)];
+            let step = [end(before, 1.0), end(now, -1.0)];
+            system.add_condition(RowKind::Jolt(now), step.as_flattened(), jolts.plus(wander, by));
         }
     }
 

@@ -148,10 +148,8 @@ impl VarianceGroups {
     /// Per series, the sum of `values` over its pool, or infinity if it is in none. For the
     /// redundancy, that is the degrees of freedom behind its variances.
     pub(crate) fn pooled(&self, values: &[f64]) -> Vec<f64> {
-        let mut sums = vec![0.0; values.len()];
-        for (pool, value) in self.pools.iter().zip(values) {
-            pool.iter().for_each(|&pool| sums[pool] += value);
-        }
+        let (mut sums, all) = (vec![0.0; values.len()], self.pools.iter().zip(values));
+        all.for_each(|(pool, value)| pool.iter().for_each(|&pool| sums[pool] += value));
         self.pools.iter().map(|pool| pool.map_or(f64::INFINITY, |pool| sums[pool])).collect()
     }
 }
@@ -172,14 +170,12 @@ fn pool(network: &Network, members: &[(usize, f64)], enough: f64) -> Vec<(Vec<us
                     pool.0.push(index);
                     pool.1 += redundancy;
                 }
-                _ => pools.push((vec![index], redundancy)),
+                Some(_) | None => pools.push((vec![index], redundancy)),
             }
         }
     }
     let (mut strong, weak): (Vec<_>, Vec<_>) = pools.into_iter().partition(|pool| pool.1 >= enough);
-    if strong.is_empty() {
-        strong.push((Vec::new(), 0.0));
-    }
+    strong.extend(strong.is_empty().then(Default::default));
     if let Some(largest) = strong.iter_mut().max_by(|a, b| a.1.total_cmp(&b.1)) {
         for (members, redundancy) in weak {
             largest.0.extend(members);
