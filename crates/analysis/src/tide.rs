@@ -45,7 +45,9 @@ pub fn tide(survey: &Survey, settings: &Settings, options: &TideOptions) -> Resu
         TideModel::Auto | TideModel::Precise => precise_tide_ugal,
         TideModel::Longman => longman_tide_ugal,
         TideModel::None if !survey.ocean_loading.is_empty() => |_, _, _| 0.0,
-        _ => return Err(Error::new("the tides that can be computed are `precise` and `longman`")),
+        TideModel::File | TideModel::Meter | TideModel::None | _ => {
+            return Err(Error::new("the tides that can be computed are `precise` and `longman`"));
+        }
     };
     let span;
     let points = match (&survey.tide_points[..], *options == TideOptions::default()) {
@@ -92,7 +94,9 @@ pub fn tide(survey: &Survey, settings: &Settings, options: &TideOptions) -> Resu
 fn not_an_instant(time: Time) -> String {
     match time.clock() {
         Clock::TimeOfDay => format!("the tide needs a date, and {time} has none"),
-        _ => format!("the zone of {time} is unknown; add an offset or a Z, or give `time_zone`"),
+        Clock::Utc | Clock::Local => {
+            format!("the zone of {time} is unknown; add an offset or a Z, or give `time_zone`")
+        }
     }
 }
 

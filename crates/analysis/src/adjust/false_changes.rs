@@ -98,7 +98,8 @@ fn reductions(adjusted: &Adjusted, out: &mut Output) {
         PressureSource::Measured => "measured".to_owned(),
         PressureSource::Elevation => "from elevation".to_owned(),
         PressureSource::Placeholder => "a placeholder".to_owned(),
-        _ => "missing".to_owned(),
+        PressureSource::None => "missing".to_owned(),
+        other => format!("{other:?}"),
     };
     let tide = |meter: &Instrument| format!("`{}`", keyword(&meter.tide));
     let loading =

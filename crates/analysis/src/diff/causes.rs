@@ -50,8 +50,8 @@ fn flatten(prefix: &str, settings: &Map<String, Value>, record: &mut Record) {
         match value {
             Value::Null => {}
             Value::Object(section) => flatten(&format!("{name}."), section, record),
-            other => {
-                record.insert(name, as_text(other));
+            Value::Bool(_) | Value::Number(_) | Value::String(_) | Value::Array(_) => {
+                record.insert(name, as_text(value));
             }
         }
     }

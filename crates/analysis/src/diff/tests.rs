@@ -10,10 +10,9 @@ fn station(name: &str, g_mgal: f64, sd_ugal: f64) -> String {
 }
 
 fn compared(old: &Document, new: &Document, options: &DiffOptions) -> Differences {
-    match diff(old, new, options).unwrap().tables {
-        microgal_results::Tables::Diff(tables) => *tables,
-        other => panic!("got the tables of {}", other.command()),
-    }
+    let tables = diff(old, new, options).unwrap().tables;
+    let microgal_results::Tables::Diff(tables) = tables else { panic!("not a comparison") };
+    *tables
 }
 
 #[test]

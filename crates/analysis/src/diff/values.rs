@@ -39,10 +39,15 @@ pub(super) fn of(document: &Document) -> Result<Vec<Value>> {
         Tables::Runs(tables) => Ok(of_ledgers(tables)),
         Tables::Gradient(tables) => Ok(of_gradients(tables)),
         Tables::Tide(tables) => Ok(of_tides(tables)),
-        other => Err(Error::new(format!(
+        Tables::Read(_)
+        | Tables::PressureTest(_)
+        | Tables::CompareMeters(_)
+        | Tables::Check(_)
+        | Tables::Diff(_)
+        | _ => Err(Error::new(format!(
             "results of `{}` hold no gravity values to compare; diff takes those of adjust, runs, \
              gradient and tide",
-            other.command()
+            document.tables.command()
         ))),
     }
 }

@@ -63,7 +63,7 @@ fn legs(points: &[Point]) -> Vec<Leg> {
         legs.extend((0..count).map(|index| match (2 * index + 1).cmp(&count) {
             std::cmp::Ordering::Equal if before != after => Leg::Turning,
             std::cmp::Ordering::Greater => after,
-            _ => before,
+            std::cmp::Ordering::Less | std::cmp::Ordering::Equal => before,
         }));
     }
     legs

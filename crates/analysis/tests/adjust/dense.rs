@@ -143,9 +143,9 @@ fn changes_are_those_of_the_dense_solution_under_each_datum() {
             let always = |station: usize| {
                 (0..campaigns).all(|at| oracle.columns.contains_key(&(station, at)))
             };
-            let in_datum = |station: usize| match datum {
-                Datum::Control => false,
-                _ => always(station) && (datum == Datum::Free || network.stations[station].stable),
+            let in_datum = |station: usize| {
+                let is_stable = datum == Datum::Stable && network.stations[station].stable;
+                always(station) && (datum == Datum::Free || is_stable)
             };
             let members: Vec<usize> =
                 (0..network.stations.len()).filter(|&at| in_datum(at)).collect();

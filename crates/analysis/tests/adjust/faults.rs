@@ -20,9 +20,9 @@ fn robust(choose: impl Fn(&mut Settings)) -> impl Fn(&mut Settings) {
 
 /// Whether each true fault is on its line under its own name.
 fn found(trial: &Trial) -> impl Iterator<Item = bool> + '_ {
-    trial.truth.faults.iter().map(|fault| match fault.kind {
-        FaultKind::Tare => trial.result.tares.iter().any(|row| row.line == fault.line),
-        _ => trial.result.observations.iter().any(|row| row.outlier && row.line == fault.line),
+    trial.truth.faults.iter().map(|fault| match fault.kind == FaultKind::Tare {
+        true => trial.result.tares.iter().any(|row| row.line == fault.line),
+        false => trial.result.observations.iter().any(|row| row.outlier && row.line == fault.line),
     })
 }
 
