@@ -1,6 +1,8 @@
 //! Scales, pressure coefficients and the other properties of meters.
 
 use microgal_simulate::Calibration;
+use microgal_survey::Id;
+use microgal_survey::settings::Parameter;
 
 use super::*;
 
@@ -132,6 +134,37 @@ fn temperature_and_screw_terms_are_found_and_tested() {
         let sd = row.sd.get().unwrap();
         assert!((row.value.or(0.0) - truth).abs() < 3.5 * sd, "{row:?} against {truth}");
         assert!(truth.abs() < 5.0 * sd || row.significant == Some(true));
+    }
+}
+
+#[test]
+fn a_bent_scale_is_found_from_three_control_values_or_against_a_linear_meter() {
+    for (control, bends) in [(3, [0.004, -0.002]), (2, [0.0, 0.003])] {
+        let mut simulation = network(1, |design| {
+            (design.control, design.noise_free) = (control, true);
+            design.gravity_range_mgal = Some(200.0);
+        });
+        for (meter, bend) in bends.into_iter().enumerate() {
+            let readings = simulation.survey.readings.iter_mut();
+            let own: Vec<_> = readings.filter(|it| it.meter.index() == meter).collect();
+            // The curve may be centred anywhere, since the scale takes up the difference.
+            let centre = own[0].reading;
+            own.into_iter().for_each(|it| it.reading += bend * (it.reading - centre).powi(2) / 1e3);
+        }
+        let worst =
+            |trial: &Trial| trial.station_errors().fold(0f64, |max, it| max.max(it.0.abs()));
+        let with = |terms: &[Parameter]| trial(&simulation, |it| it.model.estimate = terms.into());
+        // Beside a linear meter, a bent one merely loses its weight.
+        assert!(bends[0] == 0.0 || worst(&with(&[Parameter::Scale])) > 2.0);
+        let bent = with(&[Parameter::Scale, Parameter::Nonlinear]);
+        assert!(worst(&bent) < 0.1);
+        assert_eq!(bent.warns("parameter-held"), control < 3);
+        let rows = bent.result.parameters.iter();
+        let rows: Vec<_> = rows.filter(|it| &*it.parameter == "nonlinear_ugal_per_mgal2").collect();
+        assert_eq!(rows.len(), control - 1);
+        for (row, bend) in rows.into_iter().rev().zip(bends.into_iter().rev()) {
+            assert!((row.value.or(0.0) / bend - 1.0).abs() < 0.01, "{row:?}");
+        }
     }
 }
 
