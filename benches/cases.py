@@ -6,10 +6,12 @@ import json
 import os
 import shutil
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from pathlib import Path
 
 import inputs
+from baseline import Baseline, build_commit
 from tools import HERE, Cost, Failed, build_cholmod, build_microgal, has_gsolve, measure
 
 PLAIN = ("--drift", "linear", "--variance", "given")
@@ -34,6 +36,8 @@ class Bench:
     def __init__(self, options: argparse.Namespace, folder: Path) -> None:
         self.options, self.folder = options, folder
         self.microgal, self.phases = build_microgal(options.profile)
+        commit = options.baseline
+        self.baseline = Baseline(*build_commit(commit, options.profile)) if commit else None
         peers = options.peers.resolve()
         self.cholmod = build_cholmod(peers, folder) or build_cholmod(Path("/usr"), folder)
         python = peers / "bin" / "python"
@@ -55,11 +59,45 @@ class Bench:
             measure([self.microgal, "simulate", *words, "--out", folder])
         return folder
 
-    def whole(self, command: str, *words: object, keep: bool = False) -> Cost:
-        return measure([self.microgal, command, *words, "--json"], self.options.repeats, keep)
+    def case(self, *words: object) -> str:
+        return " ".join(word.name if isinstance(word, Path) else str(word) for word in words)
 
-    def timed_phases(self, project: Path, repeats: int, *equations: Path) -> dict[str, float]:
-        return json.loads(measure([self.phases, project, repeats, *equations], keep=True).output)
+    def timed(self, words: Sequence[object], repeats: int) -> Cost:
+        """The command's quickest run. A baseline runs in turn with it."""
+        if not self.baseline:
+            return measure([self.microgal, *words], repeats)
+        theirs, costs = [self.baseline.microgal, *words], list[Cost]()
+
+        def ours() -> float:
+            costs.append(measure([self.microgal, *words]))
+            return costs[-1].seconds
+
+        self.baseline.compare(self.case(*words), lambda: measure(theirs).seconds, ours, repeats)
+        return min(costs, key=lambda cost: cost.seconds)
+
+    def whole(self, command: str, *words: object) -> Cost:
+        return self.timed([command, *words, "--json"], self.options.repeats)
+
+    def timed_phases(self, timer: Path, *words: object) -> dict[str, float]:
+        return json.loads(measure([timer, *words], keep=True).output)
+
+    def compare_in_memory(self, project: Path, repeats: int, equations: Path) -> None:
+        """The linear model's solution, and the same with its tests and tables."""
+        if not self.baseline:
+            return
+        counted: dict[str, Callable[[str], bool]] = {
+            "in memory": lambda phase: phase in SOLUTION,
+            "with tests and tables": lambda phase: phase not in NOT_IN_MEMORY,
+        }
+
+        def seconds(timer: Path, counts: Callable[[str], bool]) -> float:
+            phases = self.timed_phases(timer, project, repeats, equations)
+            return sum(it for phase, it in phases.items() if counts(phase))
+
+        for name, counts in counted.items():
+            timers = (self.baseline.phases, self.phases)
+            theirs, ours = (partial(seconds, timer, counts) for timer in timers)
+            self.baseline.compare(self.case("linear", project, name), theirs, ours, 1)
 
     def time_cholmod(self, equations: Path, repeats: int) -> float | None:
         if not self.cholmod:
@@ -86,7 +124,8 @@ class Bench:
         for size, (name, stations, design) in cases.items():
             project, equations = self.simulate(stations, *design), self.folder / "equations"
             repeats = self.options.repeats * (10 if size in ("small", "medium") else 1)
-            linear = self.timed_phases(project, repeats, equations)
+            linear = self.timed_phases(self.phases, project, repeats, equations)
+            self.compare_in_memory(project, repeats, equations)
             core = sum(linear[phase] for phase in SOLUTION)
             tables = sum(it for phase, it in linear.items() if phase not in NOT_IN_MEMORY)
             peer = self.time_cholmod(equations, repeats)
@@ -101,7 +140,8 @@ class Bench:
                     shown(default),
                 )
             )
-            for model, times in (("linear", linear), ("default", self.timed_phases(project, 1))):
+            smooth = self.timed_phases(self.phases, project, 1)
+            for model, times in (("linear", linear), ("default", smooth)):
                 phases.append(
                     (name, model, ", ".join(f"{k} {1e3 * v:.1f}" for k, v in times.items()))
                 )
@@ -167,7 +207,7 @@ class Bench:
                 [self.python, HERE / "gsolve_peer.py", folder], self.options.repeats, True
             )
             peer = json.loads(whole.output)
-            ours = measure([self.microgal, "adjust", *files, "--json"], 10 * self.options.repeats)
+            ours = self.timed(["adjust", *files, "--json"], 10 * self.options.repeats)
             apart = self.apart_ugal(files, peer["g_mgal"])
             rows.append(
                 (name, shown(ours), f"{peer['seconds']:.3g} s", shown(whole), f"{apart:.1f}")
@@ -236,24 +276,27 @@ class Bench:
         faulty = self.simulate(
             stations, 20, "--blunders", stations // 100, "--tares", stations // 1000
         )
-        out, rows = self.folder / "out", 10 * stations
+        out, rows = self.folder / f"out{stations}", 10 * stations
         commands = {
             "adjust": ("adjust", project),
             "adjust --robust": ("adjust", faulty, "--robust"),
             "adjust --out": ("adjust", project, "--out", out),
             "diff": ("diff", out, out),
             **{name: (name, project) for name in ("read", "runs", "check", "compare-meters")},
-            "gradient": ("gradient", inputs.write(self.folder / "g.csv", inputs.gradients(rows))),
+            "gradient": (
+                "gradient",
+                inputs.write(self.folder / f"g{rows}.csv", inputs.gradients(rows)),
+            ),
             "pressure-test": (
                 "pressure-test",
-                inputs.write(self.folder / "p.csv", inputs.chamber(rows)),
+                inputs.write(self.folder / f"p{rows}.csv", inputs.chamber(rows)),
             ),
-            "tide": ("tide", inputs.write(self.folder / "t.csv", inputs.points(rows))),
+            "tide": ("tide", inputs.write(self.folder / f"t{rows}.csv", inputs.points(rows))),
         }
         costs = {name: self.whole(*words) for name, words in commands.items()}
         shutil.rmtree(out)
         design = ("--stations", stations, "--meters", 20)
-        costs["simulate"] = measure([self.microgal, "simulate", *design, "--out", out])
+        costs["simulate"] = self.timed(["simulate", *design, "--out", out], 1)
         shutil.rmtree(out)
         return costs
 

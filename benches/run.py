@@ -9,6 +9,7 @@ A peer that is not installed is left out. This installs both, on Linux:
 
 Debian's libsuitesparse-dev serves too. Times are wall times, the least of --repeats. CHOLMOD runs
 on one thread and on all, and its better time counts. RAYON_NUM_THREADS=1 holds microgal to one.
+With --baseline 19345fb, every case of microgal also runs under release 0.1, in turn.
 Peak memory is the resident size of the process, and reads no lower than this script's 25 MB.
 """
 
@@ -19,6 +20,7 @@ import sys
 import tempfile
 from pathlib import Path
 
+from baseline import LIMIT
 from cases import PARTS, Bench, table
 from tools import HERE, Failed
 
@@ -39,6 +41,7 @@ def main() -> int:
         help="where the peers are installed",
     )
     add("--cea", type=Path, default=root.parent / "shared/data/cea", help="geoist's gravity/data")
+    add("--baseline", metavar="COMMIT", help="time each case against this commit too")
     add("--profile", default="release", help="Cargo's profile")
     options = parser.parse_args()
 
@@ -53,6 +56,11 @@ def main() -> int:
             except Failed as failure:
                 print(f"\nThe part `{part}` failed with {failure}")
                 failed = True
+        if bench.baseline and bench.baseline.seconds:
+            title = f"Against {options.baseline}"
+            table(title, ("case", "then", "now", "ratio"), bench.baseline.rows())
+            ratio, case = bench.baseline.slowest()
+            bench.target(title, f"{LIMIT} × in any case", f"{ratio:.2f} ({case})", ratio <= LIMIT)
         table("Targets", ("case", "target", "measured", ""), bench.targets)
         print(f"\nCHOLMOD: {bench.cholmod_version}.")
     return int(failed)

@@ -63,12 +63,12 @@ def measure(
     return min(costs, key=lambda cost: cost.seconds)
 
 
-def build_microgal(profile: str) -> tuple[Path, Path]:
+def build_microgal(profile: str, tree: Path = HERE, *more: str) -> tuple[Path, Path]:
     """The command, and the timer of phases."""
     targets = ["--package", "microgal", "--bin", "microgal", "--bench", "phases"]
-    command = ["cargo", "build", "--profile", profile, *targets]
+    command = ["cargo", "build", "--profile", profile, *targets, *more]
     command.append("--message-format=json-render-diagnostics")
-    lines = subprocess.run(command, cwd=HERE, stdout=subprocess.PIPE, check=True).stdout
+    lines = subprocess.run(command, cwd=tree, stdout=subprocess.PIPE, check=True).stdout
     messages = [json.loads(line) for line in lines.splitlines()]
     built = {
         it["target"]["name"]: Path(it["executable"]) for it in messages if it.get("executable")
