@@ -71,6 +71,12 @@ fn the_readme_shows_what_the_main_job_prints() {
     expect_generated("README.md", &format!("```text\n{}\n…\n```", start.join("\n").trim_end()));
 }
 
+#[test]
+fn the_manual_shows_a_term_as_it_is() {
+    let source = fs::read_to_string(repository("crates/model/src/terms/nonlinear.rs")).unwrap();
+    expect_generated("docs/architecture.md", &format!("```rust\n{source}```"));
+}
+
 /// Each guard's name, and the command that it guards, run in `fixtures/`.
 const GUARDS: &[[&str; 2]] = &[
     ["example", "adjust example"],

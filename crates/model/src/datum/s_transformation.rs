@@ -1,4 +1,4 @@
-//! The S-transformation (Baarda 1973), which moves a solution to the mean of some stations.
+//! The S-transformation, which moves a solution to the mean of some stations.
 //!
 //! Each campaign gets a *level* that is subtracted from its values. Stations come and go, so the
 //! levels are those of a fit `g[station, campaign] ≈ mean[station] + level[campaign]` over the

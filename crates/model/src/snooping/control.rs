@@ -7,7 +7,7 @@ use crate::fault::Suspect;
 use crate::solved::Solved;
 use crate::system::RowKind;
 
-/// A misclosure cannot be tested if its sd is over this, and far over the value's own.
+/// A value is not tested if its misclosure's sd is over this, and over 30 times the value's own.
 const MAX_SD_UGAL: f64 = 3e3;
 /// A wrong value makes the others fail too, but with less than this share of its `w`.
 const ECHO: f64 = 0.8;

@@ -5,7 +5,7 @@ use foldhash::HashSet;
 use crate::context::Context;
 use crate::fault::Suspect;
 
-/// A fault echoes over this many occupations on either side in its run.
+/// A fault echoes over this many occupations on either side. Those further apart share a round.
 const REACH: usize = 24;
 /// A station with more visits is too well known to pass an echo on.
 const HUB_VISITS: u32 = 24;

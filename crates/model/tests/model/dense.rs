@@ -13,7 +13,6 @@ const WANDER: f64 = 0.25;
 pub(crate) struct Dense {
     pub values: DVector<f64>,
     pub covariance: DMatrix<f64>,
-    /// The size and the sd that an error with these shares in the observations would get.
     projection: DMatrix<f64>,
     scores: DVector<f64>,
 }
@@ -109,7 +108,7 @@ fn covariance(network: &Network, form: Form, i: usize, j: usize) -> f64 {
     let (noise, s, t) = (NOISE * f64::from(i == j), in_run(network, i), in_run(network, j));
     let integrated_walk = |s: f64, t: f64| s.min(t).powi(2) * (3.0 * s.max(t) - s.min(t)) / 6.0;
     match form {
-        Form::Polynomial(_, _, errors) if errors == Errors::Readings => noise,
+        Form::Polynomial(_, _, Errors::Readings) => noise,
         // Independent ties add up along a run.
         Form::Polynomial(..) => same_run * NOISE * (1 + i.min(j) - start(network, i.min(j))) as f64,
         Form::Smooth(SmoothDrift::Carried) => {

@@ -5,7 +5,18 @@ from typing import TypeAlias, final
 _Call: TypeAlias = tuple[list[str], list[tuple[str, bytes]], str]
 _Path: TypeAlias = str | PathLike[str]
 
-__all__ = ["Outcome", "VERSION", "diff", "from_json", "init", "load", "main", "run", "save_design", "simulate"]
+__all__ = [
+    "Outcome",
+    "VERSION",
+    "diff",
+    "from_json",
+    "init",
+    "load",
+    "main",
+    "run",
+    "save_design",
+    "simulate",
+]
 
 VERSION: str
 
