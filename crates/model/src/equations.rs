@@ -106,7 +106,6 @@ fn write_runs(system: &mut System, terms: &[&dyn Term], meter: &Meter, length: O
             if length.is_some_and(|length| (at.index - at.start).is_multiple_of(length)) {
                 system.problem.end_block();
             }
-
             terms.iter().for_each(|term| term.declare_at(system, at));
             row.clear();
             terms.iter().for_each(|term| term.add_to(&mut row, at));

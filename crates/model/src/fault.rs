@@ -71,10 +71,6 @@ pub struct Suspect {
 }
 
 impl Suspect {
-    pub(crate) fn new(fault: Fault, size: Estimate) -> Self {
-        Self { fault, size }
-    }
-
     /// The size of its `w`.
     pub(crate) fn strength(&self) -> f64 {
         self.size.t().abs()

@@ -57,6 +57,6 @@ pub mod internal {
     pub use crate::adjust::adjust_with;
     pub use crate::fit::export::{Export, Label};
     pub use crate::fit::profile::ProfileFit;
-    pub use crate::specification::{Options, Site, SmoothDrift};
+    pub use crate::specification::{Options, SiteGeometry, SmoothDrift};
     pub use crate::system::Owner;
 }

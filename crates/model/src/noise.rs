@@ -44,7 +44,7 @@ pub(crate) fn series(meter: usize, of_ties: bool) -> usize {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Component {
+pub(crate) struct NamedComponent {
     pub source: Source,
     /// The series whose errors it describes, or none if several meters share it.
     pub series: Option<usize>,
@@ -52,7 +52,7 @@ pub(crate) struct Component {
     pub a_priori: f64,
 }
 
-impl Component {
+impl NamedComponent {
     /// The least factor: that of its source's floor, or of a variance of rounding if that is more.
     pub(crate) fn floor(&self, rounding: Option<f64>) -> f64 {
         (self.source.floor().max(rounding.unwrap_or(0.0)) / self.a_priori).min(1.0)
@@ -62,7 +62,7 @@ impl Component {
 /// The components of one set of equations, numbered as the solver has them.
 #[derive(Debug)]
 pub(crate) struct Components {
-    pub all: Vec<Component>,
+    pub all: Vec<NamedComponent>,
     /// Per instrument, the components that it has a part in.
     of_instrument: Vec<Vec<(Source, usize)>>,
 }
@@ -77,7 +77,7 @@ impl Components {
         instruments.iter().for_each(|&at| self.of_instrument[at].push((source, self.all.len())));
         let alone = instruments.first().filter(|_| instruments.len() == 1);
         let series = alone.map(|&meter| series(meter, source == Source::TieNoise));
-        self.all.push(Component { source, series, a_priori: a_priori.max(source.floor()) });
+        self.all.push(NamedComponent { source, series, a_priori: a_priori.max(source.floor()) });
     }
 
     /// The number of an instrument's component.

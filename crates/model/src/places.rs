@@ -25,7 +25,6 @@ impl Places {
             [tie.from, tie.to].map(|end| (end, network.instrument(tie.instrument).campaign))
         });
         // Most repeats go before the sort, since a station's visits come campaign by campaign.
-
         let mut latest = vec![None; network.stations.len()];
         let is_new = |&(station, campaign): &(StationId, CampaignId)| {
             latest[station.index()].replace(campaign) != Some(campaign)

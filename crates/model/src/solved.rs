@@ -162,7 +162,7 @@ impl<'a> Solved<'a> {
         let next = |meter: usize| {
             let ppm = self.value_of(Unknown::Scale(meter)).filter(|_| !about_given).unwrap_or(0.0);
             let Some(about) = &self.spec.about else { return ppm };
-            // The linearised model is exact in the reciprocal of the scale.
+            // The model is linear in 1/scale, which the solution moves by −(new − old)/old².
             let [old, new] = [about.ppm[meter], ppm].map(|ppm| 1.0 + PPM * ppm);
             (old * old / (2.0 * old - new) - 1.0) / PPM
         };

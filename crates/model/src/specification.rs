@@ -13,7 +13,7 @@ pub struct Options {
     /// Estimates no property of a meter, whatever the settings ask.
     pub hold_calibration: bool,
     /// Adds a height profile and a common noise to a network of one station.
-    pub site: Option<Site>,
+    pub site: Option<SiteGeometry>,
     /// The form of smooth drift; by default it is the best that the network's size allows.
     pub smooth_drift: Option<SmoothDrift>,
     /// Leaves out the observed values. The sds and redundancy numbers then hold for the given
@@ -23,7 +23,7 @@ pub struct Options {
 
 /// The heights and the moments at which one station was read.
 #[derive(Clone, Debug)]
-pub struct Site {
+pub struct SiteGeometry {
     /// The degree of gravity in height: 1 or 2.
     pub degree: usize,
     /// Per level, its height as a share of the way from the lowest to the highest.

@@ -12,7 +12,7 @@ use crate::classical::part;
 
 /// What one meter measured in one campaign.
 #[derive(Default)]
-pub(super) struct Part {
+pub(super) struct MeterNetwork {
     pub instrument: InstrumentId,
     runs: Vec<usize>,
     ties: Vec<usize>,
@@ -35,7 +35,7 @@ pub(super) struct Values {
     pub converged: bool,
 }
 
-impl Part {
+impl MeterNetwork {
     /// The part of each instrument of a network that is split at its tares.
     pub(super) fn all(network: &Network) -> Vec<Self> {
         let part = |index| Self { instrument: InstrumentId::new(index), ..Self::default() };

@@ -17,7 +17,7 @@ use rayon::prelude::*;
 
 use crate::CheckOptions;
 use crate::classical::{KnownGravity, extremes, median, split_at_tares, warning_about};
-use alone::{Part, Values};
+use alone::{MeterNetwork, Values};
 use pair::Overlap;
 
 /// A meter's values before the pressure correction and, if it has one, after.
@@ -42,7 +42,7 @@ pub fn compare_meters(survey: &Survey, settings: &Settings) -> Result<Document> 
         Ok::<_, Error>(network)
     };
     let network = reduced(true)?;
-    let (parts, known) = (Part::all(&network), KnownGravity::of(&network));
+    let (parts, known) = (MeterNetwork::all(&network), KnownGravity::of(&network));
     let overlaps: Vec<_> = (common_stations(&network, &parts).into_iter())
         .filter_map(|(two, common)| {
             Some((two, Overlap::new(&network, &known, two.map(|at| &parts[at]), common)?))
@@ -55,7 +55,7 @@ pub fn compare_meters(survey: &Survey, settings: &Settings) -> Result<Document> 
     overlaps.iter().flat_map(|(two, _)| two).for_each(|&part| compared[part] = true);
 
     let plain = network.instruments.iter().any(is_corrected).then(|| reduced(false)).transpose()?;
-    let adjust = |part: &Part| {
+    let adjust = |part: &MeterNetwork| {
         let corrected = part.adjust(&network, settings)?;
         Ok(match plain.as_ref().filter(|_| is_corrected(network.instrument(part.instrument))) {
             Some(plain) => Stages { before: part.adjust(plain, settings)?, after: Some(corrected) },
@@ -120,7 +120,10 @@ fn is_corrected(instrument: &Instrument) -> bool {
 }
 
 /// The stations of each two parts that have any in common within a campaign.
-fn common_stations(network: &Network, parts: &[Part]) -> BTreeMap<[usize; 2], Vec<StationId>> {
+fn common_stations(
+    network: &Network,
+    parts: &[MeterNetwork],
+) -> BTreeMap<[usize; 2], Vec<StationId>> {
     let visits = parts.iter().flat_map(|part| {
         let campaign = network.instrument(part.instrument).campaign;
         part.stations.iter().map(move |&station| (campaign, station, part.instrument.index()))
@@ -151,7 +154,7 @@ fn nothing_to_compare(network: &Network) -> Error {
     })
 }
 
-fn meter_row(network: &Network, part: &Part, stages: &Stages) -> MeterAlone {
+fn meter_row(network: &Network, part: &MeterNetwork, stages: &Stages) -> MeterAlone {
     let instrument = network.instrument(part.instrument);
     let (starts, others): (Vec<_>, Vec<_>) =
         (0..part.stations.len()).partition(|&at| part.starts_island(at));

@@ -6,13 +6,13 @@ use microgal_results::compare_meters::{Comparison, Pair, StationDifference};
 use microgal_survey::units::UGAL_PER_MGAL;
 use microgal_survey::{Id, Network, StationId};
 
-use super::alone::{Part, Values};
+use super::alone::{MeterNetwork, Values};
 use crate::CheckOptions;
 use crate::classical::{KnownGravity, Regression, extremes, mean, scale_difference};
 
 /// What two meters have in common.
 pub(super) struct Overlap<'a> {
-    parts: [&'a Part; 2],
+    parts: [&'a MeterNetwork; 2],
     /// Groups of stations that both connect, each with its starting station first.
     islands: Vec<Vec<StationId>>,
     ties: Vec<[StationId; 2]>,
@@ -23,7 +23,7 @@ impl<'a> Overlap<'a> {
     pub(super) fn new(
         network: &Network,
         known: &KnownGravity,
-        parts: [&'a Part; 2],
+        parts: [&'a MeterNetwork; 2],
         mut common: Vec<StationId>,
     ) -> Option<Self> {
         let [a, b] = parts;

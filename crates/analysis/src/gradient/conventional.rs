@@ -9,7 +9,7 @@ pub(super) fn increments_ugal(site: &Site) -> Vec<f64> {
     let increments = threes.filter_map(|three @ [out, turn, back]| {
         let [start, other, end] = [site.end(out)?, site.end(turn)?, site.end(back)?];
         (start == end && start != other && out.time < back.time).then(|| {
-            let hours = three.map(|sample| site.hours(&sample));
+            let hours = three.map(|sample| sample.time.hours_since(out.time));
             // Set-ups differ a little in height, so each increment is scaled to the whole span.
             let climbed = increment(hours, three.map(|sample| site.share(sample.height_m)));
             increment(hours, three.map(|sample| sample.ugal)) / climbed

@@ -3,7 +3,7 @@
 //! Where the common noise is large the result is the simultaneous method's, and where the zero
 //! points jump it is the conventional one's.
 
-use microgal_model::internal::{self, Options, ProfileFit, adjust_with};
+use microgal_model::internal::{Options, ProfileFit, SiteGeometry, adjust_with};
 use microgal_results::adjust::Suspect;
 use microgal_survey::settings::{Change, Datum, Drift, Variances};
 use microgal_survey::{Network, Settings, StationId};
@@ -48,7 +48,7 @@ impl Joint {
             let degrees = (1..=1 + usize::from(site.has_middle())).rev();
             let mut models = degrees.flat_map(|degree| [(degree, false), (degree, true)]);
             models.find_map(|(degree, hold_calibration)| {
-                let profile = Some(internal::Site { degree, ..heights.clone() });
+                let profile = Some(SiteGeometry { degree, ..heights.clone() });
                 let options = Options { hold_calibration, site: profile, ..Options::default() };
                 let fit = adjust_with(&network, &own, options, &|_| {}).ok()?;
                 let (summary, profile) = (fit.summary(), ProfileFit::of(&fit));
@@ -76,7 +76,7 @@ impl Joint {
 }
 
 /// A site as a network of one station. Under drift, only runs that return to a level take part.
-fn as_network(site: &Site, whole: &Network, drifts: bool) -> Option<(Network, internal::Site)> {
+fn as_network(site: &Site, whole: &Network, drifts: bool) -> Option<(Network, SiteGeometry)> {
     let series = (0..site.series.len()).filter(|&series| !drifts || site.controls_drift(series));
     let used: Vec<usize> = series.flat_map(|series| site.series[series].clone()).collect();
     let samples = || used.iter().map(|&index| &site.samples[index]);
@@ -88,7 +88,7 @@ fn as_network(site: &Site, whole: &Network, drifts: bool) -> Option<(Network, in
     let mut epochs = vec![0; site.samples.len()];
     site.epochs.iter().for_each(|epoch| epoch.iter().for_each(|&at| epochs[at] = epoch[0]));
     let at_once = network.instruments.len() > 1 && site.epochs.iter().any(|epoch| epoch.len() > 1);
-    let heights = internal::Site {
+    let heights = SiteGeometry {
         degree: 1,
         level_shares: site.levels_m.iter().map(|&height_m| site.share(height_m)).collect(),
         heights: samples().map(|it| (it.level, site.share(it.height_m))).collect(),

@@ -54,8 +54,7 @@ pub(super) struct Site {
 /// The sites by campaign and name, and the occupations that have no height.
 pub(super) fn sites(network: &Network, options: &GradientOptions) -> (Vec<Site>, Vec<Origin>) {
     let one_site = options.site.as_deref().map(Name::from);
-    let mut placed: Vec<(CampaignId, &Name, Sample)> = Vec::new();
-    let mut heightless = Vec::new();
+    let (mut placed, mut heightless) = (Vec::new(), Vec::new());
     for (series, run) in network.runs.iter().enumerate() {
         let instrument = network.instrument(run.instrument);
         for index in run.occupations.clone() {
@@ -82,17 +81,14 @@ pub(super) fn sites(network: &Network, options: &GradientOptions) -> (Vec<Site>,
         }
     }
     placed.sort_by_key(|&(campaign, name, _)| (campaign, name));
-    let sites = placed.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1)).map(|site| {
-        let samples = site.iter().map(|&(_, _, sample)| sample).collect();
-        Site::new((site[0].1.clone(), network.campaign_name(site[0].0)), samples, options)
-    });
-    (sites.collect(), heightless)
+    let sites = placed.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1));
+    (sites.map(|site| Site::new(site, network, options)).collect(), heightless)
 }
 
-type Label = (Name, Option<Name>);
-
 impl Site {
-    fn new((name, campaign): Label, mut samples: Vec<Sample>, options: &GradientOptions) -> Self {
+    fn new(all: &[(CampaignId, &Name, Sample)], of: &Network, options: &GradientOptions) -> Self {
+        let (name, campaign) = (all[0].1.clone(), of.campaign_name(all[0].0));
+        let mut samples: Vec<_> = all.iter().map(|&(_, _, sample)| sample).collect();
         let mut series: Vec<Range<usize>> = Vec::new();
         for run in samples.chunk_by_mut(|a, b| a.series == b.series) {
             let (start, zero) = (series.last().map_or(0, |last| last.end), run[0].reduced_mgal);
@@ -164,11 +160,6 @@ impl Site {
 
     pub(super) fn samples_of(&self, series: usize) -> &[Sample] {
         &self.samples[self.series[series].clone()]
-    }
-
-    /// Hours since the start of a sample's series.
-    pub(super) fn hours(&self, sample: &Sample) -> f64 {
-        sample.time.hours_since(self.samples_of(sample.series)[0].time)
     }
 
     /// Whether a series comes back to a level, which is what tells drift from gravity.

@@ -10,7 +10,7 @@ use super::site::{Sample, Site};
 use crate::classical::{Estimate, Fitted, Regression, mean};
 
 /// `value = dg·share + bend·share·(share − 1) + offset + drift·t`, the last two per zero point.
-pub(super) struct Row {
+pub(super) struct SteadyRow {
     pub time: Time,
     /// Rows of one zero point are neighbours.
     zero_point: (usize, usize),
@@ -30,7 +30,7 @@ pub(super) struct Steady {
 }
 
 impl Steady {
-    pub(super) fn fit(rows: &[Row], quadratic: bool) -> Option<Self> {
+    pub(super) fn fit(rows: &[SteadyRow], quadratic: bool) -> Option<Self> {
         let mut regression = Regression::default();
         let bent = rows.iter().any(|row| row.bend != 0.0);
         let gravity: Vec<_> = (0..=usize::from(bent)).map(|_| regression.unknown()).collect();
@@ -66,7 +66,7 @@ impl Steady {
     }
 
     /// What is left of a row without gravity and the offset: drift and noise.
-    pub(super) fn drift_and_noise(&self, index: usize, row: &Row) -> f64 {
+    pub(super) fn drift_and_noise(&self, index: usize, row: &SteadyRow) -> f64 {
         let gravity = self.gravity.iter().zip([row.share, row.bend]);
         let gravity: f64 = gravity.map(|(&column, x)| x * self.fit.solution.value(column)).sum();
         row.ugal - gravity - self.zero_point(index)[0]
@@ -74,7 +74,7 @@ impl Steady {
 }
 
 /// One meter's samples as rows, from the series that tell drift from gravity.
-pub(super) fn rows_of_meter(site: &Site, samples: &[Sample]) -> Vec<Row> {
+pub(super) fn rows_of_meter(site: &Site, samples: &[Sample]) -> Vec<SteadyRow> {
     let series = samples.chunk_by(|a, b| a.series == b.series);
     let usable: Vec<_> =
         series.filter(|run| site.controls_drift(run[0].series)).flatten().collect();
@@ -84,7 +84,7 @@ pub(super) fn rows_of_meter(site: &Site, samples: &[Sample]) -> Vec<Row> {
     let bent = levels.len() > 2 && usable.iter().any(|sample| site.end(sample).is_none());
     let row = |sample: &Sample| {
         let share = site.share(sample.height_m);
-        Row {
+        SteadyRow {
             time: sample.time,
             zero_point: (sample.series, 0),
             share,
@@ -97,14 +97,14 @@ pub(super) fn rows_of_meter(site: &Site, samples: &[Sample]) -> Vec<Row> {
 }
 
 /// Two meters' differences when they were read at once, one up and one down.
-pub(super) struct Pair {
+pub(super) struct MeterPair {
     pub meters: [InstrumentId; 2],
-    pub rows: Vec<Row>,
+    pub rows: Vec<SteadyRow>,
     /// What the values of the first zero point are counted from.
     zero_mgal: f64,
 }
 
-impl Pair {
+impl MeterPair {
     /// The two meters that were most often read that way. The first is the first in the files.
     pub(super) fn of(site: &Site) -> Option<Self> {
         let first_line = |samples: &[Sample]| samples.iter().map(|sample| sample.origin).min();
@@ -128,7 +128,7 @@ impl Pair {
         let used: Vec<_> = stretches.filter(|stretch| stretch.len() > 2).flatten().collect();
         let [a, b] = used.first().copied().unwrap_or(&both[0]);
         let zero = |sample: &Sample| sample.reduced_mgal - sample.ugal / UGAL_PER_MGAL;
-        let row = |two @ [a, b]: &[&Sample; 2]| Row {
+        let row = |two @ [a, b]: &[&Sample; 2]| SteadyRow {
             time: a.time.plus_hours(b.time.hours_since(a.time) / 2.0),
             zero_point: zero_point(two),
             share: site.share(a.height_m) - site.share(b.height_m),

@@ -8,7 +8,7 @@ use microgal_survey::{Name, Network, Settings};
 use super::concerns::Concern;
 use super::joint::Joint;
 use super::site::Site;
-use super::steady::{Pair, Row, Steady, rows_of_meter};
+use super::steady::{MeterPair, Steady, SteadyRow, rows_of_meter};
 use super::{GradientOptions, conventional};
 use crate::classical::Estimate;
 
@@ -93,7 +93,7 @@ impl<'a> SiteTables<'a> {
 
     fn simultaneous(&mut self) -> Option<f64> {
         let meters = self.site.by_meter().count();
-        let Some(pair) = Pair::of(self.site) else {
+        let Some(pair) = MeterPair::of(self.site) else {
             self.note(if meters < 2 { Concern::OneMeter } else { Concern::NotAtOnce }, "");
             return None;
         };
@@ -131,7 +131,7 @@ impl<'a> SiteTables<'a> {
     }
 
     /// Tests one meter's drift, or with no `meter` the difference of two, for a quadratic term.
-    fn linearity(&mut self, meter: Option<&Name>, rows: &[Row]) {
+    fn linearity(&mut self, meter: Option<&Name>, rows: &[SteadyRow]) {
         let site = self.site;
         let [line, curve] = [false, true].map(|quadratic| Steady::fit(rows, quadratic));
         let test = curve.as_ref().and_then(Steady::curvature_test);

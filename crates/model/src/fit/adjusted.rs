@@ -77,7 +77,7 @@ impl<'a> Fit<'a> {
     /// The faults that the adjustment allows for, declared tares included.
     pub fn faults(&self) -> Vec<Suspect> {
         let size = |fault| self.solved.fault_size(fault).unwrap_or(Estimate::NONE);
-        self.solved.spec.faults.keys().map(|&fault| Suspect::new(fault, size(fault))).collect()
+        self.solved.spec.faults.keys().map(|&fault| Suspect { fault, size: size(fault) }).collect()
     }
 
     /// The degrees of freedom for tests of estimates.

@@ -18,9 +18,9 @@ const TASK_RUNS: usize = 256;
 const SMALLEST_LIMIT: f64 = 1.4;
 /// A redundancy under this is rounding.
 const MIN_REDUNDANCY: f64 = 1e-7;
-/// A fault whose sd would be over this may be checked only by the weak prior of another fault.
+/// A fault is not tested if its sd would be over this and its redundancy under `SLACK_REDUNDANCY`.
 const MAX_SD_UGAL: f64 = 3e3;
-/// It is taken to be so, and is not tested, if its redundancy is also under this.
+/// So little redundancy comes from the weak prior of another fault, not from any observation.
 const SLACK_REDUNDANCY: f64 = 1e-3;
 
 /// The size of the fault that has this score, unless nothing can show it.
@@ -50,7 +50,7 @@ impl Scan {
                 tests += 1;
                 let is_new =
                     size.t().abs() > SMALLEST_LIMIT && !solved.spec.faults.contains_key(&fault);
-                candidates.extend(is_new.then(|| Suspect::new(fault, size)));
+                candidates.extend(is_new.then_some(Suspect { fault, size }));
             };
             runs.iter().for_each(|run| test_run(solved, run, &mut note));
             for (tie, row) in (0..ties).filter_map(|at| Some((at, solved.row(RowKind::Tie(at))?))) {

@@ -59,7 +59,7 @@ impl Search<'_> {
     }
 
     fn sift<'a>(&self, mut solved: Solved<'a>, mut pass: Pass) -> Result<Solved<'a>> {
-        // The variances that are held come from the data less all faults, whichever are in now.
+        // A fault that was dropped is not taken again. While variances are held, so are the limits.
         let (mut struck, mut held) = (BTreeSet::new(), None);
         solved.status.search_unfinished = true;
         for _ in 0..MAX_ROUNDS {

@@ -99,8 +99,10 @@ impl Term for Calibration {
             for own in &self.estimated[index] {
                 system.declare(own.unknown, Role::Dense);
                 // The test of whether a meter moved between two campaigns needs their covariance.
-                let earlier = earlier.and_then(|earlier| self.find(earlier, own.property));
-                earlier.inspect(|earlier| system.couple(earlier.unknown, own.unknown));
+                let Some(same) = earlier.and_then(|at| self.find(at, own.property)) else {
+                    continue;
+                };
+                system.couple(same.unknown, own.unknown);
             }
         }
         self.probed.iter().for_each(|&at| _ = system.declare(Unknown::ScaleProbe(at), Role::Probe));
@@ -108,8 +110,8 @@ impl Term for Calibration {
 
     fn constrain(&self, system: &mut System) {
         for own in self.estimated.iter().flatten() {
-            let variance = own.prior_sd.map(|sd| Variance::fixed((sd / own.unit).powi(2)));
-            variance.inspect(|&variance| system.declare_random(own.unknown, Role::Dense, variance));
+            let Some(variance) = own.prior_sd.map(|sd| (sd / own.unit).powi(2)) else { continue };
+            system.declare_random(own.unknown, Role::Dense, Variance::fixed(variance));
         }
         self.mean_scales.constrain(system);
     }

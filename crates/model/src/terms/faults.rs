@@ -27,7 +27,7 @@ impl Term for Faults {
     }
 
     fn add_to(&self, row: &mut Row, at: Visit) {
-        row.entries.extend(tare_sums(at.spec, at.start, at.index).zip([1.0]));
+        row.entries.extend(tare_sums(at.spec, at.start, at.index).next().map(|sum| (sum, 1.0)));
         row.add(Unknown::Blunder(at.index), 1.0);
     }
 

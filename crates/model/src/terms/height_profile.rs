@@ -1,12 +1,12 @@
 //! Gravity above a site's lowest level: `dg·s + bend·s·(s − 1)`, where s is the share of the way
 //! to its highest. `dg` is thus the difference between the two, whatever the bend.
 
-use crate::specification::Site;
+use crate::specification::SiteGeometry;
 use crate::system::Unknown::Profile;
 use crate::system::{Role, Row, System, Term, Visit};
 
 #[derive(Debug)]
-pub(crate) struct HeightProfile(pub Site);
+pub(crate) struct HeightProfile(pub SiteGeometry);
 
 impl Term for HeightProfile {
     fn declare(&self, system: &mut System) {

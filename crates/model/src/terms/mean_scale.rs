@@ -38,13 +38,13 @@ impl MeanScales {
             .retain(|it| !it.is_empty() && it.iter().all(|&at| estimated[at].iter().any(is_free)));
         let Some(first) = groups.first() else { return Self::default() };
         let (network, change) = (context.network, context.settings.change);
-        let campaign = |it: &Vec<usize>| context.in_campaign(context.meters[it[0]].scale_group);
+        let campaign = |it: &Vec<usize>| network.campaign_name(network.instruments[it[0]].campaign);
         let together = change == Change::None || network.campaigns.len() == 1;
-        let when = if together { String::new() } else { listed(groups.iter().map(campaign)) };
+        let campaigns = listed(groups.iter().filter_map(campaign));
+        let when = if together { String::new() } else { format!(" in {campaigns}") };
         let message = format!(
-            "Nothing fixes the scale of the network{}, so the meters' mean scale is held and only \
-             their ratios are estimated. Two control values far apart, or a `scale_sd`, would fix it.",
-            when.replace("  ", " ")
+            "Nothing fixes the scale of the network{when}, so the meters' mean scale is held and \
+             only their ratios are estimated. Two control values far apart, or a `scale_sd`, would fix it."
         );
         context.warnings.push(Warning::new("mean-scale-held", message));
 
@@ -70,8 +70,8 @@ impl Term for MeanScales {
     }
 }
 
-/// Per campaign, the sum of two means: that of its meters' departures from their own means, and
-/// that of the own means of all the meters that link it with other campaigns.
+/// Per campaign, the sum that is held: the mean over its meters of `scale − mean[meter]`, plus the
+/// mean of `mean[meter]` over every meter of the campaigns that shared meters link it with.
 fn campaign_levels<'a>(groups: &[Vec<usize>], name: impl Fn(&usize) -> &'a str) -> Vec<Sum> {
     let mut by_meter: BTreeMap<&str, Vec<usize>> = BTreeMap::new();
     let mut sets = Sets::new(groups.iter().flatten().max().map_or(0, |last| last + 1));

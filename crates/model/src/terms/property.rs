@@ -49,7 +49,7 @@ pub(crate) struct Estimable {
     pub prior: Option<(&'static str, PriorSd)>,
     /// Whether a meter's observations can show it. With a prior they need not.
     pub is_observed: fn(&Context, &Meter) -> bool,
-    /// The first four fields of each [`Estimated`] that a meter gets.
+    /// A meter's unknowns, each with its property, the property's given value, and its own unit.
     pub unknowns: fn(&Context, &Meter) -> Vec<Coefficient>,
     /// Makes the term, which serves all meters.
     pub term: fn(&Context) -> Box<dyn Term>,

@@ -17,7 +17,7 @@ const AT_REST: f64 = 1.0;
 pub(crate) struct RandomWalk {
     /// Whether the rate carries on across runs; otherwise each starts afresh about a mean rate.
     pub carried: bool,
-    /// Per occupation, whether the meter was not moved before it. The list may end early.
+    /// Per occupation, whether the meter was not moved before it. Past its end, it was.
     pub at_rest: Vec<bool>,
 }
 
@@ -42,7 +42,9 @@ impl Term for RandomWalk {
         let hours = hours(&at.context.network.occupations[before..=now]);
         let interval = hours.abs().max(MIN_INTERVAL_H);
         // A run's first level is zero, since its offset stands for it.
-        in_run.then(|| system.declare(DriftLevel(now), Role::Local));
+        if in_run {
+            system.declare(DriftLevel(now), Role::Local);
+        }
         if meter.drifts {
             system.declare(DriftRate(now), Role::Local);
             let (other, variance) = match in_run || self.carried {

@@ -1,7 +1,7 @@
 //! Meters that were read several times at each set-up, with every reading a row of its own.
 //!
 //! Such rows share the error of their set-up, have no transport between them, and often agree to
-//! the last digit. Taken as independent they would pass for a perfect meter that every move jolts.
+//! the last digit. Taken as independent, they would give a noise of zero and far too large jolts.
 
 use microgal_survey::Occupation;
 use microgal_survey::units::UGAL_PER_MGAL;
@@ -35,7 +35,7 @@ fn stays([earlier, later]: &[Occupation; 2]) -> bool {
     earlier.station == later.station && later.time.hours_since(earlier.time) <= MAX_PAUSE_H
 }
 
-/// Per occupation of such a meter, the first occupation of its set-up. The list may end early.
+/// Per occupation of such a meter, the first occupation of its set-up. Other meters have none.
 #[derive(Debug)]
 pub(crate) struct SetUps(Vec<Option<usize>>);
 

@@ -31,9 +31,9 @@ impl TieDrift {
 impl Term for TieDrift {
     fn declare(&self, system: &mut System) {
         for (meter, rate) in system.context.meters.iter().zip(&self.0) {
-            if let [(rate @ Unknown::MeterRate(_), _)] = rate[..] {
-                let is_timed = meter.ties.iter().any(|(_, tie)| tie.dt_h.or(0.0) != 0.0);
-                is_timed.then(|| system.declare(rate, Role::Dense));
+            let is_timed = meter.ties.iter().any(|(_, tie)| tie.dt_h.or(0.0) != 0.0);
+            if let (true, &[(rate @ Unknown::MeterRate(_), _)]) = (is_timed, &rate[..]) {
+                system.declare(rate, Role::Dense);
             }
         }
     }

@@ -28,7 +28,6 @@ const COMMON_NOISE: u8 = 4;
 /// Finds the best groups, and moves `solved` to their estimates.
 pub(crate) fn choose(solved: &mut Solved) -> Result<VarianceGroups> {
     let (dof, all) = (solved.dof(), solved.equations.components.all.clone());
-
     let meters = &solved.context().meters;
     let fewest = meters.iter().map(|meter| meter.occupations.len()).min().unwrap_or(0);
     let has_own_noise = meters.len() > 1 && fewest >= OCCUPATIONS_FOR_OWN_NOISE;
@@ -54,7 +53,7 @@ pub(crate) fn choose(solved: &mut Solved) -> Result<VarianceGroups> {
             start.push(if is_estimated { 1.0 } else { it.floor(None) });
             if is_estimated {
                 let key = (dof >= DOF_TO_CHOOSE).then_some((it.source, own));
-                let group = keys.iter().take_while(|&&other| other != key).count();
+                let group = keys.iter().position(|&other| other == key).unwrap_or(keys.len());
                 keys.extend((group == keys.len()).then_some(key));
                 *estimate = Component::estimated(group, it.floor(None));
             }

@@ -65,7 +65,6 @@ impl VarianceGroups {
     /// Puts held variances into the groups that the redundancy allows.
     pub(crate) fn by_redundancy(mut self, solved: &Solved) -> Self {
         let (network, all) = (solved.context().network, &solved.equations.components);
-
         let redundancy = solved.series_redundancy();
         for of_ties in [false, true] {
             let (sources, series) = (all.sources(of_ties), |meter| series(meter, of_ties));
