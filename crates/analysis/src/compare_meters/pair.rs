@@ -122,8 +122,9 @@ impl<'a> Overlap<'a> {
 
         let (low, high) = extremes(all.iter().copied());
         let start = self.islands[0][0];
-        let worst =
-            about_mean.iter().max_by(|a, b| a.1.total_cmp(&b.1)).map_or(start, |(id, _)| *id);
+        // Two stations are equally far from their mean, and rounding must not choose between them.
+        let worst = about_mean.iter().max_by_key(|(_, ugal)| (1e3 * ugal).round() as i64);
+        let worst = worst.map_or(start, |(id, _)| *id);
         let on_ties = || self.ties.iter().map(|&tie| apart_ugal(tie).abs());
         let limit = CheckOptions::default().meter_spread_ugal;
         let detrended = trend.fit().filter(|fit| fit.dof > 0);

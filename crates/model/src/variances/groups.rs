@@ -65,7 +65,7 @@ impl VarianceGroups {
     /// Puts held variances into the groups that the redundancy allows.
     pub(crate) fn by_redundancy(mut self, solved: &Solved) -> Self {
         let (network, all) = (solved.context().network, &solved.equations.components);
-        let redundancy = solved.series_redundancy();
+        let redundancy: Vec<f64> = solved.series_redundancy().into_iter().map(rounded_up).collect();
         for of_ties in [false, true] {
             let (sources, series) = (all.sources(of_ties), |meter| series(meter, of_ties));
             let enough = if sources.len() > 1 { ENOUGH_FOR_SMOOTH } else { ENOUGH_FOR_ONE };
@@ -108,7 +108,7 @@ impl VarianceGroups {
         faults: impl Fn() -> Vec<Suspect>,
     ) -> Option<Self> {
         let mut chi_squared = solved.series_chi_squared();
-        let mut redundancy = solved.series_redundancy();
+        let mut redundancy = Vec::from_iter(solved.series_redundancy().into_iter().map(rounded_up));
         self.most_outlying(&chi_squared, &redundancy)?;
         // A fault or two do not count against a meter: with a variance of its own they would hide.
         for suspect in faults() {
@@ -151,6 +151,11 @@ impl VarianceGroups {
         all.for_each(|(pool, value)| pool.iter().for_each(|&pool| sums[pool] += value));
         self.pools.iter().map(|pool| pool.map_or(f64::INFINITY, |pool| sums[pool])).collect()
     }
+}
+
+/// A redundancy on a fine grid. It is often a whole number, and must then not fall short of a limit.
+fn rounded_up(redundancy: f64) -> f64 {
+    (1024.0 * redundancy - 0.01).ceil() / 1024.0
 }
 
 /// Sorts instruments, given with their redundancy, into pools, each with its total.

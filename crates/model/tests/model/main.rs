@@ -4,6 +4,7 @@
 mod dense;
 mod drift;
 mod rounds;
+mod variances;
 
 use microgal_model::Fit;
 use microgal_model::internal::{Options, SmoothDrift, adjust_with};
