@@ -238,6 +238,10 @@ fn the_joint_method_estimates_a_meters_terms_where_the_readings_show_them() {
     let result = sandbox.json("gradient r.csv --no-air-pressure --estimate temperature");
     assert!(number(method(&result, "joint"), "dg_ugal") > -297.0);
     assert!(warned(&result, "parameter-held").contains("as given"));
+    // One meter has no other to be scaled against.
+    assert!(
+        warned(&sandbox.json("gradient r.csv --estimate scale"), "parameter-held").contains('S')
+    );
 }
 
 #[test]

@@ -75,7 +75,7 @@ impl Concern {
             }
             Self::CalibrationHeld => format!(
                 "The readings at {sites} do not determine all that `estimate` asks for, so the \
-                 joint result takes the meters' calibration as given."
+                 joint result takes part or all of the meters' calibration as given."
             ),
             Self::APriori => {
                 format!("No reading is redundant at {sites}, so the joint sd is a priori.")

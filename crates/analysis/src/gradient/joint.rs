@@ -6,7 +6,7 @@
 use microgal_model::internal::{Options, ProfileFit, SiteGeometry, adjust_with};
 use microgal_results::adjust::Suspect;
 use microgal_survey::settings::{Change, Datum, Drift, Variances};
-use microgal_survey::{Network, Settings, StationId};
+use microgal_survey::{Network, Settings, StationId, Warning};
 
 use super::concerns::Concern;
 use super::site::Site;
@@ -53,9 +53,10 @@ impl Joint {
                 let fit = adjust_with(&network, &own, options, &|_| {}).ok()?;
                 let (summary, profile) = (fit.summary(), ProfileFit::of(&fit));
                 let estimates = own.model.variance == Variances::Estimate;
+                let held = |it: &Warning| matches!(&*it.code, "parameter-held" | "mean-scale-held");
                 let concerns = [
                     (Concern::NoDrift, drift != settings.model.drift),
-                    (Concern::CalibrationHeld, hold_calibration),
+                    (Concern::CalibrationHeld, hold_calibration || fit.warnings().iter().any(held)),
                     (Concern::APriori, estimates && summary.dof == 0),
                     (Concern::Unsettled, !summary.converged),
                     (Concern::RunsLeftOut, network.occupations.len() < site.samples.len()),

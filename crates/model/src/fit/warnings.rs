@@ -6,6 +6,7 @@ use microgal_survey::{Warning, listed};
 use crate::fit::adjusted::Fit;
 use crate::specification::{DriftModel, SmoothDrift};
 use crate::system::{Meter, RowKind, Source};
+use crate::terms::property::{Estimated, Property};
 use crate::variances::groups::VarianceSource;
 
 /// With fewer degrees of freedom, an estimated sd is itself uncertain by over a third.
@@ -71,6 +72,15 @@ impl Fit<'_> {
              or given twice."
         );
         warn("variance-at-bound", !silent.is_empty(), &text);
+        let in_ties = |it: &Estimated| matches!(it.property, Property::Scale | Property::Pressure);
+        let meters = context.meters.iter().zip(&solved.model.calibration.estimated);
+        let tied = meters.filter(|(meter, own)| !meter.ties.is_empty() && !own.iter().all(in_ties));
+        let tied = listed(tied.map(|(meter, _)| &meter.name));
+        let text = format!(
+            "The ties of {tied} have no readings, and so no periodic, nonlinear or temperature \
+             term. That can bias those terms and the stations: give readings in their place."
+        );
+        warn("terms-not-in-ties", !tied.is_empty(), &text);
         let gross = listed(context.meters.iter().filter_map(|meter| self.gross_errors(meter)));
         let text = format!(
             "The errors of {gross} are far beyond those of a working meter. Look for a failed \

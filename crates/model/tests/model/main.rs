@@ -4,6 +4,7 @@
 mod dense;
 mod drift;
 mod rounds;
+mod terms;
 mod variances;
 
 use microgal_model::Fit;
