@@ -82,8 +82,10 @@ fn a_design_and_a_result_share_a_folder_and_no_other_file_is_overwritten() {
     sandbox.json("adjust p --drift linear --out r");
     assert!(!sandbox.path("r/design.mtx").exists());
 
-    sandbox.json("adjust p --save-design p");
-    sandbox.json("adjust p");
+    // A design beside the field files is no input, and hides none.
+    std::fs::remove_file(sandbox.path("p/project.toml")).unwrap();
+    let before = sandbox.json("adjust p --save-design p");
+    assert_eq!(sandbox.json("adjust p"), before);
     sandbox
         .write("mine/rows.csv", "mine")
         .run("adjust p --save-design mine")

@@ -66,8 +66,10 @@ fn csv<'a>(named: NamedTable<'a>, start: &'static str) -> Output<'a> {
 pub fn result_files(dir: &Path) -> Vec<String> {
     let manifest = manifest::Manifest::read(dir).unwrap_or_default();
     let names = manifest.names();
-    let is_result = names.contains("result.json") || names.contains(DESIGN);
-    names.iter().filter(|_| is_result).map(|name| (*name).to_owned()).collect()
+    // Without a result, the other files are a simulated project's, and so inputs.
+    let has_result = names.contains("result.json");
+    let is_output = |name: &&str| has_result || [DESIGN, "rows.csv", "columns.csv"].contains(name);
+    names.into_iter().filter(is_output).map(str::to_owned).collect()
 }
 
 /// Writes named files into `dir`, under the rules of [`write_folder`]. Names have no folder part.
