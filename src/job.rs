@@ -242,6 +242,7 @@ impl Prepared {
             survey.warnings.extend(crate::campaigns::merged(&survey, settings));
         }
         let inputs = survey.files.clone();
+        let only_ties = survey.readings.is_empty() && !survey.ties.is_empty();
         progress("computing");
         let mut design = (keeps_design && command == Command::Adjust).then(Default::default);
         let document = match command {
@@ -257,7 +258,8 @@ impl Prepared {
             Command::Tide => analysis::tide(&survey, settings, &project.tides),
         };
         let mut document = document.map_err(|error| self.places.locate(error))?;
-        let unused = obeyed::warnings(command, project, &self.options, &document.warnings);
+        let unused =
+            obeyed::warnings(command, project, &self.options, only_ties, &document.warnings);
         document.warnings.splice(..0, unused);
         document.settings = project.record(command);
         document.inputs = inputs;

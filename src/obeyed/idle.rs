@@ -71,6 +71,20 @@ pub(super) fn unmet_condition(
     (!met).then_some(condition)
 }
 
+/// Whether a key is one that a ties table has no use for. Its rows have no times, and can show only
+/// a meter's mean rate of drift.
+pub(super) fn needs_readings(project: &Project, setting: Setting<'_>) -> bool {
+    match (setting.section, setting.key) {
+        ("model", "drift") => {
+            matches!(project.settings.model.drift, Drift::Quadratic | Drift::Cubic)
+        }
+        ("model", "errors" | "drift_per") | ("", "run_gap_h") => true,
+        ("reduce", "tide") => project.settings.reduce.tide != TideModel::None,
+        ("reduce", key) => !matches!(key, "air_pressure" | "pressure_from_elevation"),
+        _ => false,
+    }
+}
+
 /// The settings of a meter in a campaign, of a meter in all its campaigns, or of every meter.
 fn meters(project: &Project, [meter, campaign]: [Option<&str>; 2]) -> Vec<MeterSettings> {
     // A meter that the project does not mention has no settings of its own.

@@ -140,13 +140,17 @@ pub(crate) fn warnings(
     command: Command,
     project: &Project,
     options: &[Override],
+    only_ties: bool,
     found: &[Warning],
 ) -> Vec<Warning> {
     let mut warnings = Vec::new();
     for option in options {
         let paths = option.paths();
         for setting in paths.iter().filter_map(|path| Setting::at(path)) {
-            let unmet = idle::unmet_condition(command, project, setting, found);
+            let unmet = match only_ties && idle::needs_readings(project, setting) {
+                true => Some("there are readings, and not only ties"),
+                false => idle::unmet_condition(command, project, setting, found),
+            };
             let obeyed = obeys(command, setting.section, setting.key);
             if obeyed && unmet.is_none() {
                 continue;

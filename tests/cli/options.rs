@@ -188,6 +188,17 @@ fn an_option_that_another_setting_makes_idle_says_what_makes_it_act() {
 }
 
 #[test]
+fn an_option_for_readings_is_warned_of_where_there_are_only_ties() {
+    let sandbox = Sandbox::new();
+    sandbox.write("t.csv", "from,to,dg_mgal\nA,B,1.000\nB,C,2.000\nC,A,-3.004\n");
+    for option in ["--drift cubic", "--errors ties", "--tide longman", "--settling-s 60"] {
+        let found = unused(&sandbox, &format!("adjust t.csv {option}"));
+        assert!(found.len() == 1 && found[0].contains("not only ties"), "{option}: {found:?}");
+    }
+    assert!(unused(&sandbox, "adjust t.csv --drift none --tide none --robust").is_empty());
+}
+
+#[test]
 fn init_writes_every_option_into_the_project() {
     let sandbox = sandbox();
     let line = "init small/readings.csv --errors ties --set meter.M1.estimate=scale \
