@@ -1,4 +1,4 @@
-//! All that a term works with: typed unknowns and rows, and the system that it writes them into.
+//! What every term works with: typed unknowns and rows, and the system that it writes them into.
 
 mod builder;
 mod labels;

@@ -31,7 +31,9 @@ impl Term for Knots {
         for meter in system.context.meters.iter().filter(|meter| !meter.runs.is_empty()) {
             let jolts = meter.settings.jolts().powi(2);
             system.components.declare(Source::Jolts, &[meter.index], jolts);
-            meter.drifts.then(|| system.declare(MeterRate(meter.index), Role::Dense));
+            if meter.drifts {
+                system.declare(MeterRate(meter.index), Role::Dense);
+            }
         }
     }
 

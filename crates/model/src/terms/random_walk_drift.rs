@@ -31,7 +31,9 @@ impl Term for RandomWalk {
                 // This is the mean square of a random walk about its own mean.
                 let spread = wander * hours(meter.occupations).abs() / 6.0;
                 system.components.declare(Source::RateSpread, &own, spread);
-                meter.drifts.then(|| system.declare(MeterRate(meter.index), Role::Dense));
+                if meter.drifts {
+                    system.declare(MeterRate(meter.index), Role::Dense);
+                }
             }
         }
     }
