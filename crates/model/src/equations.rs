@@ -25,7 +25,7 @@ pub(crate) struct Equations {
     pub components: Components,
     /// Per meter, the rows that were written with its runs.
     pub run_rows: Vec<Range<usize>>,
-    terms: Vec<Box<dyn Term>>,
+    terms: Vec<(Part, Box<dyn Term>)>,
 }
 
 impl Equations {
@@ -34,7 +34,7 @@ impl Equations {
         let (context, terms) = (&model.context, model.terms(spec));
         let gravity = Gravity::new(context, spec, model.shared_by_campaigns(spec.change).is_none());
         let mut all: Vec<&dyn Term> = vec![&gravity, &model.calibration];
-        all.extend(terms.iter().map(Box::as_ref));
+        all.extend(terms.iter().map(|(_, term)| term.as_ref()));
 
         let (mut system, mut run_rows) = (System::new(context, spec), Vec::new());
         context.meters.iter().for_each(|meter| declare_noise(&mut system, meter));
@@ -76,8 +76,8 @@ impl Equations {
     /// Makes `row` some parts of an occupation's equation.
     pub(crate) fn parts_at<'r>(&self, row: &'r mut Row, at: Visit, parts: &[Part]) -> &'r mut Row {
         row.clear();
-        self.terms.iter().for_each(|term| term.add_to(row, at));
-        row.entries.retain(|(unknown, _)| parts.iter().any(|&part| unknown.is_in(part)));
+        let wanted = self.terms.iter().filter(|(part, _)| parts.contains(part));
+        wanted.for_each(|(_, term)| term.add_to(row, at));
         row.known = 0.0;
         row
     }

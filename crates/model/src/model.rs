@@ -4,7 +4,7 @@ use microgal_survey::settings::Change;
 use microgal_survey::{Id, Result};
 
 use crate::specification::{DriftModel, SmoothDrift, Specification};
-use crate::system::{Context, Term, Unknown};
+use crate::system::{Context, Part, Term, Unknown};
 use crate::terms::calibration::Calibration;
 use crate::terms::{common_noise, faults, height_profile, knots, offset, polynomial_drift};
 use crate::terms::{random_walk_drift, set_ups, tie_drift};
@@ -28,39 +28,42 @@ impl<'a> Model<'a> {
     }
 
     /// The terms of the observation equation, apart from gravity at the stations.
-    pub(crate) fn terms(&self, spec: &Specification) -> Vec<Box<dyn Term>> {
-        let (context, kinds) = (&self.context, &self.calibration.kinds);
-        let mut terms = Vec::from_iter(kinds.iter().map(|kind| (kind.term)(context)));
+    pub(crate) fn terms(&self, spec: &Specification) -> Vec<(Part, Box<dyn Term>)> {
+        let (context, mut terms) = (&self.context, Vec::new());
+        let mut add = |part, term: Box<dyn Term>| terms.push((part, term));
+        self.calibration.kinds.iter().for_each(|kind| add(Part::Other, (kind.term)(context)));
         if let Some(site) = &context.options.site {
-            terms.push(Box::new(height_profile::HeightProfile(site.clone())));
+            add(Part::Profile, Box::new(height_profile::HeightProfile(site.clone())));
             if !site.epochs.is_empty() {
-                terms.push(Box::new(common_noise::CommonNoise(site.epochs.clone())));
+                add(Part::SharedError, Box::new(common_noise::CommonNoise(site.epochs.clone())));
             }
         }
         if !spec.drift.by_legs() {
-            terms.push(Box::new(offset::Offset));
+            add(Part::Other, Box::new(offset::Offset));
         }
         match spec.drift {
             DriftModel::Polynomial { degree, per_meter, .. } => {
-                terms.push(Box::new(polynomial_drift::Polynomial::new(context, degree, per_meter)));
+                let polynomial = polynomial_drift::Polynomial::new(context, degree, per_meter);
+                add(Part::Drift, Box::new(polynomial));
             }
             DriftModel::Smooth(SmoothDrift::Knots) => {
-                terms.push(Box::new(knots::Knots::new(context)))
+                add(Part::Drift, Box::new(knots::Knots::new(context)))
             }
             DriftModel::Smooth(form @ (SmoothDrift::Carried | SmoothDrift::Cut)) => {
                 let set_ups = set_ups::SetUps::new(context, &self.set_ups);
                 let (carried, at_rest) = (form == SmoothDrift::Carried, set_ups.repeats());
-                terms.push(Box::new(random_walk_drift::RandomWalk { carried, at_rest }));
-                terms.extend(
-                    self.set_ups.iter().any(Option::is_some).then(|| Box::new(set_ups) as _),
-                );
+                add(Part::Drift, Box::new(random_walk_drift::RandomWalk { carried, at_rest }));
+                if self.set_ups.iter().any(Option::is_some) {
+                    add(Part::SharedError, Box::new(set_ups));
+                }
             }
         }
         if !context.network.ties.is_empty() {
-            terms.push(Box::new(tie_drift::TieDrift::new(context, spec.drift)));
+            add(Part::Drift, Box::new(tie_drift::TieDrift::new(context, spec.drift)));
         }
         if !spec.faults.is_empty() {
-            terms.push(Box::new(faults::Faults));
+            add(Part::Tare, Box::new(faults::Tares));
+            add(Part::Other, Box::new(faults::Blunders));
         }
         terms
     }

@@ -9,7 +9,7 @@ use crate::column::Column;
 use crate::normal::Normal;
 use crate::partition::Block;
 use crate::selected_inverse::selected_inverse;
-use crate::solution::Solution;
+use crate::solution::{Solution, TASK_ROWS};
 use crate::structure::Structure;
 
 /// The inverse normal matrix on the pattern of the problem, at the weights as they were given.
@@ -156,13 +156,21 @@ impl Covariance {
 
     /// Each variance component's share of the degrees of freedom.
     pub fn component_redundancy(&self, solution: &Solution) -> Vec<f64> {
-        let mut sums = vec![0.0; solution.components().len()];
-        for row in 0..solution.problem().rows() {
-            for (component, share) in solution.problem().shares(row, solution.components()) {
-                sums[component] += share * self.redundancy(solution, row);
+        let (problem, components) = (solution.problem(), solution.components());
+        let of_task = |first: usize| {
+            let mut sums = vec![0.0; components.len()];
+            for row in first..problem.rows().min(first + TASK_ROWS) {
+                let redundancy = self.redundancy(solution, row);
+                problem
+                    .shares(row, components)
+                    .for_each(|(at, share)| sums[at] += share * redundancy);
             }
-        }
-        sums
+            sums
+        };
+        // The tasks are added in order, so that the sums are the same on any number of threads.
+        let tasks: Vec<_> =
+            (0..problem.rows()).into_par_iter().step_by(TASK_ROWS).map(of_task).collect();
+        (0..components.len()).map(|at| tasks.iter().fold(0.0, |sum, task| sum + task[at])).collect()
     }
 }
 

@@ -141,6 +141,9 @@ impl Partition {
     /// The pairs of columns whose covariance was asked for, by their numbers among the shared ones.
     /// Rows of one block need no pairs, since its elimination links all their shared columns.
     pub(crate) fn couples(&self, problem: &Problem) -> Vec<[u32; 2]> {
+        if problem.couples.is_empty() && problem.row_couples.is_empty() {
+            return Vec::new();
+        }
         let mut block_of_row = Vec::with_capacity(self.total.row);
         for (block, index) in self.blocks.iter().zip(0u32..) {
             block_of_row.resize(block.rows().end, index);

@@ -12,7 +12,7 @@ use crate::problem::Problem;
 use crate::structure::Structure;
 
 /// The fewest rows that are worth a task of their own.
-const TASK_ROWS: usize = 1 << 14;
+pub(crate) const TASK_ROWS: usize = 1 << 14;
 
 /// The values of the unknowns and the residuals, with the factor that gave them.
 #[derive(Debug)]

@@ -95,7 +95,9 @@ impl Scan {
     /// The candidates that exceed the limit of their series.
     pub(crate) fn exceeding(&self, solved: &Solved, limits: &[f64]) -> Vec<Suspect> {
         let limit = |it: &Suspect| limits[it.fault.series(solved.context().network)];
-        self.candidates.iter().filter(|it| it.strength() > limit(it)).copied().collect()
+        let lowest = limits.iter().copied().fold(f64::INFINITY, f64::min);
+        let exceeds = |it: &&Suspect| it.strength() > lowest && it.strength() > limit(it);
+        self.candidates.iter().filter(exceeds).copied().collect()
     }
 }
 

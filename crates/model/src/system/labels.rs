@@ -24,7 +24,7 @@ pub enum Owner {
 /// Declares an enum whose variants each hold an index, and have a name and an owner for export.
 macro_rules! labels {
     ($(#[$doc:meta])* $label:ident {
-        $($(#[$about:meta])* $kind:ident($owner:ident) = $name:literal $(in $part:ident)?,)*
+        $($(#[$about:meta])* $kind:ident($owner:ident) = $name:literal,)*
     }) => {
         $(#[$doc])*
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -42,23 +42,8 @@ macro_rules! labels {
             pub(crate) fn describe(self) -> (&'static str, Owner, usize) {
                 match self { $(Self::$kind(index) => ($name, Owner::$owner, index),)* }
             }
-
-            #[allow(dead_code, reason = "a row is in no part")]
-            pub(crate) fn is_in(self, part: Part) -> bool {
-                match (self, part) { $($((Self::$kind(_), Part::$part) => true,)?)* _ => false }
-            }
         }
     };
-}
-
-/// The parts of the observation equation that a result looks at by themselves.
-#[derive(Clone, Copy, Debug)]
-pub(crate) enum Part {
-    Profile,
-    Drift,
-    Tare,
-    /// An error that several observations share.
-    SharedError,
 }
 
 labels! {
@@ -68,17 +53,17 @@ labels! {
         Gravity(Place) = "gravity",
         GravityRate(Station) = "gravity_rate",
         /// A coefficient of a site's height profile, or the gravity of one of its levels.
-        Profile(Serial) = "profile" in Profile,
+        Profile(Serial) = "profile",
         Offset(Run) = "offset",
-        RunRate(Run) = "run_rate" in Drift,
-        RunQuadratic(Run) = "run_quadratic" in Drift,
-        RunCubic(Run) = "run_cubic" in Drift,
-        MeterRate(Instrument) = "meter_rate" in Drift,
-        MeterQuadratic(Instrument) = "meter_quadratic" in Drift,
-        MeterCubic(Instrument) = "meter_cubic" in Drift,
+        RunRate(Run) = "run_rate",
+        RunQuadratic(Run) = "run_quadratic",
+        RunCubic(Run) = "run_cubic",
+        MeterRate(Instrument) = "meter_rate",
+        MeterQuadratic(Instrument) = "meter_quadratic",
+        MeterCubic(Instrument) = "meter_cubic",
         /// The drift from the start of the run to this occupation.
-        DriftLevel(Occupation) = "drift_level" in Drift,
-        DriftRate(Occupation) = "drift_rate" in Drift,
+        DriftLevel(Occupation) = "drift_level",
+        DriftRate(Occupation) = "drift_rate",
         Scale(Instrument) = "scale",
         /// A correction to a held scale, which is tested and stays at zero.
         ScaleProbe(Instrument) = "scale_probe",
@@ -90,10 +75,10 @@ labels! {
         Blunder(Occupation) = "blunder",
         TieBlunder(Tie) = "tie_blunder",
         /// The sum of a run's tares, up to the one just before this occupation.
-        TareSum(Occupation) = "tare_sum" in Tare,
+        TareSum(Occupation) = "tare_sum",
         /// The error of the set-up that starts with this occupation.
-        SetUpError(Occupation) = "set_up_error" in SharedError,
-        CommonNoise(Serial) = "common_noise" in SharedError,
+        SetUpError(Occupation) = "set_up_error",
+        CommonNoise(Serial) = "common_noise",
     }
 }
 
@@ -139,7 +124,8 @@ impl Labels {
     /// Makes `out` the same combination by its columns.
     pub(super) fn resolve(&self, sum: &[(Unknown, f64)], out: &mut Vec<(Column, f64)>) {
         out.clear();
-        out.extend(sum.iter().filter_map(|&(unknown, share)| Some((self.column(unknown)?, share))));
+        let known = sum.iter().filter_map(|&(unknown, share)| Some((self.column(unknown)?, share)));
+        known.for_each(|entry| out.push(entry));
     }
 
     pub(super) fn name_column(&mut self, unknown: Unknown, column: Column) {

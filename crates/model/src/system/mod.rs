@@ -5,9 +5,9 @@ mod labels;
 mod term;
 
 pub(crate) use builder::{Row, System};
-pub(crate) use labels::{Labels, Part, RowKind, Unknown};
+pub(crate) use labels::{Labels, RowKind, Unknown};
 pub(crate) use microgal_solver::{Role, Variance};
-pub(crate) use term::{TableTie, Term, Visit};
+pub(crate) use term::{Part, TableTie, Term, Visit};
 
 pub(crate) use crate::context::Context;
 pub(crate) use crate::meter::Meter;

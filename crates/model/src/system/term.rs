@@ -25,6 +25,18 @@ pub(crate) trait Term: std::fmt::Debug + Send + Sync {
     fn constrain(&self, _system: &mut System) {}
 }
 
+/// The part of the observation equation that a term is in, so that a result can show it alone.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Part {
+    Profile,
+    Drift,
+    Tare,
+    /// An error that several observations share.
+    SharedError,
+    /// What no result shows per occupation.
+    Other,
+}
+
 /// An occupation that knows its run and its neighbours. The numbers are indices into the network.
 #[derive(Clone, Copy)]
 pub(crate) struct Visit<'a> {

@@ -11,9 +11,22 @@ use crate::system::{Role, Row, RowKind, System, TableTie, Term, Unknown, Varianc
 const FOUND_FAULT_SD_UGAL: f64 = 1e4;
 
 #[derive(Debug)]
-pub(crate) struct Faults;
+pub(crate) struct Tares;
 
-impl Term for Faults {
+impl Term for Tares {
+    fn declare_at(&self, system: &mut System, at: Visit) {
+        allow_for(system, Fault::Tare(at.index), at.spec.drift.role_in_run());
+    }
+
+    fn add_to(&self, row: &mut Row, at: Visit) {
+        row.entries.extend(tare_sums(at.spec, at.start, at.index).next().map(|sum| (sum, 1.0)));
+    }
+}
+
+#[derive(Debug)]
+pub(crate) struct Blunders;
+
+impl Term for Blunders {
     fn declare(&self, system: &mut System) {
         for (&fault, _) in system.spec.faults.range(Fault::Tie(0)..) {
             allow_for(system, fault, Role::Shared);
@@ -22,12 +35,10 @@ impl Term for Faults {
     }
 
     fn declare_at(&self, system: &mut System, at: Visit) {
-        allow_for(system, Fault::Tare(at.index), at.spec.drift.role_in_run());
         allow_for(system, Fault::Blunder(at.index), Role::Local);
     }
 
     fn add_to(&self, row: &mut Row, at: Visit) {
-        row.entries.extend(tare_sums(at.spec, at.start, at.index).next().map(|sum| (sum, 1.0)));
         row.add(Unknown::Blunder(at.index), 1.0);
     }
 
