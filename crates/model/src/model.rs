@@ -3,7 +3,8 @@
 use microgal_survey::settings::Change;
 use microgal_survey::{Id, Result};
 
-use crate::specification::{DriftModel, SmoothDrift, Specification};
+use crate::specification::SmoothDrift::{Carried, Cut, Knots};
+use crate::specification::{DriftModel, Specification};
 use crate::system::{Context, Part, Term, Unknown};
 use crate::terms::calibration::Calibration;
 use crate::terms::{common_noise, faults, height_profile, knots, offset, polynomial_drift};
@@ -46,12 +47,10 @@ impl<'a> Model<'a> {
                 let polynomial = polynomial_drift::Polynomial::new(context, degree, per_meter);
                 add(Part::Drift, Box::new(polynomial));
             }
-            DriftModel::Smooth(SmoothDrift::Knots) => {
-                add(Part::Drift, Box::new(knots::Knots::new(context)))
-            }
-            DriftModel::Smooth(form @ (SmoothDrift::Carried | SmoothDrift::Cut)) => {
+            DriftModel::Smooth(Knots) => add(Part::Drift, Box::new(knots::Knots::new(context))),
+            DriftModel::Smooth(form @ (Carried | Cut)) => {
                 let set_ups = set_ups::SetUps::new(context, &self.set_ups);
-                let (carried, at_rest) = (form == SmoothDrift::Carried, set_ups.repeats());
+                let (carried, at_rest) = (form == Carried, set_ups.repeats());
                 add(Part::Drift, Box::new(random_walk_drift::RandomWalk { carried, at_rest }));
                 if self.set_ups.iter().any(Option::is_some) {
                     add(Part::SharedError, Box::new(set_ups));

@@ -251,14 +251,9 @@ impl<'a> Solved<'a> {
         Some((factor, (factor * self.equations.components.all[component].a_priori).sqrt()))
     }
 
-    /// A row's weighted squared residual.
-    pub(crate) fn chi_squared_of(&self, row: usize) -> f64 {
-        self.solution.weights()[row] * self.solution.residuals()[row].powi(2)
-    }
-
     /// Per series, the weighted sum of its squared residuals.
     pub(crate) fn series_chi_squared(&self) -> Vec<f64> {
-        let of_row = |row| self.chi_squared_of(row);
+        let of_row = |row| self.solution.chi_squared_of(row);
         let meters = self.context().meters.iter().zip(&self.equations.run_rows);
         let sums = meters.flat_map(|(meter, rows)| {
             let ties = meter.ties.iter().filter_map(|&(tie, _)| self.row(RowKind::Tie(tie)));

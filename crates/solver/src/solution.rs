@@ -176,6 +176,12 @@ impl Solution {
         self.weights.iter().zip(&self.residuals).map(|(weight, e)| weight * e * e).sum()
     }
 
+    /// A row's weighted squared residual.
+    #[inline]
+    pub fn chi_squared_of(&self, row: usize) -> f64 {
+        self.weights[row] * self.residuals[row].powi(2)
+    }
+
     /// The rows less the unknowns.
     pub fn dof(&self) -> usize {
         self.weights.len().saturating_sub(self.values.len() - self.structure.probes)

@@ -58,13 +58,10 @@ pub fn gradient(
 
 fn refuse_unknown_levels(network: &Network, options: &GradientOptions) -> Result<()> {
     let names = || network.stations.iter().map(|station| &*station.name);
-    match options.levels_m.keys().find(|level| !names().any(|name| name == *level)) {
-        Some(level) => Err(Error::new(format!(
-            "levels_m names the station {level:?}, but the readings have {}",
-            listed(names())
-        ))),
-        None => Ok(()),
-    }
+    let unknown = options.levels_m.keys().find(|level| !names().any(|name| name == *level));
+    let Some(level) = unknown else { return Ok(()) };
+    let read = listed(names());
+    Err(Error::new(format!("levels_m names the station {level:?}, but the readings have {read}")))
 }
 
 fn nothing_to_compute(network: &Network, sites: &[Site]) -> Error {

@@ -89,11 +89,10 @@ impl Fit<'_> {
         let values = solved.context().control.iter().zip(control::misclosures(solved));
         let fits = values.enumerate().map(|(index, (&(given, _), misclosure))| {
             let row = solved.row(RowKind::Control(index)).filter(|_| given.sd_ugal > 0.0);
-            let redundancy = |row| solved.redundancy(row);
             ControlFit {
                 given: *given,
                 residual_ugal: row.map_or(0.0, |row| solved.solution.residuals()[row]),
-                redundancy: misclosure.and(row).map_or(0.0, redundancy),
+                redundancy: misclosure.and(row).map_or(0.0, |row| solved.redundancy(row)),
                 misclosure_ugal: misclosure.unwrap_or(Estimate::NONE),
                 suspect: failing.iter().any(|&(at, _)| at == index),
             }

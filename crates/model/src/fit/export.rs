@@ -42,9 +42,8 @@ impl Export {
         }
         let all = solution.problem().design().map_err(|error| Error::new(error.to_string()))?;
         let (mut design, mut rows) = (CsMat::empty(CompressedStorage::CSR, columns.len()), vec![]);
-        for ((row, entries), (kind, _)) in
-            all.outer_iterator().enumerate().zip(equations.labels.rows())
-        {
+        let labelled = all.outer_iterator().zip(equations.labels.rows());
+        for (row, (entries, (kind, _))) in labelled.enumerate() {
             let entries = || entries.iter().filter_map(|(at, &factor)| Some((moved[at]?, factor)));
             let known: f64 = entries().map(|((_, approximate), factor)| factor * approximate).sum();
             design = design.append_outer_iter(entries().map(|((at, _), factor)| (at, factor)));

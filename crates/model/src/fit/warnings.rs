@@ -99,7 +99,8 @@ impl Fit<'_> {
         let read = network.runs[meter.runs.clone()].iter().flat_map(|run| run.occupations.clone());
         let read = read.map(|at| (solved.row_at(at), network.occupations[at].origin));
         let tied = meter.ties.iter().map(|&(at, tie)| (solved.row(RowKind::Tie(at)), tie.origin));
-        let rows = read.chain(tied).filter_map(|it| Some((solved.chi_squared_of(it.0?), it.1)));
+        let misfit = |row| solved.solution.chi_squared_of(row);
+        let rows = read.chain(tied).filter_map(|(row, origin)| Some((misfit(row?), origin)));
         let worst = rows.max_by(|a, b| a.0.total_cmp(&b.0))?.1.describe(&network.files);
         Some(format!("{} ({size:.0} µGal, worst at {worst})", meter.name))
     }

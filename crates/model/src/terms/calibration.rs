@@ -99,10 +99,9 @@ impl Term for Calibration {
             for own in &self.estimated[index] {
                 system.declare(own.unknown, Role::Dense);
                 // The test of whether a meter moved between two campaigns needs their covariance.
-                let Some(same) = earlier.and_then(|at| self.find(at, own.property)) else {
-                    continue;
-                };
-                system.couple(same.unknown, own.unknown);
+                if let Some(same) = earlier.and_then(|at| self.find(at, own.property)) {
+                    system.couple(same.unknown, own.unknown);
+                }
             }
         }
         self.probed.iter().for_each(|&at| _ = system.declare(Unknown::ScaleProbe(at), Role::Probe));

@@ -4,9 +4,8 @@ use microgal_survey::settings::{Change, Datum};
 use microgal_survey::units::UGAL_PER_MGAL;
 
 use crate::specification::Specification;
-use crate::system::{
-    Context, Role, Row, RowKind, System, TableTie, Term, Unknown, Variance, Visit,
-};
+use crate::system::{Context, Role, Row, RowKind, System, TableTie};
+use crate::system::{Term, Unknown, Variance, Visit};
 
 /// A held value is a row with this sd: it moves by nothing that shows, and can still be tested.
 const HELD_SD_UGAL: f64 = 1e-4;

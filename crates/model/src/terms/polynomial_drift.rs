@@ -20,10 +20,8 @@ pub(crate) struct Polynomial {
 impl Polynomial {
     pub(crate) fn new(context: &Context, degree: usize, per_meter: bool) -> Self {
         let span = |all: &[Occupation], drifts: bool| {
-            // A meter's runs may overlap in time, but one run is in order.
-            let end =
-                if per_meter { all.iter().map(|it| it.time).max()? } else { all.last()?.time };
-            let half_h = end.hours_since(all[0].time) / 2.0;
+            // A meter's runs may overlap in time, so its last reading need not be the latest.
+            let half_h = all.iter().map(|it| it.time).max()?.hours_since(all[0].time) / 2.0;
             drifts.then(|| (all[0].time.plus_hours(half_h), half_h))
         };
         let (network, meters) = (context.network, &context.meters);
