@@ -77,7 +77,7 @@ impl Equations {
     pub(crate) fn parts_at<'r>(&self, row: &'r mut Row, at: Visit, parts: &[Part]) -> &'r mut Row {
         row.clear();
         let wanted = self.terms.iter().filter(|(part, _)| parts.contains(part));
-        wanted.for_each(|(_, term)| term.add_to(row, at));
+        wanted.for_each(|(_, term)| term.add_to(row, &at));
         row.known = 0.0;
         row
     }
@@ -106,15 +106,15 @@ fn write_runs(system: &mut System, terms: &[&dyn Term], meter: &Meter, length: O
             if length.is_some_and(|length| (at.index - at.start).is_multiple_of(length)) {
                 system.problem.end_block();
             }
-            terms.iter().for_each(|term| term.declare_at(system, at));
+            terms.iter().for_each(|term| term.declare_at(system, &at));
             row.clear();
-            terms.iter().for_each(|term| term.add_to(&mut row, at));
+            terms.iter().for_each(|term| term.add_to(&mut row, &at));
             let (kind, variance) = match (spec.drift.by_legs(), at.previous()) {
                 (false, _) => (RowKind::Occupation(at.index), noise(at)),
                 (true, None) => continue,
                 (true, Some(previous)) => {
                     start.clear();
-                    terms.iter().for_each(|term| term.add_to(&mut start, previous));
+                    terms.iter().for_each(|term| term.add_to(&mut start, &previous));
                     start.entries.iter().for_each(|&(unknown, factor)| row.add(unknown, -factor));
                     row.known -= start.known;
                     (RowKind::Leg(at.index), (noise(at) + noise(previous)) / 2.0)

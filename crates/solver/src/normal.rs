@@ -44,11 +44,8 @@ impl Normal {
             entry_of(column as u32);
             for &(block, slot) in blocks_of.of(column) {
                 let (block, slot) = (&partition.blocks[block as usize], slot as usize);
-                for (other, &row) in partition.shared_of(block).iter().enumerate() {
-                    if row as usize >= column {
-                        let within = packed(slot.max(other), slot.min(other));
-                        positions[block.at.schur + within] = entry_of(row);
-                    }
+                for (later, &row) in (slot..).zip(&partition.shared_of(block)[slot..]) {
+                    positions[block.at.schur + packed(later, slot)] = entry_of(row);
                 }
             }
             for &row in partners.of(column) {

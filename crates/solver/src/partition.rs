@@ -74,7 +74,8 @@ pub(crate) struct Partition {
     pub total: Offsets,
     /// Per entry of the problem, its column's slot.
     pub slots: Vec<u32>,
-    /// Per block and shared slot, the column's number among the shared ones.
+    /// Per block and shared slot, the column's number among the shared ones. Until they are
+    /// permuted, the numbers rise within a block.
     pub shared_of_slot: Vec<u32>,
     /// Per local column, its block.
     pub block_of_local: Vec<u32>,
@@ -244,32 +245,41 @@ impl Builder<'_> {
         }
     }
 
+    /// Numbers the shared columns that are new, and gives all their slots by rising number.
+    fn place_shared(&mut self) {
+        let Partition { shared_columns, shared_of_slot, total, .. } = &mut self.partition;
+        for &column in &self.others {
+            let number = &mut self.shared_number[column as usize];
+            if *number == NONE {
+                *number = shared_columns.len() as u32;
+                shared_columns.push(column);
+            }
+            shared_of_slot.push(*number);
+        }
+        let numbers = &mut shared_of_slot[total.shared..];
+        numbers.sort_unstable();
+        for (&number, slot) in numbers.iter().zip(self.own.len() as u32..) {
+            self.slot[shared_columns[number as usize] as usize] = slot;
+        }
+    }
+
     fn push(&mut self, rows: Range<usize>) {
+        self.place_shared();
         let locals = self.own.len() as u32;
         let mut bandwidth = 0;
         for row in rows.clone() {
             let (mut first, mut last) = (NONE, 0);
             for entry in self.problem.entries(row) {
                 let column = self.problem.columns()[entry] as usize;
-                let mut slot = self.slot[column];
-                if self.local[column] {
+                let slot = self.slot[column];
+                if slot < locals {
                     (first, last) = (first.min(slot), last.max(slot));
-                } else {
-                    slot += locals;
                 }
                 self.partition.slots[entry] = slot;
             }
             bandwidth = bandwidth.max(last.saturating_sub(first));
         }
         let partition = &mut self.partition;
-        for &column in &self.others {
-            let number = &mut self.shared_number[column as usize];
-            if *number == NONE {
-                *number = partition.shared_columns.len() as u32;
-                partition.shared_columns.push(column);
-            }
-            partition.shared_of_slot.push(*number);
-        }
         partition.local_columns.extend(&self.own);
         partition.block_of_local.extend(self.own.iter().map(|_| partition.blocks.len() as u32));
         let block = Block {

@@ -65,10 +65,21 @@ impl Problem {
 
     /// Adds an observation and returns its number. A column named twice gets the sum.
     pub fn add_row(&mut self, terms: &[(Column, f64)], observed: f64, variance: Variance) -> usize {
+        self.add_row_from(terms.iter().copied(), observed, variance)
+    }
+
+    /// The same as [`add_row`](Self::add_row), for terms that are made one by one.
+    #[inline]
+    pub fn add_row_from(
+        &mut self,
+        terms: impl Iterator<Item = (Column, f64)>,
+        observed: f64,
+        variance: Variance,
+    ) -> usize {
         let (columns, coefficients) = &mut self.new_row;
         columns.clear();
         coefficients.clear();
-        for &(Column(column), coefficient) in terms {
+        for (Column(column), coefficient) in terms {
             if columns.last().is_none_or(|&last| last < column) {
                 columns.push(column);
                 coefficients.push(coefficient);

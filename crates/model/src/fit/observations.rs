@@ -147,8 +147,8 @@ impl Fit<'_> {
     /// The legs, by their lower place and then the other. A measurement with a fault is left out.
     pub fn legs(&self) -> Vec<Leg> {
         let mut measured = self.measured_legs();
-        let key = |&([from, to], _): &([u32; 2], f64)| (from.min(to), from.max(to));
-        measured.par_sort_by_key(key);
+        let key = |&([a, b], _): &([u32; 2], f64)| u64::from(a.min(b)) << 32 | u64::from(a.max(b));
+        measured.sort_by_key(key);
         let groups: Vec<_> = measured.chunk_by(|a, b| key(a) == key(b)).collect();
         let leg = |row: &mut Row, same: &[([u32; 2], f64)]| {
             let (first, count) = (same[0].0, same.len());

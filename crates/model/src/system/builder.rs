@@ -33,7 +33,8 @@ impl Row {
 
     /// Its entries as the solver takes them.
     pub(crate) fn columns(&mut self, labels: &Labels) -> &[(Column, f64)] {
-        labels.resolve(&self.entries, &mut self.columns);
+        self.columns.clear();
+        labels.resolve(&self.entries).for_each(|entry| self.columns.push(entry));
         &self.columns
     }
 }
@@ -47,14 +48,13 @@ pub(crate) struct System<'a> {
     pub problem: Problem,
     pub labels: Labels,
     pub components: Components,
-    columns: Vec<(Column, f64)>,
 }
 
 impl<'a> System<'a> {
     pub(crate) fn new(context: &'a Context, spec: &'a Specification) -> Self {
-        let (problem, labels, columns) = Default::default();
+        let (problem, labels) = Default::default();
         let components = Components::new(context.meters.len());
-        Self { context, spec, problem, labels, components, columns }
+        Self { context, spec, problem, labels, components }
     }
 
     /// Gives an unknown a column unless it has one, and returns the column's number.
@@ -72,14 +72,14 @@ impl<'a> System<'a> {
 
     /// Adds the pseudo-observation that a linear combination is zero.
     pub(crate) fn add_condition(&mut self, kind: RowKind, sum: &[(Unknown, f64)], var: Variance) {
-        self.labels.resolve(sum, &mut self.columns);
-        self.labels.name_row(kind, self.problem.add_row(&self.columns, 0.0, var));
+        let row = self.problem.add_row_from(self.labels.resolve(sum), 0.0, var);
+        self.labels.name_row(kind, row);
     }
 
     /// Adds a row that may have a known part, and returns its number.
     pub(crate) fn add_row(&mut self, kind: RowKind, row: &Row, variance: Variance) -> usize {
-        self.labels.resolve(&row.entries, &mut self.columns);
-        let row = self.problem.add_row(&self.columns, -row.known, variance);
+        let terms = self.labels.resolve(&row.entries);
+        let row = self.problem.add_row_from(terms, -row.known, variance);
         self.labels.name_row(kind, row);
         row
     }

@@ -121,11 +121,9 @@ impl Labels {
         self.rows[kind].get(index)?.map(|row| row as usize)
     }
 
-    /// Makes `out` the same combination by its columns.
-    pub(super) fn resolve(&self, sum: &[(Unknown, f64)], out: &mut Vec<(Column, f64)>) {
-        out.clear();
-        let known = sum.iter().filter_map(|&(unknown, share)| Some((self.column(unknown)?, share)));
-        known.for_each(|entry| out.push(entry));
+    /// The same combination by its columns.
+    pub(super) fn resolve(&self, sum: &[(Unknown, f64)]) -> impl Iterator<Item = (Column, f64)> {
+        sum.iter().filter_map(|&(unknown, share)| Some((self.column(unknown)?, share)))
     }
 
     pub(super) fn name_column(&mut self, unknown: Unknown, column: Column) {

@@ -13,10 +13,10 @@ pub(crate) trait Term: std::fmt::Debug + Send + Sync {
 
     /// Declares the unknowns that begin at this occupation, and writes the pseudo-observations
     /// that tie them to earlier ones. It is called just before the occupation's own row is written.
-    fn declare_at(&self, _system: &mut System, _at: Visit) {}
+    fn declare_at(&self, _system: &mut System, _at: &Visit) {}
 
     /// Adds its part of an occupation. A leg is its end less its start.
-    fn add_to(&self, _row: &mut Row, _at: Visit) {}
+    fn add_to(&self, _row: &mut Row, _at: &Visit) {}
 
     /// Adds its part of a row of a ties table.
     fn add_to_tie(&self, _row: &mut Row, _tie: TableTie) {}

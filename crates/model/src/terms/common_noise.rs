@@ -15,7 +15,7 @@ impl Term for CommonNoise {
         system.components.declare(Source::CommonNoise, &meters, A_PRIORI_SD_UGAL.powi(2));
     }
 
-    fn declare_at(&self, system: &mut System, at: Visit) {
+    fn declare_at(&self, system: &mut System, at: &Visit) {
         let unknown = Unknown::CommonNoise(self.0[at.index]);
         if system.labels.column(unknown).is_none() {
             let variance = system.variance(Source::CommonNoise, at.meter, 1.0);
@@ -23,7 +23,7 @@ impl Term for CommonNoise {
         }
     }
 
-    fn add_to(&self, row: &mut Row, at: Visit) {
+    fn add_to(&self, row: &mut Row, at: &Visit) {
         row.add(Unknown::CommonNoise(self.0[at.index]), 1.0);
     }
 }

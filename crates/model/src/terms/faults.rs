@@ -14,11 +14,11 @@ const FOUND_FAULT_SD_UGAL: f64 = 1e4;
 pub(crate) struct Tares;
 
 impl Term for Tares {
-    fn declare_at(&self, system: &mut System, at: Visit) {
+    fn declare_at(&self, system: &mut System, at: &Visit) {
         allow_for(system, Fault::Tare(at.index), at.spec.drift.role_in_run());
     }
 
-    fn add_to(&self, row: &mut Row, at: Visit) {
+    fn add_to(&self, row: &mut Row, at: &Visit) {
         row.entries.extend(tare_sums(at.spec, at.start, at.index).next().map(|sum| (sum, 1.0)));
     }
 }
@@ -34,11 +34,11 @@ impl Term for Blunders {
         system.problem.end_block();
     }
 
-    fn declare_at(&self, system: &mut System, at: Visit) {
+    fn declare_at(&self, system: &mut System, at: &Visit) {
         allow_for(system, Fault::Blunder(at.index), Role::Local);
     }
 
-    fn add_to(&self, row: &mut Row, at: Visit) {
+    fn add_to(&self, row: &mut Row, at: &Visit) {
         row.add(Unknown::Blunder(at.index), 1.0);
     }
 

@@ -110,7 +110,7 @@ impl Term for Gravity {
         }
     }
 
-    fn add_to(&self, row: &mut Row, at: Visit) {
+    fn add_to(&self, row: &mut Row, at: &Visit) {
         self.add_place(row, at.place(), 1.0);
     }
 

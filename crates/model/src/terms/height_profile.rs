@@ -17,7 +17,7 @@ impl Term for HeightProfile {
         unknowns.for_each(|number| _ = system.declare(Profile(number), role));
     }
 
-    fn add_to(&self, row: &mut Row, at: Visit) {
+    fn add_to(&self, row: &mut Row, at: &Visit) {
         let (level, share) = self.0.heights[at.index];
         if let Some(slope) = at.spec.free_levels {
             row.add(Profile(level), 1.0);

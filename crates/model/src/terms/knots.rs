@@ -38,7 +38,7 @@ impl Term for Knots {
     }
 
     /// Each knot differs from the one before by the meter's rate and a jolt.
-    fn declare_at(&self, system: &mut System, at: Visit) {
+    fn declare_at(&self, system: &mut System, at: &Visit) {
         let knots = if at.previous().is_none() { &self.0[at.run][..] } else { &[] };
         for &[(start, from), (end, to)] in knots.array_windows() {
             system.declare(DriftLevel(to), Role::Local);
@@ -49,7 +49,7 @@ impl Term for Knots {
         }
     }
 
-    fn add_to(&self, row: &mut Row, at: Visit) {
+    fn add_to(&self, row: &mut Row, at: &Visit) {
         let (knots, time) = (&self.0[at.run], at.occupation().time);
         let next = knots.partition_point(|knot| knot.0 < time).max(1);
         if let Some(&[(start, from), (end, to)]) = knots.get(next - 1..=next) {

@@ -33,7 +33,7 @@ fn middle_mgal(meter: &Meter) -> f64 {
 struct Nonlinear(Vec<f64>);
 
 impl Term for Nonlinear {
-    fn add_to(&self, row: &mut Row, at: Visit) {
+    fn add_to(&self, row: &mut Row, at: &Visit) {
         let square = at.since_first(|it| (it.per_scale_mgal - self.0[at.meter]).powi(2));
         row.add(Unknown::Nonlinear(at.meter), square);
     }

@@ -6,13 +6,13 @@ use crate::system::{Row, System, Term, Unknown, Visit};
 pub(crate) struct Offset;
 
 impl Term for Offset {
-    fn declare_at(&self, system: &mut System, at: Visit) {
+    fn declare_at(&self, system: &mut System, at: &Visit) {
         if at.previous().is_none() {
             system.declare(Unknown::Offset(at.run), at.spec.drift.role_in_run());
         }
     }
 
-    fn add_to(&self, row: &mut Row, at: Visit) {
+    fn add_to(&self, row: &mut Row, at: &Visit) {
         row.add(Unknown::Offset(at.run), 1.0);
     }
 }

@@ -30,7 +30,7 @@ fn waves(context: &Context, meter: &Meter) -> impl Iterator<Item = (Unknown, f64
 struct Periodic;
 
 impl Term for Periodic {
-    fn add_to(&self, row: &mut Row, at: Visit) {
+    fn add_to(&self, row: &mut Row, at: &Visit) {
         for (unknown, period, lag) in waves(at.context, &at.context.meters[at.meter]) {
             row.add(unknown, at.since_first(|it| (TAU * it.reading / period - lag).cos()));
         }

@@ -35,7 +35,7 @@ impl Polynomial {
 }
 
 impl Term for Polynomial {
-    fn declare_at(&self, system: &mut System, at: Visit) {
+    fn declare_at(&self, system: &mut System, at: &Visit) {
         let (own, role) =
             if self.per_meter { (at.meter, Role::Dense) } else { (at.run, Role::Local) };
         if at.previous().is_none() && self.spans[own].is_some() {
@@ -45,11 +45,11 @@ impl Term for Polynomial {
 
     /// Adds `half_h · xᵏ`, where x runs from −1 to 1 over the span. That keeps the powers apart,
     /// and makes the first unknown the rate in the middle.
-    fn add_to(&self, row: &mut Row, at: Visit) {
+    fn add_to(&self, row: &mut Row, at: &Visit) {
         let own = if self.per_meter { at.meter } else { at.run };
         let Some((middle, half_h)) = self.spans[own] else { return };
-        let x = |at: Visit| at.occupation().time.hours_since(middle) / half_h;
-        let (from, to, mut from_power, mut to_power) = (x(at.first()), x(at), half_h, half_h);
+        let x = |at: Visit| at.occupation().time.hours_since(middle) * half_h.recip();
+        let (from, to, mut from_power, mut to_power) = (x(at.first()), x(*at), half_h, half_h);
         for power in self.powers {
             (from_power, to_power) = (from_power * from, to_power * to);
             row.add(power(own), to_power - from_power);

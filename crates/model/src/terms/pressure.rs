@@ -26,7 +26,7 @@ pub(super) const ESTIMABLE: Estimable = Estimable {
 struct Pressure;
 
 impl Term for Pressure {
-    fn add_to(&self, row: &mut Row, at: Visit) {
+    fn add_to(&self, row: &mut Row, at: &Visit) {
         row.add(Unknown::Pressure(at.meter), at.since_first(|it| it.pressure_hpa.or(0.0)));
     }
 

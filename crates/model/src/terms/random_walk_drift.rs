@@ -38,7 +38,7 @@ impl Term for RandomWalk {
         }
     }
 
-    fn declare_at(&self, system: &mut System, at: Visit) {
+    fn declare_at(&self, system: &mut System, at: &Visit) {
         let (meter, in_run) = (&at.context.meters[at.meter], at.previous().is_some());
         let (before, now) = (at.index.saturating_sub(1), at.index);
         let hours = hours(&at.context.network.occupations[before..=now]);
@@ -73,7 +73,7 @@ impl Term for RandomWalk {
         }
     }
 
-    fn add_to(&self, row: &mut Row, at: Visit) {
+    fn add_to(&self, row: &mut Row, at: &Visit) {
         row.add(DriftLevel(at.index), 1.0);
     }
 }

@@ -24,11 +24,11 @@ pub(super) const ESTIMABLE: Estimable = Estimable {
 struct Scale;
 
 impl Term for Scale {
-    fn add_to(&self, row: &mut Row, at: Visit) {
+    fn add_to(&self, row: &mut Row, at: &Visit) {
         let about = at.spec.about.as_ref().map(|about| {
             let profile = |at: Visit| about.profile_ugal.get(at.index).unwrap_or(&0.0);
             let g_ugal = |at: Visit| about.g_ugal[at.place()] + profile(at);
-            (about.ppm[at.meter], g_ugal(at) - g_ugal(at.first()))
+            (about.ppm[at.meter], g_ugal(*at) - g_ugal(at.first()))
         });
         add(row, &at.context.meters[at.meter], at.since_first(|it| it.per_scale_mgal), about);
     }

@@ -60,7 +60,7 @@ impl SetUps {
 }
 
 impl Term for SetUps {
-    fn declare_at(&self, system: &mut System, at: Visit) {
+    fn declare_at(&self, system: &mut System, at: &Visit) {
         if self.0.get(at.index) == Some(&Some(at.index)) {
             if system.components.find(Source::SetUp, at.meter).is_none() {
                 let (_, noise) = system.component(Source::Noise, at.meter, 1.0);
@@ -71,7 +71,7 @@ impl Term for SetUps {
         }
     }
 
-    fn add_to(&self, row: &mut Row, at: Visit) {
+    fn add_to(&self, row: &mut Row, at: &Visit) {
         if let Some(&Some(start)) = self.0.get(at.index) {
             row.add(Unknown::SetUpError(start), 1.0);
         }

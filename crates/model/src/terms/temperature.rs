@@ -25,7 +25,7 @@ pub(super) const ESTIMABLE: Estimable = Estimable {
 struct Temperature;
 
 impl Term for Temperature {
-    fn add_to(&self, row: &mut Row, at: Visit) {
+    fn add_to(&self, row: &mut Row, at: &Visit) {
         let degree_mgal = at.since_first(|it| it.temperature_c.or(0.0) * it.per_scale_mgal);
         row.add(Unknown::Temperature(at.meter), -PPM * UGAL_PER_MGAL * degree_mgal);
     }
