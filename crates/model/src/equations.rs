@@ -37,6 +37,8 @@ impl Equations {
         all.extend(terms.iter().map(|(_, term)| term.as_ref()));
 
         let (mut system, mut run_rows) = (System::new(context, spec), Vec::new());
+        let observations = context.network.occupations.len() + context.network.ties.len();
+        system.problem.reserve(observations + context.control.len());
         context.meters.iter().for_each(|meter| declare_noise(&mut system, meter));
         all.iter().for_each(|term| term.declare(&mut system));
         for meter in &context.meters {

@@ -12,6 +12,8 @@ use crate::variance::{FIXED, Variance};
 /// sprs fixes a matrix's width before its first row, but columns are added between rows. The
 /// stored matrix therefore has room for any column, and [`Problem::design`] shows its true width.
 const ROOM: usize = u32::MAX as usize;
+/// Few rows have more terms than this.
+const USUAL_TERMS: usize = 5;
 
 /// Observation equations `Σ coefficient · column = observed`, each with its own independent error.
 #[derive(Clone, Debug)]
@@ -56,6 +58,15 @@ impl Problem {
     /// A block is eliminated as a whole only if it has no more columns that are not local to it.
     /// Elimination links all of those, which pays only while they are few.
     pub const MAX_SHARED_IN_BLOCK: usize = 32;
+
+    /// Makes room for about this many more rows, which saves copying them as the problem grows.
+    pub fn reserve(&mut self, rows: usize) {
+        self.design.reserve_outer_dim(rows);
+        self.design.reserve_nnz(USUAL_TERMS * rows);
+        self.observed.reserve(rows);
+        self.variances.starts.reserve(rows);
+        self.variances.items.reserve(rows);
+    }
 
     /// Adds an unknown.
     pub fn add_column(&mut self, role: Role) -> Column {
