@@ -16,6 +16,8 @@ use crate::terms::gravity::Gravity;
 /// Besides stations and a meter's properties, a block of random-walk drift shares up to this many
 /// columns with its neighbours: the run's offset, and a level and a rate at either end.
 const SHARED_BY_DRIFT: usize = 5;
+/// A block of a site has this many occupations. Their common noises make a longer one dear to invert.
+const SITE_BLOCK: usize = 8;
 
 /// The terms of one specification, and where their unknowns and rows are in the solver's problem.
 #[derive(Debug)]
@@ -45,6 +47,7 @@ impl Equations {
             let room = Problem::MAX_SHARED_IN_BLOCK - SHARED_BY_DRIFT;
             let room = room.saturating_sub(model.calibration.columns(meter.index));
             let length = (room / gravity.columns_per_place()).max(4);
+            let length = if context.options.site.is_some() { SITE_BLOCK } else { length };
             let start = system.problem.rows();
             write_runs(&mut system, &all, meter, spec.drift.is_random_walk().then_some(length));
             run_rows.push(start..system.problem.rows());

@@ -31,6 +31,7 @@ pub(crate) fn choose(solved: &mut Solved) -> Result<VarianceGroups> {
     let meters = &solved.context().meters;
     let fewest = meters.iter().map(|meter| meter.occupations.len()).min().unwrap_or(0);
     let has_own_noise = meters.len() > 1 && fewest >= OCCUPATIONS_FOR_OWN_NOISE;
+    let has_own_drift = fewest >= OCCUPATIONS_FOR_OWN_DRIFT;
     let allowed =
         all.iter().fold(OWN_NOISE * u8::from(has_own_noise), |bits, it| bits | needs(it.source));
     let is_tried = |&choice: &u8| match (DOF_TO_CHOOSE..DOF_FOR_ALL).contains(&dof) {
@@ -43,11 +44,7 @@ pub(crate) fn choose(solved: &mut Solved) -> Result<VarianceGroups> {
         let (mut groups, mut keys, mut start) = (VarianceGroups::held(solved), vec![], vec![]);
         for (it, estimate) in all.iter().zip(&mut groups.components) {
             let is_noise = it.source == Source::Noise;
-            let is_own = if is_noise {
-                choice & OWN_NOISE != 0
-            } else {
-                fewest >= OCCUPATIONS_FOR_OWN_DRIFT
-            };
+            let is_own = if is_noise { choice & OWN_NOISE != 0 } else { has_own_drift };
             let (own, is_estimated) =
                 (it.series.filter(|_| is_own), needs(it.source) & !choice == 0);
             start.push(if is_estimated { 1.0 } else { it.floor(None) });
