@@ -161,9 +161,7 @@ impl Covariance {
             let mut sums = vec![0.0; components.len()];
             for row in first..problem.rows().min(first + TASK_ROWS) {
                 let redundancy = self.redundancy(solution, row);
-                problem
-                    .shares(row, components)
-                    .for_each(|(at, share)| sums[at] += share * redundancy);
+                solution.shares(row).for_each(|(at, share)| sums[at] += share * redundancy);
             }
             sums
         };

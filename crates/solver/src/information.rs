@@ -19,6 +19,10 @@ use crate::variance::Variance;
 const FAMILY_SIZE: usize = 12;
 /// Up to this many groups times shared columns, all groups are one family.
 const ONE_FAMILY_VALUES: usize = 100_000;
+/// A family's blocks are shared among up to this many tasks, each of which holds a whole matrix.
+const MAX_TASKS: usize = 8;
+/// The fewest blocks that are worth a task of their own.
+const TASK_BLOCKS: usize = 128;
 
 /// Groups of components whose steps are found together.
 pub(crate) struct Family {
@@ -37,13 +41,20 @@ pub(crate) struct Information {
     pub matrix: Vec<f64>,
 }
 
+impl Information {
+    fn zero(groups: usize) -> Self {
+        let zeros = |count| vec![0.0; count];
+        Self { observed: zeros(groups), expected: zeros(groups), matrix: zeros(groups * groups) }
+    }
+}
+
 /// Splits the groups into families, never between two that share a block.
 pub(crate) fn families(solution: &Solution, group_of: &[Option<usize>]) -> Vec<Family> {
     let (problem, partition) = (solution.problem(), &solution.structure.partition);
     let count = group_of.iter().flatten().max().map_or(0, |last| last + 1);
     let spans = partition.blocks.iter().enumerate().filter_map(|(index, block)| {
         let groups = (block.rows())
-            .flat_map(|row| problem.shares(row, solution.components()))
+            .flat_map(|row| problem.components_of(row))
             .filter_map(|(component, _)| group_of[component]);
         let span = groups.map(|group| group..group + 1);
         Some((index, span.reduce(|a, b| a.start.min(b.start)..a.end.max(b.end))?))
@@ -86,14 +97,49 @@ impl Family {
         covariance: &Covariance,
         group_of: &[Option<usize>],
     ) -> Information {
+        let (partition, width) = (&solution.structure.partition, self.groups.len());
+        let tasks = self.blocks.par_chunks(self.blocks.len().div_ceil(MAX_TASKS).max(TASK_BLOCKS));
+        let tasks: Vec<_> =
+            tasks.map(|blocks| self.within(blocks, solution, covariance, group_of)).collect();
+
+        // The tasks are added in order, so that the sums are the same on any number of threads.
+        let Information { mut observed, mut expected, mut matrix } = Information::zero(width);
+        let mut shared = vec![0.0; partition.shared_columns.len() * width];
+        for (part, passed_on) in tasks {
+            let sums = observed.iter_mut().chain(&mut expected).chain(&mut matrix);
+            let parts = part.observed.iter().chain(&part.expected).chain(&part.matrix);
+            sums.zip(parts).for_each(|(sum, part)| *sum += part);
+            passed_on.into_iter().for_each(|(at, value)| shared[at] += value);
+        }
+
+        solution.structure.supernodes.forward_many(&solution.factor.shared, &mut shared, width);
+        for values in shared.chunks_exact(width) {
+            for (k, &value) in values.iter().enumerate().filter(|(_, value)| **value != 0.0) {
+                let row = &mut matrix[k * width..][..=k];
+                row.iter_mut().zip(values).for_each(|(entry, other)| *entry -= value * other);
+            }
+        }
+        for k in 0..width {
+            (0..k).for_each(|l| matrix[l * width + k] = matrix[k * width + l]);
+        }
+        Information { observed, expected, matrix }
+    }
+
+    /// The sums over some blocks with their local columns projected out, and what the blocks pass
+    /// on to the shared columns, by position in a row-major matrix with a column for each group.
+    fn within(
+        &self,
+        blocks: &[(usize, Range<usize>)],
+        solution: &Solution,
+        covariance: &Covariance,
+        group_of: &[Option<usize>],
+    ) -> (Information, Vec<(usize, f64)>) {
         let (problem, partition) = (solution.problem(), &solution.structure.partition);
         let (width, first) = (self.groups.len(), self.groups.start);
-        let (mut observed, mut expected) = (vec![0.0; width], vec![0.0; width]);
-        let mut matrix = vec![0.0; width * width];
-        let mut shared = vec![0.0; partition.shared_columns.len() * width];
-        let mut sides = Vec::new();
+        let Information { mut observed, mut expected, mut matrix } = Information::zero(width);
+        let (mut sides, mut passed_on) = (Vec::new(), Vec::new());
 
-        for (block, groups) in &self.blocks {
+        for (block, groups) in blocks {
             let block = &partition.blocks[*block];
             let (locals, length) = (block.size().0, block.size().0 + block.size().1);
             sides.clear();
@@ -102,7 +148,7 @@ impl Family {
                 let (weight, e) = (solution.weights()[row], solution.residuals()[row]);
                 let mut shares = [(0, 0.0); Variance::MAX_TERMS];
                 let mut count = 0;
-                for (component, share) in problem.shares(row, solution.components()) {
+                for (component, share) in solution.shares(row) {
                     if let Some(group) = group_of[component] {
                         shares[count] = (group, share);
                         count += 1;
@@ -125,8 +171,10 @@ impl Family {
             for k in 0..groups.len() {
                 let (local, carried) = sides[k * length..][..length].split_at_mut(locals);
                 block.forward(band, local, carried);
-                for (&column, value) in partition.shared_of(block).iter().zip(carried) {
-                    shared[column as usize * width + offset + k] += *value;
+                for (&column, &value) in partition.shared_of(block).iter().zip(&*carried) {
+                    if value != 0.0 {
+                        passed_on.push((column as usize * width + offset + k, value));
+                    }
                 }
                 for l in 0..=k {
                     let pairs = sides[k * length..].iter().zip(&sides[l * length..]);
@@ -136,17 +184,6 @@ impl Family {
                 }
             }
         }
-
-        solution.structure.supernodes.forward_many(&solution.factor.shared, &mut shared, width);
-        for values in shared.chunks_exact(width) {
-            for (k, &value) in values.iter().enumerate().filter(|(_, value)| **value != 0.0) {
-                let row = &mut matrix[k * width..][..=k];
-                row.iter_mut().zip(values).for_each(|(entry, other)| *entry -= value * other);
-            }
-        }
-        for k in 0..width {
-            (0..k).for_each(|l| matrix[l * width + k] = matrix[k * width + l]);
-        }
-        Information { observed, expected, matrix }
+        (Information { observed, expected, matrix }, passed_on)
     }
 }

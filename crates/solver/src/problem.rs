@@ -175,16 +175,11 @@ impl Problem {
         self.variances.of(row).iter().map(term).sum()
     }
 
-    /// Each component of a row's variance, with the fraction of that variance which it makes up.
+    /// Each component of a row's variance, with its factor.
     #[inline]
-    pub(crate) fn shares<'a>(
-        &'a self,
-        row: usize,
-        components: &'a [f64],
-    ) -> impl Iterator<Item = (usize, f64)> + 'a {
-        let total = self.variance(row, components);
+    pub(crate) fn components_of(&self, row: usize) -> impl Iterator<Item = (usize, f64)> + '_ {
         let terms = self.variances.of(row).iter().filter(|term| term.0 != FIXED);
-        terms.map(move |&(at, factor)| (at as usize, factor * components[at as usize] / total))
+        terms.map(|&(component, factor)| (component as usize, factor))
     }
 
     /// Checks what the methods that build a problem cannot refuse.

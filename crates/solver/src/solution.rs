@@ -171,6 +171,13 @@ impl Solution {
         &self.weights
     }
 
+    /// Each component of a row's variance, with the fraction of that variance which it makes up.
+    #[inline]
+    pub(crate) fn shares(&self, row: usize) -> impl Iterator<Item = (usize, f64)> + '_ {
+        let (terms, weight) = (self.problem().components_of(row), self.weights[row]);
+        terms.map(move |(at, factor)| (at, factor * self.components[at] * weight))
+    }
+
     /// The weighted sum of squared residuals.
     pub fn chi_squared(&self) -> f64 {
         self.weights.iter().zip(&self.residuals).map(|(weight, e)| weight * e * e).sum()
