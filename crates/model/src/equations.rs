@@ -39,8 +39,8 @@ impl Equations {
         all.extend(terms.iter().map(|(_, term)| term.as_ref()));
 
         let (mut system, mut run_rows) = (System::new(context, spec), Vec::new());
-        let observations = context.network.occupations.len() + context.network.ties.len();
-        system.problem.reserve(observations + context.control.len());
+        // An occupation has up to three rows: its own, and two steps of the drift.
+        system.problem.reserve(3 * context.network.occupations.len() + context.network.ties.len());
         context.meters.iter().for_each(|meter| declare_noise(&mut system, meter));
         all.iter().for_each(|term| term.declare(&mut system));
         for meter in &context.meters {

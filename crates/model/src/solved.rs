@@ -114,13 +114,13 @@ impl<'a> Solved<'a> {
         let a_priori = vec![1.0; moderate.len()];
         let explain = |error| undetermined::explain(&model, &spec, &equations, error);
         let mut solution = pattern.solve(&moderate).map_err(explain)?;
-        match moderate == a_priori {
-            true => solution.refine().map_err(explain)?,
-            false => solution.resolve(&a_priori).map_err(explain)?,
+        let stays_a_priori = wanted.is_empty() || wanted == a_priori;
+        if stays_a_priori || moderate != a_priori {
+            solution.resolve(&a_priori).map_err(explain)?;
         }
         let a_priori_chi_squared = solution.chi_squared();
         // Variances that a gross fault has blown up may be too far apart for the new equations.
-        if !wanted.is_empty() && wanted != a_priori && solution.resolve(wanted).is_err() {
+        if !stays_a_priori && solution.resolve(wanted).is_err() {
             solution.resolve(&a_priori).map_err(explain)?;
         }
         let (covariance, status) = (solution.covariance(), Status::default());

@@ -16,6 +16,8 @@ pub(crate) const PROBE_PIVOT: f64 = 1e60;
 pub(crate) struct Factor {
     pub bands: Vec<f64>,
     pub shared: Vec<f64>,
+    /// The blocks' Schur complements. The space is kept, since fresh pages are slow to come by.
+    schur: Vec<f64>,
     /// The probes' normal matrix after eliminating every other column, row-major.
     pub probe_information: Vec<f64>,
     /// The normal matrix's diagonal at the first weights, by place.
@@ -35,6 +37,7 @@ impl Factor {
         Self {
             bands: vec![0.0; partition.total.band],
             shared: Vec::new(),
+            schur: vec![0.0; partition.total.schur],
             probe_information: Vec::new(),
             diagonal: columns.map(|&column| positive(diagonal[column as usize])).collect(),
         }
@@ -48,22 +51,20 @@ impl Factor {
 
     /// Factors the normal matrix plus `ridge` times its diagonal. Returns whether that worked.
     pub(crate) fn compute(&mut self, structure: &Structure, weights: &[f64], ridge: f64) -> bool {
-        let schur =
-            self.eliminate_blocks((&structure.problem, &structure.partition), weights, ridge);
-        schur.is_some_and(|schur| self.factor_shared(structure, schur, ridge))
+        self.eliminate_blocks((&structure.problem, &structure.partition), weights, ridge)
+            && self.factor_shared(structure, ridge)
     }
 
-    /// Fills `bands`, and returns the blocks' Schur complements if every pivot was positive.
+    /// Fills `bands` and `schur`. Returns whether every pivot was positive.
     pub(crate) fn eliminate_blocks(
         &mut self,
         (problem, partition): (&Problem, &Partition),
         weights: &[f64],
         ridge: f64,
-    ) -> Option<Vec<f64>> {
+    ) -> bool {
         let bands = partition.split(&mut self.bands, |at| at.band);
-        let mut schur = vec![0.0; partition.total.schur];
-        let schurs = partition.split(&mut schur, |at| at.schur);
-        let eliminated = (partition.batches(), bands, schurs).into_par_iter().all(|batch| {
+        let schurs = partition.split(&mut self.schur, |at| at.schur);
+        (partition.batches(), bands, schurs).into_par_iter().all(|batch| {
             let (blocks, bands, schurs) = batch;
             blocks.iter().all(|block| {
                 let band = &mut bands[block.span(&blocks[0].at, |at| at.band)];
@@ -76,21 +77,15 @@ impl Factor {
                 }
                 block.eliminate(band, schur)
             })
-        });
-        eliminated.then_some(schur)
+        })
     }
 
     /// Factors the sum of the Schur complements. Returns whether that worked.
-    pub(crate) fn factor_shared(
-        &mut self,
-        structure: &Structure,
-        schur: Vec<f64>,
-        ridge: f64,
-    ) -> bool {
+    pub(crate) fn factor_shared(&mut self, structure: &Structure, ridge: f64) -> bool {
         let Structure { partition, normal, supernodes, probes, .. } = structure;
         let shared_diagonal = &self.diagonal[partition.total.local..];
         let mut matrix = vec![0.0; normal.lower.items.len()];
-        for (&entry, value) in normal.positions.iter().zip(schur) {
+        for (&entry, value) in normal.positions.iter().zip(&self.schur) {
             matrix[entry as usize] += value;
         }
         // Fresh pages are slow to come by, so every thread fetches some.

@@ -14,6 +14,8 @@ use crate::variance::{FIXED, Variance};
 const ROOM: usize = u32::MAX as usize;
 /// Few rows have more terms than this.
 const USUAL_TERMS: usize = 5;
+/// The same for the terms of a row's variance.
+const USUAL_VARIANCE_TERMS: usize = 2;
 
 /// Observation equations `Σ coefficient · column = observed`, each with its own independent error.
 #[derive(Clone, Debug)]
@@ -65,7 +67,7 @@ impl Problem {
         self.design.reserve_nnz(USUAL_TERMS * rows);
         self.observed.reserve(rows);
         self.variances.starts.reserve(rows);
-        self.variances.items.reserve(rows);
+        self.variances.items.reserve(USUAL_VARIANCE_TERMS * rows);
     }
 
     /// Adds an unknown.

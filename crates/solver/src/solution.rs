@@ -20,6 +20,8 @@ pub struct Solution {
     pub(crate) structure: Arc<Structure>,
     pub(crate) factor: Factor,
     components: Vec<f64>,
+    /// Whether the factor is that of `components`, which it is not after a failure.
+    is_factored: bool,
     weights: Vec<f64>,
     values: Vec<f64>,
     residuals: Vec<f64>,
@@ -44,7 +46,8 @@ pub struct Probes {
 pub(crate) struct Begun {
     weights: Vec<f64>,
     factor: Factor,
-    schur: Option<Vec<f64>>,
+    /// Whether every pivot of the blocks was positive.
+    eliminated: bool,
 }
 
 impl Begun {
@@ -56,8 +59,8 @@ impl Begun {
         let mut weights = vec![0.0; problem.rows()];
         weigh(problem, components, &mut weights)?;
         let mut factor = Factor::new(problem, partition, &weights);
-        let schur = factor.eliminate_blocks((problem, partition), &weights, 0.0);
-        Ok(Self { weights, factor, schur })
+        let eliminated = factor.eliminate_blocks((problem, partition), &weights, 0.0);
+        Ok(Self { weights, factor, eliminated })
     }
 }
 
@@ -78,10 +81,10 @@ impl Solution {
     pub(crate) fn new(
         structure: Arc<Structure>,
         components: &[f64],
-        Begun { weights, mut factor, schur }: Begun,
+        Begun { weights, mut factor, eliminated }: Begun,
     ) -> Result<Self, Error> {
         let problem = &structure.problem;
-        let factored = schur.is_some_and(|schur| factor.factor_shared(&structure, schur, 0.0));
+        let factored = eliminated && factor.factor_shared(&structure, 0.0);
         if !(factored && factor.has_full_rank(&structure)) {
             let columns = factor.undetermined(&structure, &weights);
             return Err(match columns.is_empty() {
@@ -92,6 +95,7 @@ impl Solution {
         let mut solution = Self {
             factor,
             components: components.to_vec(),
+            is_factored: true,
             weights,
             values: vec![0.0; problem.roles.len()],
             residuals: problem.observed.clone(),
@@ -102,14 +106,17 @@ impl Solution {
         Ok(solution)
     }
 
-    /// Solves again for other components, with the same order and storage.
+    /// Solves again with the same order and storage. For the present components, it only refines.
     ///
     /// After an error the solution is unusable until a later call succeeds.
     pub fn resolve(&mut self, components: &[f64]) -> Result<(), Error> {
-        self.components = components.to_vec();
-        weigh(&self.structure.problem, components, &mut self.weights)?;
-        if !self.factor.compute(&self.structure, &self.weights, 0.0) {
-            return Err(Error::IllConditioned);
+        if !(self.is_factored && self.components == components) {
+            (self.components, self.is_factored) = (components.to_vec(), false);
+            weigh(&self.structure.problem, components, &mut self.weights)?;
+            if !self.factor.compute(&self.structure, &self.weights, 0.0) {
+                return Err(Error::IllConditioned);
+            }
+            self.is_factored = true;
         }
         self.refine()
     }
@@ -197,7 +204,11 @@ impl Solution {
     /// Minus twice the restricted log-likelihood, up to a constant.
     pub fn deviance(&self) -> f64 {
         let weights = self.weights.iter().copied();
-        self.chi_squared() + log_product(self.factor.pivots(&self.structure)) - log_product(weights)
+        let (of_rows, of_pivots) = rayon::join(
+            || self.chi_squared() - log_product(weights),
+            || log_product(self.factor.pivots(&self.structure)),
+        );
+        of_rows + of_pivots
     }
 
     /// The covariance of every unknown, by [`Column::index`], with a linear combination of them.

@@ -87,3 +87,20 @@ fn coupled_rows_have_their_covariances_in_a_block_of_any_size() -> Result<(), Er
     }
     Ok(())
 }
+
+#[test]
+fn a_failed_solution_fails_again_and_recovers_at_good_components() -> Result<(), Error> {
+    let mut problem = Problem::default();
+    let mean = problem.add_column(Role::Shared);
+    problem.add_row(&[(mean, 1.0)], 0.0, Variance::fixed(1.0));
+    problem.add_row(&[(mean, 1.0)], 8.0, Variance::of(0, 1.0));
+    let mut solution = Pattern::analyse(problem)?.solve(&[1.0])?;
+    for (variance, weighted_mean) in [(1.0, 4.0), (3.0, 2.0)] {
+        (0..2).for_each(|_| assert!(is_invalid(solution.resolve(&[-1.0]))));
+        for _ in 0..2 {
+            solution.resolve(&[variance])?;
+            assert!((solution.value(mean) - weighted_mean).abs() < 1e-12);
+        }
+    }
+    Ok(())
+}
