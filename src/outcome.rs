@@ -72,7 +72,7 @@ impl Outcome {
         &self.document.warnings
     }
 
-    /// Whether a limit of `check` or a tolerance of `diff` was exceeded.
+    /// Whether a limit of `check` or a tolerance of `diff` was exceeded, or `fail_on` was met.
     pub fn limit_exceeded(&self) -> bool {
         self.document.limit_exceeded()
     }

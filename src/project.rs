@@ -99,6 +99,10 @@ impl Project {
     /// What a result records: the settings, the command's own options, and the files' labels.
     pub(crate) fn record(&self, command: Command) -> Map<String, Value> {
         let Value::Object(mut record) = json!(self.settings) else { return Map::new() };
+        record.insert(
+            "model".to_owned(),
+            json!(self.settings.model.in_edition(self.settings.edition)),
+        );
         let own = match command {
             Command::Runs => json!(self.runs),
             Command::Gradient => json!(self.gradient),

@@ -71,6 +71,13 @@ fn unmet_condition(design: &Design, key: &str) -> Option<&'static str> {
         "noise_ugal" | "jolts_ugal_per_sqrt_h" | "jolts_dof" | "wander_ugal_per_h_per_sqrt_h" => {
             (!design.noise_free, "`noise_free` is off")
         }
+        "station_error_ugal" | "shared_jolts_ugal_per_sqrt_h" => {
+            (!design.noise_free, "`noise_free` is off")
+        }
+        "row_noise_ugal" | "restless_share" => {
+            (design.rows_per_set_up > 1, "`rows_per_set_up` is above 1")
+        }
+        "restless_ugal" => (design.restless_share > 0.0, "`restless_share` is above 0"),
         "fresh_routes" | "scale_change_ppm" => (repeated, "`campaigns` is above 1"),
         "together" => (design.meters > 1, "`meters` is above 1"),
         "control_sd_ugal" | "control_per_campaign" => (design.control > 0, "`control` is above 0"),

@@ -5,6 +5,7 @@ mod flags;
 mod output;
 mod reference;
 
+use std::collections::BTreeSet;
 use std::ffi::OsString;
 use std::io;
 use std::path::{Path, PathBuf};
@@ -12,7 +13,7 @@ use std::path::{Path, PathBuf};
 use clap::ArgMatches;
 use microgal_report as report;
 use microgal_results::Table;
-use microgal_survey::{Error, Result};
+use microgal_survey::{Error, Result, listed};
 
 use crate::inputs::PROJECT_FILE;
 use crate::{Command, Job, Outcome, Written};
@@ -98,6 +99,10 @@ fn compute(job: Job, command: Option<Command>, matches: &ArgMatches) -> Result<u
     } else {
         let summary = report::summary(outcome.document(), output::wants_colour(&io::stdout()));
         print(|out| out.write_all(summary.as_bytes()))?;
+    }
+    let failures = listed(BTreeSet::from_iter(outcome.document().failures().map(|it| &it.code)));
+    if !failures.is_empty() {
+        tell("failed", &format!("`fail_on` covers the warnings {failures}"));
     }
     let status = if outcome.limit_exceeded() { LIMIT_EXCEEDED } else { DONE };
     // The process is about to end, and freeing a million rows would only delay that.

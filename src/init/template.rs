@@ -1,6 +1,7 @@
 //! The text of a new project file: chosen keys in force, and the others as comments.
 
-use microgal_survey::Warning;
+use microgal_survey::settings::ModelSettings;
+use microgal_survey::{Settings, Warning};
 use serde_json::{Value, json};
 
 use super::sort::Sorted;
@@ -20,6 +21,7 @@ const EXAMPLES: &[(&str, &str)] = &[
     ("exclude", r#"[{ file = "b.csv", lines = [41, 42], reason = "lorry" }]"#),
     ("tares", r#"[{ meter = "G-570", time = "2016-04-02T10:30", reason = "knocked" }]"#),
     ("campaigns", r#"{ spring = { from = 2016-03-01, to = 2016-05-31 } }"#),
+    ("fail_on", r#"["doubtful"]"#),
     ("ocean_loading", r#""sites.blq""#),
     ("pressure_from_elevation", r#""standard""#),
     ("estimate", r#"["scale"]"#),
@@ -43,7 +45,12 @@ pub(super) fn head(warnings: &[Warning]) -> String {
 }
 
 pub(super) fn body(project: &Project, sorted: &Sorted) -> String {
-    let (values, defaults) = (json!(project), json!(Project::default()));
+    let (mut values, mut defaults) = (json!(project), json!(Project::default()));
+    // The edition is always written, so that a later one leaves this project's numbers alone.
+    let Settings { edition, model, .. } = &project.settings;
+    values["model"] = json!(model.in_edition(*edition));
+    defaults["model"] = json!(ModelSettings::default().in_edition(*edition));
+    defaults["edition"] = Value::Null;
     let root = Project::value_type();
     let mut text = String::new();
     for key in root.keys().iter().filter(|key| !Project::is_section(key)) {

@@ -142,7 +142,7 @@ fn scalar(value: &Value, value_type: &ValueType, key: &str) -> Result<Value, Str
             serde_json::to_value(number).map_err(|_| format!("{number} is too large"))
         }
         ValueType::Text if text.is_empty() && key != "reason" => Err("this is empty".to_owned()),
-        ValueType::Text => Ok(text.into()),
+        ValueType::Text => rules::checked_text(key, text).map(Value::from),
         ValueType::Time => text.parse::<Time>().map(|_| text.into()).map_err(|_| wrong()),
         ValueType::Zone => text.parse::<Zone>().map(|_| text.into()),
         ValueType::Choice(choices) => {

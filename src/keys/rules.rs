@@ -1,7 +1,7 @@
 //! What the keys' types cannot say: ranges, keys that exclude each other, and short forms.
 
 use microgal_formats::is_column;
-use microgal_survey::Time;
+use microgal_survey::{Level, Time, Warning};
 use serde_json::{Map, Value, json};
 
 use super::suggest;
@@ -72,6 +72,21 @@ pub(crate) fn unmet_range(key: &str, number: f64) -> Option<&'static str> {
         _ => return None,
     };
     (!met).then_some(range)
+}
+
+/// A text as `key` takes it. Only `fail_on` limits its texts.
+pub(crate) fn checked_text(key: &str, text: String) -> Result<String, String> {
+    if key != "fail_on" {
+        return Ok(text);
+    }
+    let word = text.to_lowercase().replace('_', "-");
+    let known = || Level::ALL.iter().map(|level| level.name()).chain(Warning::codes());
+    if known().any(|known| known == word) {
+        return Ok(word);
+    }
+    let near = suggest::similar(&word, known()).map(|near| format!("; did you mean \"{near}\"?"));
+    let (found, near) = (suggest::shortened(&text), near.unwrap_or_default());
+    Err(format!("expected note, doubtful, unsound or a warning's code, found {found:?}{near}"))
 }
 
 /// Why the map under `key` cannot have the entry `name`. Only `columns` limits its names.

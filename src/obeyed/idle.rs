@@ -1,11 +1,23 @@
 //! The keys that act only together with another setting.
 
 use microgal_survey::Warning;
-use microgal_survey::settings::{Drift, MeterSettings, Parameter, TideModel};
+use microgal_survey::settings::{Drift, MeterSettings, Parameter, TideModel, Variances};
 
 use super::{Setting, obeys};
 use crate::Command;
 use crate::project::Project;
+
+/// The keys of `[model]` that the classical models do without.
+const OF_SMOOTH_DRIFT: [&str; 8] = [
+    "scale_prior_ppm",
+    "scale_change_ppm_per_sqrt_year",
+    "station_errors",
+    "shared_jolts",
+    "restless_set_ups",
+    "variance_prior",
+    "cover_rival_faults",
+    "set_up_pause_s",
+];
 
 /// What would have to hold for a key to act on a command that obeys it, if that does not hold.
 pub(super) fn unmet_condition(
@@ -47,6 +59,11 @@ pub(super) fn unmet_condition(
             (any_meter(&feels_pressure), "a meter has a pressure coefficient")
         }
         ("model", "errors") => (!smooth, "`drift` is none, linear, quadratic or cubic"),
+        ("model", "variance_prior" | "shared_jolts") => (
+            smooth && model.variance == Variances::Estimate,
+            "`drift` is smooth and `variance` is estimate",
+        ),
+        ("model", key) if OF_SMOOTH_DRIFT.contains(&key) => (smooth, "`drift` is smooth"),
         ("model", "drift_per") => {
             (!smooth && model.drift != Drift::None, "`drift` is linear, quadratic or cubic")
         }
@@ -79,6 +96,7 @@ pub(super) fn needs_readings(project: &Project, setting: Setting<'_>) -> bool {
             matches!(project.settings.model.drift, Drift::Quadratic | Drift::Cubic)
         }
         ("model", "errors" | "drift_per") | ("", "run_gap_h") => true,
+        ("model", key) => OF_SMOOTH_DRIFT.contains(&key),
         ("reduce", "tide") => project.settings.reduce.tide != TideModel::None,
         ("reduce", key) => !matches!(key, "air_pressure" | "pressure_from_elevation"),
         _ => false,

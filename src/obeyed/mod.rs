@@ -37,7 +37,9 @@ enum Topic {
     Model,
     /// What an adjustment estimates about the meters.
     Parameters,
-    /// The level of a network, and its change.
+    /// What a model has only where there are several stations.
+    Stations,
+    /// The level and the scale of a network of several meters, and its change.
     Datum,
     /// What the ledger alone uses.
     Ledger,
@@ -53,7 +55,7 @@ enum Topic {
 fn topic(section: &str, key: &str) -> Option<Topic> {
     Some(match (section, key) {
         ("", "time_zone" | "date_order" | "decimal" | "encoding") => Topic::Files,
-        ("", "columns" | "rename" | "exclude") => Topic::Files,
+        ("", "columns" | "rename" | "exclude" | "fail_on") => Topic::Files,
         ("", "readings" | "run_gap_h" | "campaigns") => Topic::Readings,
         ("", "stations" | "control" | "tares") => Topic::Reduction,
         ("", "ties") => Topic::Ties,
@@ -63,8 +65,11 @@ fn topic(section: &str, key: &str) -> Option<Topic> {
         ("reduce", "max_tilt_arcsec" | "max_scatter_ugal" | "settling_s") => Topic::Reduction,
         ("reduce", "air_pressure") => Topic::Pressure,
         ("model", "drift" | "drift_per" | "errors" | "variance" | "robust") => Topic::Model,
+        ("", "edition") | ("model", "variance_prior" | "restless_set_ups") => Topic::Model,
+        ("model", "station_errors" | "cover_rival_faults" | "set_up_pause_s") => Topic::Stations,
         ("model", "estimate") => Topic::Parameters,
-        ("model", "datum" | "change") => Topic::Datum,
+        ("model", "datum" | "change" | "shared_jolts" | "scale_from") => Topic::Datum,
+        ("model", "scale_prior_ppm" | "scale_change_ppm_per_sqrt_year") => Topic::Datum,
         ("meter", "scale" | "scale_per_c" | "scale_corrections") => Topic::Reduction,
         ("meter", "table" | "sections" | "section_rule") => Topic::Reduction,
         ("meter", "pressure_ugal_per_hpa" | "pressure_ugal_per_mmhg") => Topic::Pressure,
@@ -89,12 +94,14 @@ fn topics(command: Command) -> Vec<Topic> {
     let reduced = [Files, Readings, Tide, Reduction, Tests];
     let in_the_field = |own: &[Topic]| [&reduced, &[SensorHeight, Pressure][..], own].concat();
     match command {
-        Command::Adjust => in_the_field(&[Ties, Noise, ScaleErrors, Model, Parameters, Datum]),
+        Command::Adjust => {
+            in_the_field(&[Ties, Noise, ScaleErrors, Model, Stations, Parameters, Datum])
+        }
         Command::Read => vec![Files, Readings, SensorHeight],
         Command::Runs => in_the_field(&[Noise, ScaleErrors, Ledger]),
         Command::Gradient => in_the_field(&[Noise, ScaleErrors, Model, Parameters, Levels]),
         Command::PressureTest => reduced.to_vec(),
-        Command::CompareMeters => in_the_field(&[Ties, Noise, Model]),
+        Command::CompareMeters => in_the_field(&[Ties, Noise, Model, Stations]),
         Command::Check => in_the_field(&[Ties, Limits]),
         Command::Tide => vec![Files, Tide, Span],
     }

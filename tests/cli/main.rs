@@ -25,3 +25,4 @@ mod sandbox;
 mod simulate;
 mod stored;
 mod tide;
+mod trust;

@@ -5,6 +5,8 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::{env, fs};
 
+use microgal::Warning;
+
 use crate::sandbox::{Outcome, Sandbox, repository};
 
 /// `cargo run` is the binary under test. Findings are what `check` is run for, and so no failure.
@@ -88,19 +90,25 @@ fn every_link_leads_to_a_file_and_the_readme_to_every_page() {
 #[test]
 fn the_warning_codes_are_those_of_the_source() {
     let page = fs::read_to_string(repository("docs/warnings.md")).unwrap();
+    let page = page.split_once("## Codes").unwrap().1;
     let codes: Vec<&str> =
         page.lines().filter_map(|line| line.strip_prefix("| `")?.split('`').next()).collect();
     assert!(codes.is_sorted_by(|a, b| a < b), "the codes are not sorted, or one stands twice");
 
+    let level = |code: &str| format!("| `{code}` | {} |", Warning::new(code, "").level.name());
+    assert_eq!(codes, Vec::from_iter(Warning::codes()));
+    assert!(codes.iter().all(|code| page.contains(&level(code))), "a level differs");
+
     let files = ["src", "crates"].iter().flat_map(|folder| files_under(&repository(folder), "rs"));
-    let product =
-        files.filter(|file| !file.iter().any(|step| step == "tests" || step == "tests.rs"));
+    let is_product = |file: &PathBuf| !file.iter().any(|it| it == "tests" || it == "tests.rs");
+    let product = files.filter(|file| is_product(file) && !file.ends_with("warning/kinds.rs"));
     let without_tests = |text: String| text.split("#[cfg(test)]\nmod tests {").take(1).collect();
     let source: Vec<String> =
         product.map(|file| without_tests(fs::read_to_string(file).unwrap())).collect();
     let source = source.concat();
-    let calls = source.split("Warning::new(").skip(1);
-    let raised = calls.filter_map(|call| call.trim_start().strip_prefix('"')?.split('"').next());
+    let calls = ["Warning::new(", "warn(", "warning_about("].map(|call| source.split(call).skip(1));
+    let raised = calls.into_iter().flatten();
+    let raised = raised.filter_map(|call| call.trim_start().strip_prefix('"')?.split('"').next());
     let missing: BTreeSet<&str> = raised.filter(|code| !codes.contains(code)).collect();
     let unused: Vec<_> =
         codes.iter().filter(|code| !source.contains(&format!("{code:?}"))).collect();

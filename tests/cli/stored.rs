@@ -116,6 +116,17 @@ fn no_value_or_sd_of_a_fixture_has_moved() {
     }
 }
 
+/// These guards are results of release 0.1, and are never written anew.
+#[test]
+fn edition_1_gives_the_numbers_of_the_release() {
+    let sandbox = Sandbox::with_fixture(".");
+    for [name, command] in GUARDS {
+        sandbox.write("new.json", sandbox.json(&format!("{command} --edition 1")).to_string());
+        let line = format!("diff guards/edition-1/{name}.json new.json --tolerance-ugal 0.01");
+        sandbox.run(&line).success();
+    }
+}
+
 #[test]
 fn a_stored_result_of_schema_1_loads_and_keeps_every_value() {
     let file = repository("fixtures/schema-1.json");

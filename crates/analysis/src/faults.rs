@@ -15,25 +15,29 @@ pub(crate) fn rows(network: &Network, fit: &Fit) -> Vec<SuspectRow> {
     suspects.chain(found.map(|found| row(network, &found).removed(true))).collect()
 }
 
-pub(crate) fn warnings(rows: &[SuspectRow], robust: bool) -> impl Iterator<Item = Warning> + use<> {
+/// The warnings about some rows. `remedy` is what to do about those that are still in.
+pub(crate) fn warnings(rows: &[SuspectRow], remedy: &str) -> impl Iterator<Item = Warning> + use<> {
     let those = |removed| rows.iter().filter(move |row| row.removed == removed).map(describe);
-    let remedy = match robust {
-        true => "Too little else checks them to take them out; measure again.",
-        false => "Check the field notes, or take them out with --robust.",
-    };
     let removed = warning_about("faults-removed", those(true), |list| {
         format!(
             "The adjustment allows for {list}. Check them against the field notes; `exclude` and \
              `tares` in the project file make them permanent."
         )
     });
-    let suspects = warning_about("suspects", those(false), |list| {
-        format!("The tests suspect {list}. {remedy}")
-    });
-    removed.into_iter().chain(suspects)
+    let suspects =
+        warning_about("suspects", those(false), |list| format!("The tests suspect {list}."));
+    removed.into_iter().chain(suspects.map(|warning| warning.with_action(remedy)))
 }
 
-fn row(network: &Network, suspect: &Suspect) -> SuspectRow {
+/// What to do about suspects that nothing else explains.
+pub(crate) fn remedy(robust: bool) -> &'static str {
+    match robust {
+        true => "Too little else checks them to take them out; measure again.",
+        false => "Check the field notes, or take them out with --robust.",
+    }
+}
+
+pub(crate) fn row(network: &Network, suspect: &Suspect) -> SuspectRow {
     let (instrument, station, time) = suspect.fault.site(network);
     let origin = suspect.fault.origin(network);
     SuspectRow::default()
@@ -48,7 +52,7 @@ fn row(network: &Network, suspect: &Suspect) -> SuspectRow {
         .w(suspect.size.t())
 }
 
-fn describe(row: &SuspectRow) -> String {
+pub(crate) fn describe(row: &SuspectRow) -> String {
     let SuspectRow { kind, file, line, station, .. } = row;
     let at = if &**kind == "tare" { "before" } else { "at" };
     format!("a {kind} of {:+.0} µGal {at} {station} ({file}:{line})", row.size_ugal.or(0.0))

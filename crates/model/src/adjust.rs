@@ -10,7 +10,7 @@ use crate::model::Model;
 use crate::snooping::{scan::Scan, search::Search};
 use crate::solved::Solved;
 use crate::specification::Options;
-use crate::variances::{akaike, groups::VarianceGroups};
+use crate::variances::{akaike, groups::VarianceGroups, prior, scale_widths};
 
 /// Each round but the last ends with scales to linearise again, or with new variance groups.
 const MAX_ROUNDS: usize = 10;
@@ -35,27 +35,37 @@ pub fn adjust_with<'a>(
 ) -> Result<Fit<'a>> {
     let (robust, is_site) = (settings.model.robust, options.site.is_some());
     let context = Context::new(network, settings, options)?;
+    let has_prior = context.errors.variance_prior;
     connectivity::check(&context)?;
     progress("solving");
     let mut solved = Solved::first(Model::new(context)?)?;
     let mut groups = VarianceGroups::held(&solved);
     if solved.context().options.without_readings {
-        return Fit::new(solved, groups);
+        return Fit::new(solved, groups, None);
     }
     if solved.scales_moved(SETTLED_PPM) {
         // One huge blunder can drag a scale to nothing, so a search starts from the given scales.
-        solved = solved.linearise_scales(robust)?;
+        // So does a network in which a failed sensor may have done that.
+        let is_wild = !solved.model.calibration.scale_priors.rows.is_empty()
+            && solved.scales_moved_from_given(scale_widths::WIDEST_PPM);
+        solved = solved.linearise_scales(robust || is_wild)?;
     }
-    if settings.model.variance == Variances::Estimate && solved.dof() > 0 {
+    (solved, _) = scale_widths::choose(solved)?;
+    if has_prior {
+        groups = prior::groups(&solved);
+    } else if settings.model.variance == Variances::Estimate && solved.dof() > 0 {
         groups = if is_site { akaike::choose(&mut solved)? } else { groups.by_redundancy(&solved) };
     }
-    let (mut searching, mut may_choose_again) = (robust, is_site && groups.count > 0);
+    let (mut searching, mut may_choose_again) = (robust, is_site && !has_prior && groups.count > 0);
     for round in 1..=MAX_ROUNDS {
         solved.reweigh(&groups.components, progress)?;
         if searching {
             solved = Search { groups: &groups, progress }.run(solved)?;
         }
-        let (moved, mut regrouped) = (solved.scales_moved(SETTLED_PPM), None);
+        let widened;
+        (solved, widened) = scale_widths::choose(solved)?;
+        let moved = widened || solved.scales_moved(SETTLED_PPM) || solved.stations_moved();
+        let mut regrouped = None;
         if !moved && !is_site {
             regrouped = groups.revised(&solved, || Scan::of_suspects(&solved, &groups).candidates);
         } else if !moved && may_choose_again && solved.found().count() > 0 {
@@ -65,7 +75,7 @@ pub fn adjust_with<'a>(
         if round == MAX_ROUNDS {
             solved.status.out_of_rounds = moved || regrouped.is_some();
         } else if moved {
-            searching = robust && solved.scales_moved(FAR_PPM);
+            searching = robust && (widened || solved.scales_moved(FAR_PPM));
             solved = solved.linearise_scales(false)?;
         } else {
             let Some(regrouped) = regrouped else { break };
@@ -73,5 +83,9 @@ pub fn adjust_with<'a>(
         }
     }
     progress("testing");
-    Fit::new(solved, groups)
+    if !robust && groups.tests_by_trial(&solved) {
+        let (solved, findings) = Search { groups: &groups, progress }.trial(solved)?;
+        return Fit::new(solved, groups, Some(findings));
+    }
+    Fit::new(solved, groups, None)
 }

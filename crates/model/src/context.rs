@@ -1,14 +1,21 @@
 //! A network with its settings resolved: which stations, campaigns and control values take part.
 
-use microgal_survey::settings::{Change, Datum, Drift, DriftPer, Errors, ModelSettings, Variances};
-use microgal_survey::units::HOURS_PER_YEAR;
+use microgal_survey::settings::{Change, Datum, Drift, DriftPer, Errors, ModelSettings};
+use microgal_survey::settings::{ScaleFrom, Variances};
+use microgal_survey::units::{HOURS_PER_YEAR, UGAL_PER_MGAL};
 use microgal_survey::{
     Campaign, ControlValue, Error, Id, Network, Result, Settings, Warning, listed,
 };
 
+use crate::error_model::ErrorModel;
 use crate::meter::Meter;
 use crate::places::Places;
 use crate::specification::{DriftModel, Options, SmoothDrift};
+
+/// Control fixes the network's scale if it gives it with a smaller sd than this.
+const FIXING_PPM: f64 = 150.0;
+/// The error with which a network is taken to tie a control station, for that judgement.
+const TIE_SD_UGAL: f64 = 5.0;
 
 /// What every term may look up.
 #[derive(Debug)]
@@ -20,6 +27,7 @@ pub(crate) struct Context<'a> {
     pub options: Options,
     /// The drift that the settings ask for.
     pub drift: DriftModel,
+    pub errors: ErrorModel,
     pub places: Places,
     pub meters: Vec<Meter<'a>>,
     /// The control values that take part, each with its place.
@@ -28,6 +36,8 @@ pub(crate) struct Context<'a> {
     pub common: Vec<bool>,
     /// Per scale group, the control values that differ in both station and value, up to three.
     pub distinct_control: Vec<usize>,
+    /// Per scale group, the sd with which its control values give the network's scale.
+    control_ppm: Vec<f64>,
     /// Per campaign, the years since the first; empty unless rates are estimated.
     pub years: Vec<f64>,
     pub warnings: Vec<Warning>,
@@ -43,12 +53,14 @@ impl<'a> Context<'a> {
             settings: settings.model.clone(),
             significance: settings.significance,
             drift: drift_model(&settings.model, &options)?,
+            errors: ErrorModel::new(network, settings, options.site.is_some()),
             options,
             places: Places::new(network),
             meters: Meter::all(network, &settings.model),
             control: Vec::new(),
             common: vec![false; network.stations.len()],
             distinct_control: Vec::new(),
+            control_ppm: Vec::new(),
             years: Vec::new(),
             warnings: Vec::new(),
         };
@@ -56,6 +68,7 @@ impl<'a> Context<'a> {
         context.resolve_datum()?;
         context.check_held_control()?;
         context.count_distinct_control();
+        context.weigh_control();
         Ok(context)
     }
 
@@ -73,6 +86,30 @@ impl<'a> Context<'a> {
             let all = self.common[station].then(|| self.places.of_station(station));
             all.unwrap_or(place..place + 1).map(move |place| (value, place))
         })
+    }
+
+    /// Per campaign, the value of gravity that a change of the network's scale leaves as it is: the
+    /// mean of its control values, or zero where the datum is a mean of stations.
+    pub(crate) fn pivots_mgal(&self) -> Vec<f64> {
+        let mut means = vec![(0.0, 0.0); self.network.campaigns.len()];
+        for (value, place) in self.controlled_places() {
+            let (weight, (mean, total)) =
+                (value.sd_ugal.max(1e-3).powi(-2), &mut means[self.places.campaign(place)]);
+            *total += weight;
+            *mean += (value.g_mgal - *mean) * (weight / *total);
+        }
+        let other = self.control.first().map_or(0.0, |(value, _)| value.g_mgal);
+        means.into_iter().map(|(mean, total)| if total > 0.0 { mean } else { other }).collect()
+    }
+
+    /// Whether control gives the scale of a scale group better than an uncalibrated meter does.
+    pub(crate) fn control_fixes_scale(&self, group: usize) -> bool {
+        self.control_ppm[group] < FIXING_PPM
+    }
+
+    /// The scale group of the meters that visit a place.
+    pub(crate) fn scale_group(&self, place: usize) -> usize {
+        if self.settings.change == Change::None { 0 } else { self.places.campaign(place) }
     }
 
     /// "A", or "A in 2016" where there are several campaigns.
@@ -190,13 +227,27 @@ impl<'a> Context<'a> {
     fn count_distinct_control(&mut self) {
         let mut distinct = vec![Vec::<&ControlValue>::new(); self.network.campaigns.len()];
         for (new, place) in self.controlled_places() {
-            let changes = self.settings.change != Change::None;
-            let known = &mut distinct[if changes { self.places.campaign(place) } else { 0 }];
+            let known = &mut distinct[self.scale_group(place)];
             let is_old =
                 known.iter().any(|it| it.station == new.station || it.g_mgal == new.g_mgal);
             known.extend((!is_old && known.len() < 3).then_some(new));
         }
         self.distinct_control = distinct.iter().map(Vec::len).collect();
+    }
+
+    fn weigh_control(&mut self) {
+        let mut sums = vec![[0.0; 3]; self.network.campaigns.len()];
+        let base_mgal = self.control.first().map_or(0.0, |(value, _)| value.g_mgal);
+        for (value, place) in self.controlled_places() {
+            let weight = 1.0 / (value.sd_ugal.powi(2) + TIE_SD_UGAL.powi(2));
+            let g = UGAL_PER_MGAL * (value.g_mgal - base_mgal);
+            let own = sums[self.scale_group(place)].iter_mut().zip([1.0, g, g * g]);
+            own.for_each(|(sum, power)| *sum += weight * power);
+        }
+        let sd_ppm = |[weights, sum, squares]: [f64; 3]| {
+            1e6 / (squares - sum * sum / weights).max(0.0).sqrt()
+        };
+        self.control_ppm = sums.into_iter().map(sd_ppm).collect();
     }
 }
 
@@ -209,6 +260,7 @@ fn drift_model(settings: &ModelSettings, options: &Options) -> Result<DriftModel
         errors: Errors::Readings | Errors::Ties,
         variance: Variances::Estimate | Variances::Given,
         drift_per: DriftPer::Run | DriftPer::Meter,
+        scale_from: ScaleFrom::Meters | ScaleFrom::Stable,
         ..
     } = settings
     else {
@@ -232,7 +284,7 @@ pub(crate) fn unsupported(setting: impl std::fmt::Debug) -> Error {
 }
 
 /// A campaign's epoch in years; without a dated reading, a name such as 2016 or 2016.3 serves.
-fn year(campaign: &Campaign) -> Option<f64> {
+pub(crate) fn year(campaign: &Campaign) -> Option<f64> {
     let dated = campaign.epoch.map(|time| 1970.0 + time.ms() as f64 / 3.6e6 / HOURS_PER_YEAR);
     let named = || campaign.name.as_ref()?.parse().ok();
     dated.or_else(|| named().filter(|year| (1800.0..2200.0).contains(year)))

@@ -1,6 +1,7 @@
 //! The one loop that writes the observation equations of any list of terms.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use microgal_solver::Problem;
 use microgal_survey::Id;
@@ -11,7 +12,7 @@ use crate::noise::{Components, a_priori_noise};
 use crate::specification::Specification;
 use crate::system::{Context, Labels, Meter, Part, Row, RowKind, Source, System, TableTie};
 use crate::system::{Term, Variance, Visit};
-use crate::terms::gravity::Gravity;
+use crate::terms::{gravity::Gravity, station_errors::StationErrors};
 
 /// Besides stations and a meter's properties, a block of random-walk drift shares up to this many
 /// columns with its neighbours: the run's offset, and a level and a rate at either end.
@@ -22,7 +23,8 @@ const SITE_BLOCK: usize = 8;
 /// The terms of one specification, and where their unknowns and rows are in the solver's problem.
 #[derive(Debug)]
 pub(crate) struct Equations {
-    pub gravity: Gravity,
+    pub gravity: Arc<Gravity>,
+    pub station_errors: Option<StationErrors>,
     pub labels: Labels,
     pub components: Components,
     /// Per meter, the rows that were written with its runs.
@@ -35,7 +37,11 @@ impl Equations {
     pub(crate) fn design(model: &Model, spec: &Specification) -> (Self, Problem) {
         let (context, terms) = (&model.context, model.terms(spec));
         let gravity = Gravity::new(context, spec, model.shared_by_campaigns(spec.change).is_none());
-        let mut all: Vec<&dyn Term> = vec![&gravity, &model.calibration];
+        let gravity = Arc::new(gravity);
+        let station_errors = (context.errors.station_errors)
+            .then(|| StationErrors::new(context, spec.change, Arc::clone(&gravity)));
+        let mut all: Vec<&dyn Term> = vec![&*gravity, &model.calibration];
+        all.extend(station_errors.iter().map(|term| term as &dyn Term));
         all.extend(terms.iter().map(|(_, term)| term.as_ref()));
 
         let (mut system, mut run_rows) = (System::new(context, spec), Vec::new());
@@ -43,19 +49,21 @@ impl Equations {
         system.problem.reserve(3 * context.network.occupations.len() + context.network.ties.len());
         context.meters.iter().for_each(|meter| declare_noise(&mut system, meter));
         all.iter().for_each(|term| term.declare(&mut system));
+        let shared: usize = all.iter().map(|term| term.shared_per_occupation()).sum();
         for meter in &context.meters {
             let room = Problem::MAX_SHARED_IN_BLOCK - SHARED_BY_DRIFT;
             let room = room.saturating_sub(model.calibration.columns(meter.index));
-            let length = (room / gravity.columns_per_place()).max(4);
+            let length = (room / shared).max(4);
             let length = if context.options.site.is_some() { SITE_BLOCK } else { length };
             let start = system.problem.rows();
             write_runs(&mut system, &all, meter, spec.drift.is_random_walk().then_some(length));
+            all.iter().for_each(|term| term.after_runs(&mut system, meter));
             run_rows.push(start..system.problem.rows());
         }
         write_ties(&mut system, &all);
         all.iter().for_each(|term| term.constrain(&mut system));
         let System { problem, labels, components, .. } = system;
-        (Self { gravity, labels, components, run_rows, terms }, problem)
+        (Self { gravity, station_errors, labels, components, run_rows, terms }, problem)
     }
 
     /// Adds what was measured to the rows of a design. Readings count from their run's first.
@@ -125,7 +133,11 @@ fn write_runs(system: &mut System, terms: &[&dyn Term], meter: &Meter, length: O
                     (RowKind::Leg(at.index), (noise(at) + noise(previous)) / 2.0)
                 }
             };
-            let new = system.add_row(kind, &row, Variance::of(component, variance));
+            let variance = match terms.iter().map(|term| term.variance_at(&at)).sum() {
+                0.0 => Variance::of(component, variance),
+                known => Variance::fixed(known).plus(component, variance),
+            };
+            let new = system.add_row(kind, &row, variance);
             // A leg's sd, and the test of an occupation between two legs, need these covariances.
             last_row.replace(new).inspect(|&last| system.problem.couple_rows(last, new));
         }

@@ -76,3 +76,15 @@ impl Suspect {
         self.size.t().abs()
     }
 }
+
+/// Other faults that would explain the misfit of one fault about as well.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Rivals {
+    /// The fault that the tests chose, or the first of several that the others replace together.
+    pub of: Fault,
+    /// The others, each with the size that it would have instead. The likeliest is first.
+    pub others: Vec<Suspect>,
+    /// The most that another choice would move a station, if the fault was taken out.
+    pub shift_ugal: Option<f64>,
+}

@@ -7,8 +7,9 @@ use crate::specification::SmoothDrift::{Carried, Cut, Knots};
 use crate::specification::{DriftModel, Specification};
 use crate::system::{Context, Part, Term, Unknown};
 use crate::terms::calibration::Calibration;
+use crate::terms::shared_jolts::SharedJolts;
 use crate::terms::{common_noise, faults, height_profile, knots, offset, polynomial_drift};
-use crate::terms::{random_walk_drift, set_ups, tie_drift};
+use crate::terms::{random_walk_drift, restless_set_ups, tie_drift};
 
 /// With more places times shared unknowns than this, their covariances are too many to store.
 const MAX_CAMPAIGN_COVARIANCES: usize = 30_000_000;
@@ -18,14 +19,14 @@ const MAX_CAMPAIGN_COVARIANCES: usize = 30_000_000;
 pub(crate) struct Model<'a> {
     pub context: Context<'a>,
     pub calibration: Calibration,
-    /// Per meter that is read in set-ups, the variance of rounding its readings.
-    pub set_ups: Vec<Option<f64>>,
+    pub shared_jolts: Option<SharedJolts>,
 }
 
 impl<'a> Model<'a> {
     pub(crate) fn new(mut context: Context<'a>) -> Result<Self> {
-        let set_ups = context.meters.iter().map(|it| set_ups::recognise(&context, it)).collect();
-        Ok(Self { calibration: Calibration::new(&mut context)?, context, set_ups })
+        let shared_jolts =
+            context.errors.shared_jolts.then(|| SharedJolts::find(&context)).flatten();
+        Ok(Self { calibration: Calibration::new(&mut context)?, context, shared_jolts })
     }
 
     /// The terms of the observation equation, apart from gravity at the stations.
@@ -49,13 +50,14 @@ impl<'a> Model<'a> {
             }
             DriftModel::Smooth(Knots) => add(Part::Drift, Box::new(knots::Knots::new(context))),
             DriftModel::Smooth(form @ (Carried | Cut)) => {
-                let set_ups = set_ups::SetUps::new(context, &self.set_ups);
-                let (carried, at_rest) = (form == Carried, set_ups.repeats());
-                add(Part::Drift, Box::new(random_walk_drift::RandomWalk { carried, at_rest }));
-                if self.set_ups.iter().any(Option::is_some) {
-                    add(Part::SharedError, Box::new(set_ups));
-                }
+                let (carried, shared) = (form == Carried, self.shared_jolts.clone());
+                shared.iter().for_each(|shared| add(Part::Other, Box::new(shared.clone())));
+                let shared = shared.unwrap_or_default();
+                add(Part::Drift, Box::new(random_walk_drift::RandomWalk { carried, shared }));
             }
+        }
+        if context.errors.restless_set_ups {
+            add(Part::Other, Box::new(restless_set_ups::RestlessSetUps));
         }
         if !context.network.ties.is_empty() {
             add(Part::Drift, Box::new(tie_drift::TieDrift::new(context, spec.drift)));
@@ -68,7 +70,7 @@ impl<'a> Model<'a> {
     }
 
     /// The unknowns that separate campaigns share: gravity at control stations that are neither
-    /// held nor given per campaign, and scales with a common mean. It is `None` if they are so many
+    /// held nor given per campaign, and scales that are linked. It is `None` if they are so many
     /// that the solver is better asked for the covariances between campaigns.
     pub(crate) fn shared_by_campaigns(&self, change: Change) -> Option<Vec<Unknown>> {
         let Context { places, control, common, .. } = &self.context;

@@ -20,8 +20,10 @@ pub(crate) enum Source {
     Wander,
     /// How far a run's first rate lies from the meter's mean, where the rate does not carry on.
     RateSpread,
-    /// The error that the rows of one set-up have in common.
-    SetUp,
+    /// The estimated part of the error that a meter has at a station, however often it returns.
+    StationError,
+    /// The random walk that meters have in common while they travel together.
+    SharedJolts,
     /// The error of a row of a ties table.
     TieNoise,
     /// The error that meters have in common when they are read at once.
@@ -33,7 +35,8 @@ impl Source {
     pub(crate) fn floor(self) -> f64 {
         match self {
             Self::Wander | Self::RateSpread => 1e-6,
-            Self::Noise | Self::Jolts | Self::SetUp | Self::TieNoise | Self::CommonNoise => 1e-2,
+            Self::Noise | Self::Jolts | Self::TieNoise | Self::CommonNoise => 1e-2,
+            Self::StationError | Self::SharedJolts => 1e-3,
         }
     }
 }
@@ -48,14 +51,16 @@ pub(crate) struct NamedComponent {
     pub source: Source,
     /// The series whose errors it describes, or none if several meters share it.
     pub series: Option<usize>,
+    /// The first of its instruments.
+    pub instrument: usize,
     /// The variance that a factor of 1 stands for; for noise, the mean over the observations.
     pub a_priori: f64,
 }
 
 impl NamedComponent {
-    /// The least factor: that of its source's floor, or of a variance of rounding if that is more.
-    pub(crate) fn floor(&self, rounding: Option<f64>) -> f64 {
-        (self.source.floor().max(rounding.unwrap_or(0.0)) / self.a_priori).min(1.0)
+    /// The least factor.
+    pub(crate) fn floor(&self) -> f64 {
+        (self.source.floor() / self.a_priori).min(1.0)
     }
 }
 
@@ -77,7 +82,8 @@ impl Components {
         instruments.iter().for_each(|&at| self.of_instrument[at].push((source, self.all.len())));
         let alone = instruments.first().filter(|_| instruments.len() == 1);
         let series = alone.map(|&meter| series(meter, source == Source::TieNoise));
-        self.all.push(NamedComponent { source, series, a_priori: a_priori.max(source.floor()) });
+        let (instrument, a_priori) = (instruments[0], a_priori.max(source.floor()));
+        self.all.push(NamedComponent { source, series, instrument, a_priori });
     }
 
     /// The number of an instrument's component.

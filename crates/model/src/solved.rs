@@ -1,7 +1,9 @@
 //! One specification of the model, solved.
 
 use microgal_solver::score::Scores;
-use microgal_solver::{Component, Covariance, Pattern, Solution, estimate_variances};
+use microgal_solver::{
+    Component, Covariance, Error as Failure, Pattern, Solution, estimate_variances,
+};
 use microgal_survey::settings::Errors;
 use microgal_survey::{Error, Result};
 
@@ -14,12 +16,20 @@ use crate::system::{Context, Part, Row, RowKind, Source, Unknown, Visit};
 use crate::terms::{faults, property::PPM};
 use crate::undetermined;
 
-/// Smooth drift takes each cheaper form in turn if it needs more multiplications than this to factor.
-const AFFORDABLE: [(SmoothDrift, f64); 2] = [(SmoothDrift::Cut, 2e9), (SmoothDrift::Knots, 2e10)];
-/// The cheaper form must also save this factor.
-const SAVING: f64 = 10.0;
+/// Smooth drift takes each cheaper form in turn, if it needs more multiplications to factor than
+/// the first number, and that form saves the factor of the second.
+const PLAIN: [(SmoothDrift, f64, f64); 2] =
+    [(SmoothDrift::Cut, 2e9, 10.0), (SmoothDrift::Knots, 2e10, 10.0)];
+/// The same with errors at stations or shared jolts, which make every form dearer. Knots give sds
+/// that are too small, and so are put off for as large a network as without those terms.
+const RICHER: [(SmoothDrift, f64, f64); 2] =
+    [(SmoothDrift::Cut, 2e9, 1.5), (SmoothDrift::Knots, 1e11, 10.0)];
 /// Knots gain nothing unless some run has more occupations than this.
 const LONG_RUN: usize = 200;
+/// A network is small if it has fewer degrees of freedom.
+const SMALL_DOF: usize = 300;
+/// Scales are linearised again if gravity at a station has moved by this much.
+const MOVED_UGAL: f64 = 100.0;
 
 /// How the loops of the adjustment have ended so far.
 #[derive(Debug, Default)]
@@ -53,6 +63,8 @@ pub(crate) struct Solved<'a> {
     /// The weighted sum of squared residuals under the a priori weights.
     pub a_priori_chi_squared: f64,
     pub status: Status,
+    /// Errors that the equations lack, each as what one sd of it does to every place.
+    pub doubts: Vec<Vec<f64>>,
 }
 
 impl<'a> Solved<'a> {
@@ -67,19 +79,23 @@ impl<'a> Solved<'a> {
             faults: network.tares.iter().map(|(after, _)| (Fault::Tare(*after), None)).collect(),
             loose_control: Vec::new(),
             about: None,
+            scale_widths: Default::default(),
             free_levels: None,
         };
         let mut analysed = analyse(&model, &spec)?;
         let has_long_run = network.runs.iter().any(|run| run.occupations.len() > LONG_RUN);
         let may_choose = is_smooth && options.smooth_drift.is_none();
-        for (form, affordable) in AFFORDABLE.into_iter().filter(|_| may_choose) {
+        let is_richer = model.context.errors.station_errors || model.shared_jolts.is_some();
+        for (form, affordable, saving) in
+            [PLAIN, RICHER][usize::from(is_richer)].into_iter().filter(|_| may_choose)
+        {
             let cost = analysed.1.factor_multiplications();
             if cost > affordable && (form == SmoothDrift::Cut || has_long_run) {
                 // Two analyses at once would double the peak of memory.
                 drop(analysed);
                 let dearer = std::mem::replace(&mut spec.drift, DriftModel::Smooth(form));
                 analysed = analyse(&model, &spec)?;
-                if cost <= SAVING * analysed.1.factor_multiplications() {
+                if cost <= saving * analysed.1.factor_multiplications() {
                     drop(analysed);
                     spec.drift = dearer;
                     analysed = analyse(&model, &spec)?;
@@ -87,7 +103,7 @@ impl<'a> Solved<'a> {
             }
         }
         let solved = Self::new(model, spec, analysed, &[])?;
-        if is_smooth && solved.dof() == 0 {
+        if is_smooth && solved.dof() == 0 && !solved.context().errors.variance_prior {
             // Nothing can show jolts or wander, so the drift is linear.
             let drift = DriftModel::Polynomial { degree: 1, per_meter: true, by_legs };
             let spec = Specification { drift, ..solved.spec };
@@ -123,8 +139,17 @@ impl<'a> Solved<'a> {
         if !stays_a_priori && solution.resolve(wanted).is_err() {
             solution.resolve(&a_priori).map_err(explain)?;
         }
-        let (covariance, status) = (solution.covariance(), Status::default());
-        Ok(Self { model, spec, equations, solution, covariance, a_priori_chi_squared, status })
+        let (covariance, status, doubts) = (solution.covariance(), Status::default(), Vec::new());
+        Ok(Self {
+            model,
+            spec,
+            equations,
+            solution,
+            covariance,
+            a_priori_chi_squared,
+            status,
+            doubts,
+        })
     }
 
     /// The solution of another specification at the present variances, if it has one.
@@ -140,11 +165,34 @@ impl<'a> Solved<'a> {
         if components.iter().all(|component| *component == Component::HELD) {
             return Ok(());
         }
+        let failed = |error| Error::new(format!("the variances cannot be estimated: {error}"));
+        // A small network may have two optima. A start that never varies gives it one answer.
+        let is_afresh = self.status.at_floor.is_empty() || self.is_small();
+        if is_afresh {
+            self.start_from_prior(components).map_err(failed)?;
+        }
         let report = |step| tell(&format!("estimating variances, step {step}"));
         let end = estimate_variances(&mut self.solution, &mut self.covariance, components, &report)
-            .map_err(|error| Error::new(format!("the variances cannot be estimated: {error}")))?;
+            .map_err(failed)?;
         self.status.iterations = self.status.iterations.max(end.iterations);
         (self.status.variances_unsettled, self.status.at_floor) = (!end.converged, end.at_floor);
+        Ok(())
+    }
+
+    /// Moves the components to the ratios of their priors, if they have any, and to the size that
+    /// the residuals ask for. From a start far too low, one source could take a gross error alone.
+    pub(crate) fn start_from_prior(&mut self, components: &[Component]) -> Result<(), Failure> {
+        // No start is below the a priori variance, since a component that is too small cannot show.
+        let centres: Option<Vec<f64>> =
+            components.iter().map(|it| Some(it.centre()?.max(1.0))).collect();
+        let Some(centres) = centres else { return Ok(()) };
+        self.solution.resolve(&centres)?;
+        let factor = self.solution.chi_squared() / self.dof().max(1) as f64;
+        if factor > 1.0 || !self.is_small() {
+            self.solution
+                .resolve(&Vec::from_iter(centres.iter().map(|it| it * factor.max(0.01))))?;
+        }
+        self.covariance.refresh(&self.solution);
         Ok(())
     }
 
@@ -155,6 +203,21 @@ impl<'a> Solved<'a> {
             let about = self.spec.about.as_ref().map(|about| about.ppm[index]);
             ppm.is_some_and(|ppm| about.is_none_or(|about| (ppm - about).abs() > limit_ppm))
         })
+    }
+
+    /// Whether an estimated scale is far from its given value.
+    pub(crate) fn scales_moved_from_given(&self, limit_ppm: f64) -> bool {
+        let mut all =
+            (0..self.context().meters.len()).filter_map(|at| self.value_of(Unknown::Scale(at)));
+        all.any(|ppm| ppm.abs() > limit_ppm)
+    }
+
+    /// Whether a station is far from where the scales were linearised, as when a fault is found.
+    pub(crate) fn stations_moved(&self) -> bool {
+        let (mut row, about) = (Row::default(), self.spec.about.iter().flat_map(|it| &it.g_ugal));
+        about
+            .zip(0..)
+            .any(|(g_ugal, place)| (self.g_ugal(place, &mut row) - g_ugal).abs() > MOVED_UGAL)
     }
 
     /// Solves again about the present stations, and about the present scales or the given ones.
@@ -227,6 +290,21 @@ impl<'a> Solved<'a> {
         self.value(self.equations.gravity.sum(row, &[(place, 1.0)]))
     }
 
+    /// Per place, what a vector of values for the columns adds to its gravity.
+    pub(crate) fn by_place(&self, columns: &[f64]) -> Vec<f64> {
+        let (Equations { gravity, labels, .. }, mut row) = (&self.equations, Row::default());
+        let of_place = |at| {
+            let own = gravity.sum(&mut row, &[(at, 1.0)]).columns(labels);
+            own.iter().map(|(column, share)| share * columns[column.index()]).sum()
+        };
+        (0..self.context().places.len()).map(of_place).collect()
+    }
+
+    /// What one sd of each of the `doubts` does to a weighted sum of places.
+    pub(crate) fn doubts_of(&self, places: &[(usize, f64)]) -> impl Iterator<Item = f64> {
+        self.doubts.iter().map(|doubt| places.iter().map(|&(at, weight)| weight * doubt[at]).sum())
+    }
+
     /// The faults that were found, not declared.
     pub(crate) fn found(&self) -> impl Iterator<Item = &Suspect> {
         self.spec.faults.values().flatten()
@@ -241,7 +319,13 @@ impl<'a> Solved<'a> {
 
     /// The degrees of freedom. The weak prior of a found fault adds none.
     pub(crate) fn dof(&self) -> usize {
-        self.solution.dof().saturating_sub(self.found().count())
+        let repeats = usize::from(self.model.calibration.scale_priors.has_held_mean());
+        self.solution.dof().saturating_sub(self.found().count() + repeats)
+    }
+
+    /// Whether one observation can sway the variances, and estimating them again costs little.
+    pub(crate) fn is_small(&self) -> bool {
+        self.solution.dof() < SMALL_DOF
     }
 
     /// The factor on the a priori variance of an instrument's source, and the sd that this makes.

@@ -62,6 +62,18 @@ pub(crate) struct Linearisation {
     pub ppm: Vec<f64>,
 }
 
+/// Priors of scales that are widened together.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum ScaleGroup {
+    /// The scale of this instrument, which is its meter's first.
+    First(usize),
+    /// Every meter's step into this campaign.
+    StepsInto(usize),
+}
+
+/// The sds in ppm of the priors that the data refused.
+pub(crate) type ScaleWidths = BTreeMap<ScaleGroup, f64>;
+
 /// What may differ from one solution of a network to the next.
 #[derive(Clone, Debug)]
 pub(crate) struct Specification {
@@ -73,6 +85,7 @@ pub(crate) struct Specification {
     pub loose_control: Vec<usize>,
     /// The solution about which the scales are linearised.
     pub about: Option<Linearisation>,
+    pub scale_widths: ScaleWidths,
     /// Gives each level of a site an unknown in place of the curve. Within a level, gravity then
     /// changes by this many µGal over the site's span.
     pub free_levels: Option<f64>,

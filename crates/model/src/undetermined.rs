@@ -55,9 +55,13 @@ pub(crate) fn explain(model: &Model, spec: &Specification, all: &Equations, why:
             );
             causes.push(at_start(at, message));
         }
+        let repeats = match context.meters[*index].usual_scatter_ugal > 0.0 && !per_run {
+            true => "; the rows of one set-up count as one, unless `set_up_pause_s` is 0",
+            false => "",
+        };
         let whole = format!(
             "{OPEN} the drift of {name}; it takes a station that is read twice in a run or a closed \
-             loop, or else `--drift none`"
+             loop, or else `--drift none`{repeats}"
         );
         if let Some(at) = runs.next() {
             causes.push(at_start(at, whole));

@@ -23,8 +23,8 @@ use microgal_survey::{Error, Network, Result, Settings, Survey};
 use numbering::Numbering;
 pub use occupations::{middle_time, sensor_height_m};
 pub use pressure::normal_pressure_hpa;
-use select::Selection;
 pub use select::{ReadingsInUse, readings_in_use};
+use select::{Selection, SetUps};
 pub use tide::{LoadingSites, loading_ugal, longman_tide_ugal, precise_tide_ugal};
 
 /// The reductions that an analysis can do without.
@@ -39,6 +39,8 @@ pub struct Steps {
     pub meter_pressure: bool,
     /// Whether the readings of a set-up are averaged; otherwise each is its own occupation.
     pub merge_occupations: bool,
+    /// Whether, under smooth drift, a table's rows form set-ups even without an `occupation` column.
+    pub merge_rows: bool,
     /// Whether [`Network::corrections`] is filled.
     pub itemise: bool,
 }
@@ -50,6 +52,7 @@ impl Steps {
         air_pressure: true,
         meter_pressure: true,
         merge_occupations: true,
+        merge_rows: true,
         itemise: false,
     };
 }
@@ -62,6 +65,9 @@ impl Steps {
 /// ```
 pub fn reduce(survey: &Survey, settings: &Settings, steps: Steps) -> Result<Network> {
     let mut selection = Selection::of(survey, settings)?;
+    if steps.merge_rows {
+        selection.set_ups = SetUps::with_rows(survey, settings)?;
+    }
     selection.filter(&settings.reduce);
     selection.require_observations(survey)?;
 

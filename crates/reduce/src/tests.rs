@@ -134,6 +134,7 @@ fn an_empty_temperature_is_interpolated_in_time_within_its_run() {
         book.read("A", minute, 2.0).temperature_c = celsius.into();
     }
     (book.meter().scale, book.meter().scale_per_c) = (Some(-7.0), Some(-0.001));
+    book.settings.model.set_up_pause_s = Some(0.0);
     let reduced: Vec<f64> = book.reduce().occupations.iter().map(|it| it.reduced_mgal).collect();
     assert_abs_diff_eq!(reduced[..], [-14.02, -14.02, -14.022, -14.028, -14.028], epsilon = 1e-9);
 

@@ -23,6 +23,8 @@ tables! {
         tares: Vec<Tare>,
         /// Blunders and tares that the tests point to.
         suspects: Vec<Suspect>,
+        /// Other faults that would explain the misfit of a row of `suspects` about as well.
+        rivals: Vec<Rival>,
         /// The control values and how they fit.
         control: Vec<Control>,
         /// Each measured leg.
@@ -89,6 +91,10 @@ rows! {
         suspects: usize,
         /// The chance of changes as large over the whole network, if nothing changed.
         change_test_p_value: Maybe,
+        /// `sound`, `doubtful` or `unsound`: the level of the gravest warning.
+        verdict: Option<Name>,
+        /// The reason, in a sentence.
+        verdict_reason: Option<Name>,
     }
 
     /// A row of `stations`.
@@ -115,6 +121,8 @@ rows! {
         control: bool,
         /// Whether it is declared stable.
         stable: bool,
+        /// What the uncertainty of a held overall scale would add to `sd_ugal`.
+        scale_sd_ugal: Maybe,
     }
 
     /// A row of `campaigns`.
@@ -153,7 +161,7 @@ rows! {
         jolts_ugal_per_sqrt_h: Maybe,
         /// The wander of its rate.
         wander_ugal_per_h_per_sqrt_h: Maybe,
-        /// The error that the rows of one set-up share, where a meter is read several times at each.
+        /// The error that the rows of one set-up share; only in results of release 0.1.
         set_up_sd_ugal: Maybe,
         /// The noise of a row of a ties table.
         tie_sd_ugal: Maybe,
@@ -171,6 +179,10 @@ rows! {
         calibration: Name,
         /// The tide that was removed.
         tide: Name,
+        /// The meter's own error at a station, which no number of returns averages away.
+        station_sd_ugal: Maybe,
+        /// The jolts that it shares with the meters that it travels with.
+        shared_jolts_ugal_per_sqrt_h: Maybe,
     }
 
     /// A row of `parameters`.
@@ -299,6 +311,28 @@ rows! {
         w: Maybe,
         /// Whether the adjustment allows for it.
         removed: bool,
+    }
+
+    /// A row of `rivals`.
+    Rival {
+        /// `blunder` or `tare`.
+        kind: Name,
+        /// The input file.
+        file: Name,
+        /// Its physical line, from 1.
+        line: u32,
+        /// The meter.
+        meter: Name,
+        /// The station.
+        station: Name,
+        /// The size that it would have.
+        size_ugal: Maybe,
+        /// Its test statistic.
+        w: Maybe,
+        /// The file of the suspect that it could stand in for.
+        suspect_file: Name,
+        /// The line of that suspect.
+        suspect_line: u32,
     }
 
     /// A row of `control`.

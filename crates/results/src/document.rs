@@ -98,18 +98,26 @@ impl Document {
         }
     }
 
-    /// Whether a limit of `check` or `diff` was exceeded, which is exit status 1.
+    /// The warnings that the setting `fail_on` covers.
+    pub fn failures(&self) -> impl Iterator<Item = &Warning> {
+        let entries = self.settings.get("fail_on").and_then(Value::as_array).into_iter().flatten();
+        let entries = entries.filter_map(Value::as_str);
+        self.warnings.iter().filter(move |it| entries.clone().any(|entry| it.is_covered_by(entry)))
+    }
+
+    /// Whether a limit of `check` or `diff` was exceeded or `fail_on` was met, which is status 1.
     pub fn limit_exceeded(&self) -> bool {
-        match &self.tables {
-            Tables::Check(check) => check.limit_exceeded(),
-            Tables::Diff(diff) => diff.limit_exceeded(),
-            Tables::Adjust(_)
-            | Tables::Read(_)
-            | Tables::Runs(_)
-            | Tables::Gradient(_)
-            | Tables::PressureTest(_)
-            | Tables::CompareMeters(_)
-            | Tables::Tide(_) => false,
-        }
+        self.failures().next().is_some()
+            || match &self.tables {
+                Tables::Check(check) => check.limit_exceeded(),
+                Tables::Diff(diff) => diff.limit_exceeded(),
+                Tables::Adjust(_)
+                | Tables::Read(_)
+                | Tables::Runs(_)
+                | Tables::Gradient(_)
+                | Tables::PressureTest(_)
+                | Tables::CompareMeters(_)
+                | Tables::Tide(_) => false,
+            }
     }
 }

@@ -86,7 +86,7 @@ pub struct Design {
     pub scheme: Scheme,
     /// The usual number of stations on a route.
     pub stations_per_run: usize,
-    /// The mean number of readings of a station in a campaign; no station goes without.
+    /// The mean number of set-ups at a station in a campaign; no station goes without.
     pub readings_per_station: f64,
     /// How many meters travel together; 1 sends each on its own routes.
     pub together: usize,
@@ -112,7 +112,7 @@ pub struct Design {
     pub tide: bool,
     /// Whether the readings record the air pressure, and hold the weather's effect.
     pub barometer: bool,
-    /// Switches off noise, jolts, wander and the control's errors.
+    /// Switches off every random error, of the meters and of the control.
     pub noise_free: bool,
     /// Per meter: the standard deviation of a reading.
     pub noise_ugal: Vec<f64>,
@@ -122,6 +122,18 @@ pub struct Design {
     pub jolts_dof: Option<f64>,
     /// Per meter: the random walk of its drift rate.
     pub wander_ugal_per_h_per_sqrt_h: Vec<f64>,
+    /// Per meter: the sd of its own error at each station, in each campaign.
+    pub station_error_ugal: Vec<f64>,
+    /// The random walk that the meters of a party have in common.
+    pub shared_jolts_ugal_per_sqrt_h: f64,
+    /// The rows of each set-up, which follow each other within a minute.
+    pub rows_per_set_up: usize,
+    /// The scatter of those rows about their set-up's reading.
+    pub row_noise_ugal: f64,
+    /// The share of the set-ups whose rows run away, as when a meter tilts.
+    pub restless_share: f64,
+    /// The sd of how far the last row of such a set-up has run.
+    pub restless_ugal: f64,
     /// Per meter: its drift rate as a campaign starts.
     pub drift_ugal_per_h: Vec<f64>,
     /// Per meter: how far its true scale lies above 1.
@@ -179,6 +191,12 @@ impl Default for Design {
             jolts_ugal_per_sqrt_h: vec![5.0],
             jolts_dof: None,
             wander_ugal_per_h_per_sqrt_h: vec![0.3],
+            station_error_ugal: Vec::new(),
+            shared_jolts_ugal_per_sqrt_h: 0.0,
+            rows_per_set_up: 1,
+            row_noise_ugal: 2.0,
+            restless_share: 0.0,
+            restless_ugal: 60.0,
             drift_ugal_per_h: vec![15.0, -8.0, 24.0],
             scale_error_ppm: Vec::new(),
             scale_change_ppm: Vec::new(),
@@ -227,7 +245,7 @@ impl Design {
 
     pub(crate) fn check(&self) -> Result<()> {
         let count = |count: usize| [count as f64];
-        let limits: [(&str, &[f64], f64, f64); 27] = [
+        let limits: [(&str, &[f64], f64, f64); 33] = [
             ("stations", &count(self.stations), 2.0, 1e6),
             ("meters", &count(self.meters), 1.0, 1000.0),
             ("campaigns", &count(self.campaigns), 1.0, 100.0),
@@ -246,6 +264,12 @@ impl Design {
             ("jolts_ugal_per_sqrt_h", &self.jolts_ugal_per_sqrt_h, 0.0, 1000.0),
             ("jolts_dof", self.jolts_dof.as_slice(), 2.1, 1000.0),
             ("wander_ugal_per_h_per_sqrt_h", &self.wander_ugal_per_h_per_sqrt_h, 0.0, 100.0),
+            ("station_error_ugal", &self.station_error_ugal, 0.0, 1000.0),
+            ("shared_jolts_ugal_per_sqrt_h", &[self.shared_jolts_ugal_per_sqrt_h], 0.0, 1000.0),
+            ("rows_per_set_up", &count(self.rows_per_set_up), 1.0, 60.0),
+            ("row_noise_ugal", &[self.row_noise_ugal], 0.0, 1000.0),
+            ("restless_share", &[self.restless_share], 0.0, 1.0),
+            ("restless_ugal", &[self.restless_ugal], 0.0, 1e4),
             ("drift_ugal_per_h", &self.drift_ugal_per_h, -1e4, 1e4),
             ("scale_error_ppm", &self.scale_error_ppm, -1e5, 1e5),
             ("scale_change_ppm", &self.scale_change_ppm, -2000.0, 2000.0),
@@ -269,7 +293,7 @@ impl Design {
         let route = self.stations_per_run.min(self.stations);
         let in_a_campaign = (self.stations as f64 * self.readings_per_station)
             .max(2.0 * (self.stations * largest_crew).max(self.meters * route) as f64);
-        if in_a_campaign * self.campaigns as f64 > Self::MOST_READINGS {
+        if in_a_campaign * (self.campaigns * self.rows_per_set_up) as f64 > Self::MOST_READINGS {
             return Err(Error::new(
                 "this would be over the limit of 10 million readings; ask for fewer stations, \
                  campaigns or readings per station",

@@ -7,6 +7,7 @@ use microgal_survey::Time;
 use microgal_survey::units::UGAL_PER_MGAL;
 
 use crate::calendar::{BETWEEN_METERS_H, Campaign};
+use crate::errors::Errors;
 use crate::faults::Faults;
 use crate::meter::Meter;
 use crate::random::{Purpose, Random, rounded};
@@ -39,9 +40,10 @@ pub(crate) fn observe(
 ) -> Vec<Row> {
     let mean_mgal = ground.places.iter().map(|p| p.g_mgal).sum::<f64>() / design.stations as f64;
     let decimals = if design.noise_free { 8 } else { 4 };
-    let mut rows = Vec::new();
+    let (mut rows, mut set_ups) = (Vec::new(), 0);
     for (number, campaign) in campaigns.iter().enumerate() {
-        let weather = Weather::new(design, number);
+        let (weather, mut errors) =
+            (Weather::new(design, number), Errors::new(design, number, campaign));
         let streams = number * design.meters..(number + 1) * design.meters;
         let mut meters: Vec<Meter<'_>> = streams
             .map(|index| {
@@ -55,7 +57,7 @@ pub(crate) fn observe(
             let meter = &mut meters[index];
             let zero_mgal = mean_mgal - 2500.0 - 317.0 * (index % 7) as f64;
             meter.start_run();
-            for stop in &trip.stops {
+            for (leg, stop) in trip.stops.iter().enumerate() {
                 let hours = stop.hours + (index - trip.meters.start) as f64 * BETWEEN_METERS_H;
                 let (place, time) =
                     (&ground.places[stop.station], campaign.start.plus_hours(hours));
@@ -66,7 +68,9 @@ pub(crate) fn observe(
                     extra_ugal += precise_tide_ugal(time, place.position, place.elevation_m);
                 }
                 meter.drift_to(hours);
-                let fault = faults.get(&rows.len()).copied();
+                meter.tare(errors.shared_jolt_ugal(run, leg));
+                let fault = faults.get(&set_ups).copied();
+                set_ups += 1;
                 match fault {
                     Some((FaultKind::Tare, step_ugal)) => meter.tare(step_ugal),
                     Some((FaultKind::Blunder, size_ugal)) => extra_ugal += size_ugal,
@@ -74,17 +78,24 @@ pub(crate) fn observe(
                 }
                 let g_mgal = truth.stations[stop.station].g_mgal[number];
                 let felt_mgal = g_mgal - zero_mgal + extra_ugal / UGAL_PER_MGAL;
-                rows.push(Row {
-                    campaign: number,
-                    meter: index,
-                    run,
-                    station: stop.station,
-                    time,
-                    reading: rounded(meter.read(felt_mgal, pressure_hpa, temperature_c), decimals),
-                    pressure_hpa,
-                    temperature_c,
-                    fault,
-                });
+                let error_ugal = meter.set_up() + errors.at_station_ugal(index, stop.station);
+                for (row, (seconds, own_ugal)) in errors.of_rows().into_iter().enumerate() {
+                    let air = [pressure_hpa, temperature_c];
+                    rows.push(Row {
+                        campaign: number,
+                        meter: index,
+                        run,
+                        station: stop.station,
+                        time: time.plus_hours(seconds / 3600.0),
+                        reading: rounded(
+                            meter.read(felt_mgal, error_ugal + own_ugal, air),
+                            decimals,
+                        ),
+                        pressure_hpa,
+                        temperature_c,
+                        fault: fault.filter(|_| row == 0),
+                    });
+                }
             }
         }
     }

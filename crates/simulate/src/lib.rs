@@ -17,6 +17,7 @@
 
 mod calendar;
 mod design;
+mod errors;
 mod faults;
 mod field;
 mod meter;

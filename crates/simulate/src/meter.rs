@@ -45,12 +45,16 @@ impl<'a> Meter<'a> {
         self.hours = hours;
     }
 
-    /// The reading whose calibrated value, less the meter's own errors, is `felt_mgal`.
-    pub(crate) fn read(&mut self, felt_mgal: f64, pressure_hpa: f64, temperature_c: f64) -> f64 {
-        let truth = self.truth;
-        let errors_ugal = self.level_ugal
-            + truth.noise_ugal * self.random.normal()
-            + truth.pressure_ugal_per_hpa * pressure_hpa;
+    /// The error of a new set-up.
+    pub(crate) fn set_up(&mut self) -> f64 {
+        self.truth.noise_ugal * self.random.normal()
+    }
+
+    /// The reading whose calibrated value, less the meter's zero point and its response to
+    /// pressure, is `felt_mgal` plus `error_ugal`.
+    pub(crate) fn read(&self, felt_mgal: f64, error_ugal: f64, air: [f64; 2]) -> f64 {
+        let (truth, [pressure_hpa, temperature_c]) = (self.truth, air);
+        let errors_ugal = self.level_ugal + error_ugal + truth.pressure_ugal_per_hpa * pressure_hpa;
         let scale = truth.scale + truth.scale_per_c * temperature_c;
         let smooth = (felt_mgal + errors_ugal / UGAL_PER_MGAL) / scale;
         // The screw's error depends on the reading that includes it.

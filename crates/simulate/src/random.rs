@@ -16,6 +16,9 @@ pub(crate) enum Purpose {
     Faults,
     Control,
     Shuffle,
+    StationErrors,
+    SharedJolts,
+    Rows,
 }
 
 pub(crate) struct Random(ChaCha8Rng);

@@ -24,6 +24,7 @@
 
 mod block;
 mod column;
+mod component;
 mod covariance;
 pub mod distribution;
 mod error;
@@ -34,6 +35,7 @@ mod normal;
 mod ordering;
 mod partition;
 mod pattern;
+mod posterior;
 mod problem;
 mod reml;
 #[doc(hidden)]
@@ -45,10 +47,11 @@ mod supernodal;
 mod variance;
 
 pub use column::{Column, Role};
+pub use component::{Component, Estimation, Prior};
 pub use covariance::Covariance;
 pub use error::Error;
 pub use pattern::Pattern;
 pub use problem::Problem;
-pub use reml::{Component, Estimation, estimate_variances};
+pub use reml::estimate_variances;
 pub use solution::{Probes, Solution};
 pub use variance::Variance;

@@ -1,9 +1,11 @@
 //! Variance components by restricted maximum likelihood.
 
 use crate::block::dot;
+use crate::component::{Component, Estimation};
 use crate::covariance::Covariance;
 use crate::error::{Error, require};
 use crate::information::{Information, families, information};
+use crate::posterior;
 use crate::solution::Solution;
 
 const MAX_ITERATIONS: usize = 100;
@@ -11,38 +13,6 @@ const MAX_HALVINGS: usize = 8;
 /// A step changes a variance by at most this factor, which is squared while it keeps binding.
 const FIRST_REACH: f64 = 8.0;
 const MAX_REACH: f64 = 4096.0;
-
-/// How one variance component is estimated.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Component {
-    group: Option<usize>,
-    floor: f64,
-}
-
-impl Component {
-    /// A component that keeps its value.
-    pub const HELD: Self = Self { group: None, floor: 0.0 };
-
-    /// A component that stays above a positive `floor`. Those of one `group` keep their ratios.
-    ///
-    /// Groups count from zero. The estimation is quickest if those that occur in the same blocks
-    /// have neighbouring numbers.
-    pub fn estimated(group: usize, floor: f64) -> Self {
-        Self { group: Some(group), floor }
-    }
-}
-
-/// How an estimation ended.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Estimation {
-    /// The steps taken.
-    pub iterations: usize,
-    /// Whether a further step would have gained nothing.
-    pub converged: bool,
-    /// Per component, whether the data would put it at zero.
-    pub at_floor: Vec<bool>,
-}
 
 /// Moves the components of `solution` to their estimates, keeping `covariance` up to date.
 ///
@@ -56,6 +26,9 @@ pub fn estimate_variances(
 ) -> Result<Estimation, Error> {
     let is_complete = components.len() >= solution.problem().components;
     require(is_complete, "a variance component is neither held nor estimated")?;
+    if components.iter().any(|component| component.prior.is_some()) {
+        return posterior::maximise(solution, covariance, components, progress);
+    }
     let group_of: Vec<_> = components.iter().map(|component| component.group).collect();
     let families = families(solution, &group_of);
     let groups = families.last().map_or(0, |family| family.groups.end);

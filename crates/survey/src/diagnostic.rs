@@ -1,9 +1,6 @@
-//! Errors and warnings, as plain data that every output can present.
+//! Errors, as plain data that every output can present.
 
 use std::fmt;
-
-use schemars::JsonSchema;
-use serde::{Deserialize, Serialize};
 
 use crate::FileId;
 
@@ -144,23 +141,6 @@ impl fmt::Display for Error {
 }
 
 impl std::error::Error for Error {}
-
-/// Something that the user should know about a result.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
-#[non_exhaustive]
-pub struct Warning {
-    /// A stable name for the kind of warning, such as `meter-scale`.
-    pub code: String,
-    /// What was found, in plain words, and what to do about it.
-    pub message: String,
-}
-
-impl Warning {
-    /// A warning of the kind `code`.
-    pub fn new(code: &str, message: impl Into<String>) -> Self {
-        Self { code: code.to_owned(), message: message.into() }
-    }
-}
 
 /// Joins items for a message: "A", "A and B", "A, B, … L and 30 more".
 pub fn listed<T: fmt::Display>(items: impl IntoIterator<Item = T>) -> String {

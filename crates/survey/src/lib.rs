@@ -13,8 +13,9 @@ pub mod settings;
 mod survey;
 mod time;
 pub mod units;
+mod warning;
 
-pub use diagnostic::{Diagnostic, Error, Origin, Result, Warning, listed};
+pub use diagnostic::{Diagnostic, Error, Origin, Result, listed};
 pub use maybe::Maybe;
 pub use names::{
     CampaignId, FileId, Id, InstrumentId, Label, MeterId, Name, Names, StationId, narrow,
@@ -30,3 +31,4 @@ pub use records::{
 pub use settings::Settings;
 pub use survey::{SourceFile, Survey};
 pub use time::{Clock, Time, Zone};
+pub use warning::{Level, Warning};

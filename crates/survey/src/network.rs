@@ -174,6 +174,8 @@ pub struct Occupation {
     pub reduced_mgal: f64,
     /// The standard deviation that the file gives.
     pub sd_ugal: Maybe,
+    /// The standard deviation of its reduced readings about their mean, if it has several.
+    pub scatter_ugal: Maybe,
     /// What `reduced_mgal` gains per unit of `scale`: the reading after any table or sections.
     pub per_scale_mgal: f64,
     /// What the reduced value loses in µGal per µGal/hPa of the meter's pressure coefficient:

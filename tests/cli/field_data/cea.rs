@@ -92,7 +92,7 @@ fn spring_2016_adjusts_with_its_lacoste_and_romberg() {
 
 #[test]
 #[ignore = "needs the field data"]
-fn the_two_campaigns_give_changes_and_say_what_spoils_them() {
+fn the_two_campaigns_show_no_change_and_say_what_spoils_them() {
     for options in ["", "--no-air-pressure", "--no-air-pressure --estimate scale"] {
         let (label, result) =
             (format!("cea changes {options}"), adjust(&[AUGUST, MARCH, APRIL], options));
@@ -102,6 +102,7 @@ fn the_two_campaigns_give_changes_and_say_what_spoils_them() {
         assert!(changes.len() > 100);
         let size = Misfit::of(&label, changes.iter().map(|it| number(it, "change_ugal")));
         let sds = Misfit::of("their sds", changes.iter().map(|it| number(it, "sd_ugal")));
+        assert!(number(&result["summary"], "change_test_p_value") > 0.05);
         assert!(size.rms < 60.0 && (5.0..40.0).contains(&sds.rms));
     }
 }

@@ -2,6 +2,7 @@
 //!
 //! With `--nocapture` these tests print the figures of `docs/field-data.md`.
 
+mod agreement;
 mod cea;
 mod pygrav;
 mod scintrex;
@@ -66,7 +67,16 @@ impl Misfit {
 
 /// Prints what is to be said of a result as a whole.
 fn describe(label: &str, result: &Value) {
-    let keys = ["readings", "stations", "runs", "dof", "median_sd_ugal", "max_sd_ugal", "suspects"];
+    let keys = [
+        "readings",
+        "stations",
+        "runs",
+        "dof",
+        "median_sd_ugal",
+        "max_sd_ugal",
+        "suspects",
+        "verdict",
+    ];
     let summary = keys.map(|key| format!("{key} {}", result["summary"][key]));
     let codes = crate::sandbox::warning_codes(result);
     println!("{label}: {}; warnings {codes:?}", summary.join(", "));

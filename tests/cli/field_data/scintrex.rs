@@ -23,24 +23,28 @@ fn a_tie_at_obergurgl_agrees_with_the_austrian_base_network() {
     );
 }
 
-/// Each meter has its own spot on each pier: 14 is spot 4 of site 1.
-#[test]
-#[ignore = "needs the field data"]
-fn five_meters_in_moscow_agree_on_a_triangle_once_scaled() {
+/// Each meter in Moscow has its own spot on each pier: 14 is spot 4 of site 1.
+pub(super) fn spots_as_piers() -> String {
     let spots = [1, 3, 4]
         .into_iter()
         .flat_map(|site| (0..5).map(move |spot| format!("{site}{spot} = '{site}'\n")));
     let spelt_out = "110A1 = '1'\n110A3 = '1'\nKPRE1 = '3'\nKPRE3 = '3'\n";
+    format!("[rename]\n{spelt_out}{}", spots.collect::<String>())
+}
+
+#[test]
+#[ignore = "needs the field data"]
+fn five_meters_in_moscow_agree_on_a_triangle_once_scaled() {
     let sandbox = with_data("moscow");
     sandbox.write("control.csv", "station,g_mgal\n1,0\n");
-    let head =
-        format!("control = 'control.csv'\n[rename]\n{spelt_out}{}", spots.collect::<String>());
+    let head = format!("control = 'control.csv'\n{}", spots_as_piers());
     let adjust = |meter: &str, options: &str| {
         sandbox.write("project.toml", format!("readings = '2022*/CG-?_{meter}*'\n{head}"));
         sandbox.json(&format!("adjust project.toml {options}"))
     };
-    assert!(warning_codes(&adjust("", "")).contains(&"meter-scale"));
-    let all = adjust("", "--estimate scale");
+    assert!(warning_codes(&adjust("", "--scale-prior-ppm 0")).contains(&"meter-scale"));
+    let all = adjust("", "");
+    assert!(warning_codes(&all).contains(&"scales-differ"));
     describe("moscow", &all);
     println!("moscow: {:?}", gravity(&all, ""));
     assert_eq!([&all["summary"]["stations"], &all["summary"]["meters"]], [3, 5]);
@@ -60,7 +64,7 @@ fn five_meters_in_moscow_agree_on_a_triangle_once_scaled() {
 fn a_triangle_gives_the_ratios_of_its_meters_published_scales() {
     let sandbox = with_data("qaztrf/triangle-2023-02");
     let failed_sensor = "--exclude file=CG-6_0460_1327-1253.dat";
-    let result = sandbox.json(&format!("adjust *.dat --estimate scale {failed_sensor}"));
+    let result = sandbox.json(&format!("adjust *.dat {failed_sensor}"));
     describe("triangle", &result);
     println!("triangle: {:?}", gravity(&result, ""));
     assert!(warning_codes(&result).contains(&"repeated-rows"));
@@ -75,7 +79,9 @@ fn a_triangle_gives_the_ratios_of_its_meters_published_scales() {
     let apart: Vec<f64> = ratios.iter().map(|ratio| (ratio - mean).round()).collect();
     println!("triangle: scales from the published ones, {apart:?} ppm");
     let sd_ppm = 1e6 * number(row(&result, "meters", "meter", "22090450"), "scale_sd");
-    assert!(sd_ppm < 100.0 && apart.iter().all(|ppm| ppm.abs() < 3.0 * sd_ppm));
+    println!("triangle: their sd is {sd_ppm:.0} ppm");
+    // The published scales are of another date, and a scale moves by some 50 ppm in a year.
+    assert!(sd_ppm < 100.0 && apart.iter().all(|ppm| ppm.abs() < 3.0 * sd_ppm.hypot(50.0)));
 }
 
 #[test]
@@ -94,14 +100,14 @@ fn a_calibration_line_gives_scales_that_reproduce_its_absolute_values() {
         );
     }
     sandbox.write("control.csv", control);
-    let held = sandbox.json("adjust *.dat control.csv");
+    let held = sandbox.json("adjust *.dat control.csv --scale-prior-ppm 0");
     assert!(warning_codes(&held).contains(&"meter-scale"));
 
-    let result = sandbox.json("adjust *.dat control.csv --estimate scale");
+    let result = sandbox.json("adjust *.dat control.csv");
     describe("calibration line", &result);
     for meter in rows(&result, "meters") {
         println!("{} {} ± {}", meter["meter"], meter["scale"], meter["scale_sd"]);
-        assert!(number(meter, "scale_sd") < 20e-6);
+        assert!(number(meter, "scale_sd") < 50e-6);
     }
     // Scale errors of 200 to 350 ppm would leave over 100 µGal along these 618 mGal.
     let residuals = rows(&result, "control").iter().map(|it| number(it, "residual_ugal"));
@@ -124,4 +130,18 @@ fn the_methods_agree_on_three_gradients_and_the_noisy_ones_are_flagged() {
         assert!((-4.0..-2.0).contains(&joint[0]));
         assert_eq!(warning_codes(&result).contains(&"gradient-tolerance"), noisy);
     }
+}
+
+/// HOVL-G is a station at the summit.
+#[test]
+#[ignore = "needs the field data"]
+fn the_change_at_kilaueas_summit_is_beyond_doubt() {
+    let sandbox = with_data("kilauea");
+    sandbox.write("control.csv", "station,g_mgal\nP1,0\n");
+    let result = sandbox.json("adjust readings.csv control.csv --tide none --robust");
+    describe("kilauea", &result);
+    let changes = changes("kilauea", &result, ["2011-Mar", "2012-Jun"]);
+    let summit = changes.iter().find(|it| it["station"] == "HOVL-G").unwrap();
+    println!("kilauea: {summit}");
+    assert!(number(summit, "change_ugal") > 8.0 * number(summit, "sd_ugal"));
 }

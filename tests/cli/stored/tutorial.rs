@@ -70,10 +70,10 @@ fn the_tutorial_tells_what_happens() {
     sandbox.run("init .").success();
     assert_eq!(rows(&sandbox.run("check . --json").status(1).json(), "findings").len(), 3);
     let first = sandbox.json("adjust .");
-    for code in ["suspects", "meter-scale", "control-misfit"] {
-        assert!(warning_codes(&first).contains(&code), "{code}");
-    }
-    let robust = sandbox.json("adjust . --robust --estimate scale");
+    assert_eq!(first["summary"]["verdict"], "doubtful");
+    assert!(warning_codes(&first).contains(&"suspects"));
+    let robust = sandbox.json("adjust . --robust");
+    assert_eq!(robust["summary"]["verdict"], "sound");
     for result in [&first, &robust] {
         assert_eq!(row(result, "suspects", "kind", "blunder")["line"], 94);
         assert_eq!(row(result, "suspects", "kind", "tare")["line"], 108);
@@ -86,7 +86,7 @@ fn the_tutorial_tells_what_happens() {
         let result = sandbox.json(&format!("adjust . --datum {datum} --out result"));
         let change = row(&result, "changes", "station", "S21");
         assert!((number(change, "change_ugal") - 60.0).abs() < 2.0 * number(change, "sd_ugal"));
-        assert_eq!(warning_codes(&result).is_empty(), datum == "control");
+        assert_eq!(result["summary"]["verdict"], "sound");
     }
     assert!(sandbox.read("result/plot-change-from-2021-05-to-2022-05.svg").contains("S21"));
 }

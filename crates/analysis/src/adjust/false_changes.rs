@@ -8,10 +8,13 @@ use microgal_survey::{Id, Instrument, PressureSource, listed};
 use super::pairs::Pair;
 use super::summary::keyword;
 use super::{Adjusted, Output};
+use crate::classical::median;
 
 /// A line must explain this share of the changes' variance to be worth a warning.
 const MIN_EXPLAINED: f64 = 0.25;
 const MIN_STATIONS: usize = 4;
+/// A change is an anomaly if it is this many times further from the line than most are.
+const ANOMALOUS: f64 = 6.0;
 
 /// A station's two places, a property of it, and its change.
 type Point = ([usize; 2], f64, f64);
@@ -35,8 +38,8 @@ pub(super) fn warn(adjusted: &Adjusted, pairs: &[Pair], out: &mut Output) {
     if !by_gravity.is_empty() {
         let message = format!(
             "The changes follow gravity itself, by {by_gravity}: the mark of a scale that moved. \
-             Calibrate the meters for each campaign, or use --estimate scale with two control \
-             values far apart."
+             Calibrate the meters for each campaign, use --estimate scale with two control \
+             values far apart, or mark stable stations and set scale_from = \"stable\"."
         );
         out.warn("change-follows-gravity", message);
     }
@@ -68,7 +71,7 @@ fn slope(
         Some((places, against(&adjusted.fit.stations()[places[0]])?, change.value))
     });
     let points: Vec<Point> = points.collect();
-    let (points, xx) = along_a_line(points)?;
+    let (points, xx) = along_a_line(without_anomalies(&points)).or_else(|| along_a_line(points))?;
     // One station that really changed can draw a line by itself.
     let most = (0..points.len()).max_by(|&a, &b| {
         (points[a].1 * points[a].2).abs().total_cmp(&(points[b].1 * points[b].2).abs())
@@ -76,6 +79,19 @@ fn slope(
     along_a_line([&points[..most], &points[most + 1..]].concat())?;
     let weights = points.iter().flat_map(|&([from, to], x, _)| [(to, x / xx), (from, -x / xx)]);
     Some(adjusted.fit.contrast(&weights.collect::<Vec<_>>()))
+}
+
+/// The points that lie near a line which a few true changes cannot sway.
+fn without_anomalies(points: &[Point]) -> Vec<Point> {
+    let mut points = points.to_vec();
+    points.sort_by(|a, b| a.1.total_cmp(&b.1));
+    let pairs = points.iter().zip(&points[points.len().div_ceil(2)..]);
+    let slope = median(pairs.map(|(a, b)| (b.2 - a.2) / (b.1 - a.1)).filter(|it| it.is_finite()));
+    let level = median(points.iter().map(|at| at.2 - slope * at.1));
+    let distance = |at: &Point| (at.2 - slope * at.1 - level).abs();
+    let limit = ANOMALOUS * median(points.iter().map(distance));
+    points.retain(|at| distance(at) <= limit);
+    points
 }
 
 /// The points about their mean, and `Σx²`, if a line explains much of them and more than chance.

@@ -12,6 +12,7 @@ mod significance;
 mod stable;
 mod stations;
 mod summary;
+mod verdict;
 
 use microgal_model::{Fit, Summary};
 use microgal_reduce::{Steps, reduce};
@@ -52,8 +53,8 @@ pub fn adjust_keeping(
     progress("tabulating");
     let small_tables = || {
         stations::fill(&adjusted, &mut out);
-        faults::fill(&adjusted, &mut out);
         meters::fill(&adjusted, &mut out);
+        faults::fill(&adjusted, &mut out);
         pressure::fill(&adjusted, &mut out);
     };
     let ((), legs) = rayon::join(small_tables, || fit.legs());
@@ -65,6 +66,7 @@ pub fn adjust_keeping(
         false_changes::warn(&adjusted, &pairs, &mut out);
     }
     summary::fill(&adjusted, &mut out);
+    verdict::fill(&adjusted, &mut out);
     if let Some(design) = design {
         *design = design::of(&network, settings, &fit)?;
     }

@@ -2,7 +2,8 @@
 
 use microgal_model::Estimate;
 use microgal_results::adjust::StableStation;
-use microgal_survey::{Id, listed};
+use microgal_survey::settings::Datum;
+use microgal_survey::{Id, Level, Warning, listed};
 
 use super::pairs::{Pair, changes};
 use super::{Adjusted, Output};
@@ -74,7 +75,10 @@ pub(super) fn fill(adjusted: &Adjusted, pairs: &[Pair], out: &mut Output) {
             "Declared stable, but changed against the other stable stations: {moved}. Under the \
              stable datum this shifts every change; take them out of the `stable` column."
         );
-        out.warn("unstable-station", message);
+        // Under another datum, nothing else rests on these stations.
+        let matters = adjusted.summary.datum == Datum::Stable || fit.has_stable_scale();
+        let level = if matters { Level::Doubtful } else { Level::Note };
+        out.warnings.push(Warning::new("unstable-station", message).with_level(level));
     }
 }
 

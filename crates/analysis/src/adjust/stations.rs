@@ -1,8 +1,8 @@
 //! The tables of stations, campaigns and control.
 
-use microgal_model::Property;
 use microgal_results::adjust::{Campaign, Control, Station};
-use microgal_survey::{Id, listed};
+use microgal_survey::settings::Parameter;
+use microgal_survey::{Id, Instrument, Warning, listed};
 
 use super::{Adjusted, Output};
 use crate::classical::median;
@@ -30,6 +30,7 @@ pub(super) fn fill(adjusted: &Adjusted, out: &mut Output) {
             .observations(value.observations)
             .control(has(None) || has(Some(value.campaign)))
             .stable(site.stable)
+            .scale_sd_ugal(value.scale_sd_ugal)
     });
     out.tables.stations = stations.collect();
 
@@ -65,20 +66,18 @@ pub(super) fn fill(adjusted: &Adjusted, out: &mut Output) {
         format!("{name} ({file}:{}, {misclosure:+.0} µGal)", origin.line)
     }));
     if !suspects.is_empty() {
-        let held = fit
-            .meters()
-            .iter()
-            .flat_map(|meter| &meter.parameters)
-            .all(|at| at.property != Property::Scale);
-        let remedy = if held {
-            "; if they are right, the meters' scale is not: try --estimate scale"
-        } else {
-            ""
+        let asks = |meter: &Instrument| {
+            let own = meter.settings.estimate.as_ref();
+            own.unwrap_or(&adjusted.settings.model.estimate).contains(&Parameter::Scale)
         };
-        let message = format!(
-            "The network disagrees with the control at {suspects}. Check those values and their \
-             heights{remedy}."
-        );
-        out.warn("control-misfit", message);
+        let action = match network.instruments.iter().any(asks) {
+            true => "Check those values and their heights.",
+            false => {
+                "Check those values and their heights; if they are right, the meters' scale is \
+                 not: try --estimate scale."
+            }
+        };
+        let message = format!("The network disagrees with the control at {suspects}.");
+        out.warnings.push(Warning::new("control-misfit", message).with_action(action));
     }
 }

@@ -16,6 +16,7 @@ pub(super) fn fill(adjusted: &Adjusted, out: &mut Output) {
     meters.dedup();
     let sds = || fit.stations().iter().map(|value| value.sd_ugal).filter(|&sd| sd > 0.0);
     let removed = out.tables.suspects.iter().filter(|row| row.removed && &*row.kind == "blunder");
+    let scale = if fit.has_stable_scale() { "; the stable stations carry the scale" } else { "" };
     out.tables.summary = Summary::default()
         .readings(network.readings)
         .observations(summary.observations)
@@ -31,7 +32,7 @@ pub(super) fn fill(adjusted: &Adjusted, out: &mut Output) {
         .runs(network.runs.len())
         .drift(drift(adjusted))
         .datum(keyword(&summary.datum))
-        .datum_description(datum(adjusted, out))
+        .datum_description(datum(adjusted, out) + scale)
         .median_sd_ugal(median(sds()))
         .max_sd_ugal(sds().reduce(f64::max))
         .critical_w(summary.critical_w)

@@ -11,7 +11,7 @@ mod ties;
 
 use microgal_reduce::{Steps, reduce};
 use microgal_results::Document;
-use microgal_survey::{Error, Result, Settings, Survey};
+use microgal_survey::{Error, Result, Settings, Survey, record};
 
 use crate::classical::split_at_tares;
 pub use options::CheckOptions;
@@ -21,7 +21,7 @@ use report::Report;
 ///
 /// Nothing is adjusted, so a network that is still in pieces can be checked.
 pub fn check(survey: &Survey, settings: &Settings, options: &CheckOptions) -> Result<Document> {
-    let mut network = reduce(survey, settings, Steps::ALL)?;
+    let mut network = reduce(survey, settings, record!(Steps { merge_rows: false, ..Steps::ALL }))?;
     if network.occupations.is_empty() && network.ties.is_empty() {
         return Err(Error::new("check needs readings or ties, and none is in use"));
     }

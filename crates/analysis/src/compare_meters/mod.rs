@@ -103,7 +103,7 @@ pub fn compare_meters(survey: &Survey, settings: &Settings) -> Result<Document> 
         return Err(errors);
     }
     let mut own = warnings(&network, &tables.pairs, unlike, left_out);
-    own.extend(crate::faults::warnings(&removed, settings.model.robust));
+    own.extend(crate::faults::warnings(&removed, ""));
     own.extend(warning_about("not-converged", unsettled, |meters| {
         format!("The adjustment of {meters} alone had not settled. Look for gross errors.")
     }));

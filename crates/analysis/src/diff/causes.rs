@@ -2,10 +2,11 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use microgal_results::Document;
 use microgal_results::diff::Cause;
-use microgal_survey::Name;
-use serde_json::{Map, Value};
+use microgal_results::{Document, Tables};
+use microgal_survey::settings::ModelSettings;
+use microgal_survey::{Name, Warning};
+use serde_json::{Map, Value, json};
 
 /// Names, each with its value as text.
 type Record = BTreeMap<String, String>;
@@ -15,6 +16,23 @@ pub(super) fn between(old: &Document, new: &Document) -> Vec<Cause> {
     causes.extend(differing("setting", &settings(old), &settings(new)));
     causes.extend(differing("input", &inputs(old), &inputs(new)));
     causes
+}
+
+/// The warning that two results of a model which has editions are of different ones.
+pub(super) fn edition(causes: &[Cause], new: &Document) -> Option<Warning> {
+    let cause =
+        causes.iter().find(|cause| (&*cause.kind, &*cause.name) == ("setting", "edition"))?;
+    let (from, to) = (cause.old.as_ref()?, cause.new.as_ref()?);
+    let is_smooth = if let Tables::Adjust(tables) = &new.tables {
+        &*tables.summary.drift == "smooth"
+    } else {
+        matches!(new.tables, Tables::Gradient(_))
+    };
+    let message = format!(
+        "The old result is of edition {from} and the new one of edition {to}, whose model differs. \
+         Set `edition = {from}` to get the old numbers, or keep the new result as the reference."
+    );
+    is_smooth.then(|| Warning::new("edition-differs", message))
 }
 
 fn differing(kind: &str, old: &Record, new: &Record) -> Vec<Cause> {
@@ -39,6 +57,12 @@ fn inputs(document: &Document) -> Record {
 
 fn settings(document: &Document) -> Record {
     let mut record = Record::new();
+    // Release 0.1 recorded no edition. It had the first, with the defaults of the keys added since.
+    if document.settings.contains_key("model") && !document.settings.contains_key("edition") {
+        let implied =
+            json!({ "edition": 1, "fail_on": [], "model": ModelSettings::default().in_edition(1) });
+        implied.as_object().into_iter().for_each(|implied| flatten("", implied, &mut record));
+    }
     flatten("", &document.settings, &mut record);
     record
 }

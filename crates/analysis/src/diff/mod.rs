@@ -58,7 +58,8 @@ pub fn diff(old: &Document, new: &Document, options: &DiffOptions) -> Result<Doc
     tables.summary =
         summarise(&tables.differences).tolerance_ugal(tolerance).sd_tolerance_ugal(sd_tolerance);
     tables.causes = causes::between(old, new);
-    let warnings = came_and_went(&tables.differences);
+    let mut warnings = came_and_went(&tables.differences);
+    warnings.extend(causes::edition(&tables.causes, new).filter(|_| tables.summary.exceeded > 0));
     Ok(Document::new(tables, warnings))
 }
 

@@ -40,7 +40,8 @@ impl Joint {
     /// first to go, then the bend of the profile, and last the drift.
     pub(super) fn of(site: &Site, whole: &Network, settings: &Settings) -> Option<Self> {
         let mut own = Settings::default();
-        (own.model, own.significance) = (settings.model.clone(), settings.significance);
+        (own.model, own.significance) =
+            (settings.model.in_edition(settings.edition), settings.significance);
         (own.model.datum, own.model.change) = (Datum::Free, Change::Campaign);
         [settings.model.drift, Drift::None].into_iter().find_map(|drift| {
             own.model.drift = drift;

@@ -26,8 +26,11 @@ pub fn gradient(
     options: &GradientOptions,
 ) -> Result<Document> {
     options.check()?;
-    let mut network =
-        reduce(survey, settings, record!(Steps { height: false, itemise: true, ..Steps::ALL }))?;
+    let mut network = reduce(
+        survey,
+        settings,
+        record!(Steps { height: false, itemise: true, merge_rows: false, ..Steps::ALL }),
+    )?;
     require_readings(&network, "gradient")?;
     split_at_tares(&mut network);
     refuse_unknown_levels(&network, options)?;
@@ -51,7 +54,10 @@ pub fn gradient(
     }
     let mut warnings = std::mem::take(&mut network.warnings);
     warnings.extend(concerns::warnings(concerns, options));
-    warnings.extend(crate::faults::warnings(&all.suspects, settings.model.robust));
+    warnings.extend(crate::faults::warnings(
+        &all.suspects,
+        crate::faults::remedy(settings.model.robust),
+    ));
     warnings.extend(row_warnings(&network, &heightless).into_iter().flatten());
     Ok(Document::new(all, warnings))
 }

@@ -49,6 +49,7 @@ pub fn pressure_test(survey: &Survey, settings: &Settings) -> Result<Document> {
         meter_pressure: false,
         height: false,
         itemise: true,
+        merge_rows: false,
         ..Steps::ALL
     });
     let mut network = reduce(&survey, settings, steps)?;

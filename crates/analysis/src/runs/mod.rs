@@ -24,7 +24,7 @@ const MAX_LEVERAGE: f64 = 6.0;
 
 /// Reduces each run by itself: `gᵢ = g₀ + (rᵢ − r₀) − rate·(tᵢ − t₀)`.
 pub fn runs(survey: &Survey, settings: &Settings, options: &RunsOptions) -> Result<Document> {
-    let steps = record!(Steps { itemise: true, ..Steps::ALL });
+    let steps = record!(Steps { itemise: true, merge_rows: false, ..Steps::ALL });
     let mut network = reduce(survey, settings, steps)?;
     require_readings(&network, "runs")?;
     split_at_tares(&mut network);

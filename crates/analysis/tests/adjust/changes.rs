@@ -13,7 +13,21 @@ fn repeated(source: Source) -> impl Fn(&mut Design) + Copy {
     move |design| {
         (design.campaigns, design.source, design.readings_per_station) = (3, source, 8.0);
         (design.missed_share, design.fresh_routes) = (0.1, true);
+        // About the least that the model takes a meter's error at a station to be.
+        design.station_error_ugal = vec![2.0];
     }
+}
+
+/// Trials in which the model knows that the scales are steady, so that its sds can be judged.
+fn trials(
+    seeds: u64,
+    shape: impl Fn(&mut Design) + Sync,
+    choose: impl Fn(&mut Settings) + Sync,
+) -> Vec<Trial> {
+    super::trials(seeds, shape, |settings| {
+        settings.model.scale_change_ppm_per_sqrt_year = Some(0.0);
+        choose(settings);
+    })
 }
 
 fn true_change(trial: &Trial, row: &Row) -> f64 {

@@ -7,12 +7,20 @@ use nalgebra::DVector;
 use super::oracle::{BASE_MGAL, Oracle};
 use super::*;
 
-fn small(design: &mut Design) {
+/// A trial of the model without the terms that `dense_terms` tests.
+fn trial(simulation: &Simulation, choose: impl Fn(&mut Settings)) -> Trial {
+    super::trial(simulation, |settings| {
+        settings.edition = 1;
+        choose(settings);
+    })
+}
+
+pub(crate) fn small(design: &mut Design) {
     errors(design, [5.0, 8.0, 2.0]);
     (design.stations, design.stations_per_run, design.readings_per_station) = (12, 5, 9.0);
 }
 
-fn variances(result: &Adjustment) -> Vec<f64> {
+pub(crate) fn variances(result: &Adjustment) -> Vec<f64> {
     let sds = result
         .meters
         .iter()

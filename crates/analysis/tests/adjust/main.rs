@@ -5,11 +5,14 @@
 
 mod changes;
 mod dense;
+mod dense_terms;
 mod drift;
 mod faults;
 mod meters;
 mod oracle;
+mod scales;
 mod search;
+mod terms;
 
 use microgal_results::Tables;
 use microgal_results::adjust::Adjustment;

@@ -84,6 +84,10 @@ fn meters_that_are_declared_alike_get_their_own_noise() {
     assert!(worst < 0.15);
 }
 
+fn hold_scales(settings: &mut Settings) {
+    settings.model.scale_prior_ppm = Some(0.0);
+}
+
 #[test]
 fn meters_that_disagree_in_scale_get_a_warning_and_others_seldom() {
     let apart = |ppm: f64| {
@@ -92,7 +96,7 @@ fn meters_that_disagree_in_scale_get_a_warning_and_others_seldom() {
                 (vec![ppm / 2.0, -ppm / 2.0], Calibration::Ignored);
         }
     };
-    for trial in trials(5, apart(1300.0), |_| {}) {
+    for trial in trials(5, apart(1300.0), hold_scales) {
         assert!(trial.warns("meter-scale"));
         let first = &trial.result.meters[0];
         assert!(
@@ -100,7 +104,8 @@ fn meters_that_disagree_in_scale_get_a_warning_and_others_seldom() {
         );
     }
     assert!(
-        share(trials(60, apart(0.0), |_| {}).iter().map(|trial| trial.warns("meter-scale"))) < 0.12
+        share(trials(60, apart(0.0), hold_scales).iter().map(|trial| trial.warns("meter-scale")))
+            < 0.12
     );
 }
 
@@ -121,7 +126,7 @@ fn temperature_and_screw_terms_are_found_and_tested() {
     let simulation = network(1, |design| {
         (design.scale_per_c, design.periodic_ugal) = (vec![2e-6, -3e-6], vec![20.0]);
     });
-    let trial = trial(&simulation, |_| {});
+    let trial = trial(&simulation, hold_scales);
     assert_eq!(trial.result.parameters.len(), 2 * 5);
     for row in &trial.result.parameters {
         let meter = trial.truth.meters.iter().find(|meter| meter.meter == row.meter).unwrap();
@@ -155,7 +160,9 @@ fn a_bent_scale_is_found_from_three_control_values_or_against_a_linear_meter() {
             |trial: &Trial| trial.station_errors().fold(0f64, |max, it| max.max(it.0.abs()));
         let with = |terms: &[Parameter]| trial(&simulation, |it| it.model.estimate = terms.into());
         // Beside a linear meter, a bent one merely loses its weight.
-        assert!(bends[0] == 0.0 || worst(&with(&[Parameter::Scale])) > 2.0);
+        let straight =
+            trial(&simulation, |it| (it.edition, it.model.estimate) = (1, vec![Parameter::Scale]));
+        assert!(bends[0] == 0.0 || worst(&straight) > 2.0);
         let bent = with(&[Parameter::Scale, Parameter::Nonlinear]);
         assert!(worst(&bent) < 0.1);
         assert_eq!(bent.warns("parameter-held"), control < 3);
@@ -175,9 +182,11 @@ fn a_failed_meter_is_named_and_spoils_no_other() {
         (design.meters, design.together) = (6, 6);
         design.noise_ugal = vec![5.0, 5.0, 5.0, 5.0, 5.0, 1000.0];
     });
-    let trial = trial(&simulation, |_| {});
-    assert!(trial.warns("gross-errors") && trial.warns("variance-shared"));
-    assert!(trial.station_errors().all(|(error, sd)| error.abs() < 4.0 * sd && sd < 10.0));
+    for edition in [1, 2] {
+        let trial = trial(&simulation, |settings| settings.edition = edition);
+        assert!(trial.warns("gross-errors") && trial.warns("variance-shared") == (edition == 1));
+        assert!(trial.station_errors().all(|(error, sd)| error.abs() < 4.0 * sd && sd < 10.0));
+    }
 }
 
 #[test]

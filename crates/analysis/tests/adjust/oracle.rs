@@ -25,6 +25,8 @@ pub(crate) struct Solution {
     pub projection: DMatrix<f64>,
     /// `projection · observed`.
     pub scores: DVector<f64>,
+    /// Minus twice the restricted log-likelihood.
+    pub deviance: f64,
 }
 
 pub(crate) const BASE_MGAL: f64 = 979_000.0;
@@ -98,19 +100,34 @@ impl Oracle {
 
     /// Generalised least squares for each instrument's variances of noise, jolts and wander.
     pub(crate) fn solve(&self, variances: &[f64]) -> Solution {
+        self.solve_with(variances, |_, _| 0.0)
+    }
+
+    /// The same, where `more` adds to the covariance of two occupations.
+    pub(crate) fn solve_with(
+        &self,
+        variances: &[f64],
+        more: impl Fn(usize, usize) -> f64,
+    ) -> Solution {
+        let (rows, read) = (self.observed.len(), self.network.occupations.len());
+        let more =
+            DMatrix::from_fn(rows, rows, |i, j| if i.max(j) < read { more(i, j) } else { 0.0 });
         let terms = self.parts[1..].iter().zip(variances).map(|(part, variance)| part * *variance);
-        let weights =
-            terms.fold(self.parts[0].clone(), |sum, term| sum + term).cholesky().unwrap().inverse();
+        let errors = terms.fold(&self.parts[0] + more, |sum, term| sum + term).cholesky().unwrap();
+        let weights = errors.inverse();
         let weighted = &weights * &self.design;
-        let covariance = (self.design.transpose() * &weighted).cholesky().unwrap().inverse();
+        let normal = (self.design.transpose() * &weighted).cholesky().unwrap();
+        let covariance = normal.inverse();
         let mut values = DVector::zeros(covariance.nrows());
         for _ in 0..2 {
             values +=
                 &covariance * (weighted.transpose() * (&self.observed - &self.design * &values));
         }
         let projection = &weights - &weighted * &covariance * weighted.transpose();
-        let scores = &weights * (&self.observed - &self.design * &values);
-        Solution { values, covariance, projection, scores }
+        let residuals = &self.observed - &self.design * &values;
+        let scores = &weights * &residuals;
+        let deviance = errors.ln_determinant() + normal.ln_determinant() + scores.dot(&residuals);
+        Solution { values, covariance, projection, scores, deviance }
     }
 
     /// REML by Fisher scoring in half steps, with the model's lower bounds.

@@ -2,3 +2,4 @@
 
 pub(crate) mod connectivity;
 pub(crate) mod s_transformation;
+pub(crate) mod scale_datum;

@@ -8,8 +8,10 @@
 use std::ops::Range;
 
 use microgal_survey::settings::Change;
+use microgal_survey::units::UGAL_PER_MGAL;
 use nalgebra::DMatrix;
 
+use crate::datum::scale_datum;
 use crate::places::Places;
 use crate::sets::Sets;
 use crate::solved::Solved;
@@ -21,6 +23,11 @@ pub struct STransformation {
     /// Per campaign; none if it has no station of the datum.
     levels: Vec<Option<Level>>,
     means: Vec<Mean>,
+    /// Per campaign, the means that add up to its scale's movement since the first. It is empty
+    /// unless the stable stations carry the scale.
+    tilts: Vec<Range<usize>>,
+    /// Per place, its gravity, which that movement multiplies.
+    levers: Vec<f64>,
 }
 
 /// A level in terms of the means, and the set of campaigns that it can be compared with.
@@ -43,13 +50,57 @@ impl STransformation {
         let stations = context.places.by_station().enumerate();
         let members = stations.filter(|(at, own)| member(*at) && !own.is_empty());
         let members = Vec::from_iter(members.map(|(_, own)| own));
-        let mut datum = Self { levels: vec![None; context.network.campaigns.len()], means: vec![] };
+        let mut datum = Self::tilted(solved);
         match (members.is_empty(), solved.spec.change == Change::Campaign) {
             (true, _) => {}
             (false, true) => datum.level_campaigns(solved, &members),
             (false, false) => datum.level_line(solved, &members),
         }
         datum
+    }
+
+    /// The transformation that keeps the control's level, and takes the scale from stable stations.
+    pub(crate) fn of_control(solved: &Solved) -> Self {
+        let (mut datum, base_mgal) = (Self::tilted(solved), solved.equations.gravity.base_mgal);
+        let level = |(tilts, pivot_mgal): (&Range<usize>, f64)| {
+            let lever = UGAL_PER_MGAL * (pivot_mgal - base_mgal);
+            Some((tilts.clone().map(|mean| (mean, -lever)).collect(), 0))
+        };
+        datum.levels = datum.tilts.iter().zip(solved.context().pivots_mgal()).map(level).collect();
+        datum
+    }
+
+    /// A transformation with the movements of the scale, if it has any, and as yet no levels.
+    fn tilted(solved: &Solved) -> Self {
+        let (context, mut row) = (solved.context(), Row::default());
+        let levels = vec![None; context.network.campaigns.len()];
+        let mut datum = Self { levels, means: vec![], tilts: vec![], levers: vec![] };
+        if scale_datum::is_stable(solved) {
+            datum.tilts = vec![0..0; datum.levels.len()];
+            datum.levers =
+                (0..context.places.len()).map(|at| solved.g_ugal(at, &mut row)).collect();
+            for (campaign, weights) in scale_datum::slopes(solved) {
+                datum.tilts[campaign].end =
+                    datum.add_mean(solved, &weights.unwrap_or_default()) + 1;
+            }
+        }
+        datum
+    }
+
+    /// The means, each with its share, that the scale's movement adds to a weighted sum of places.
+    fn tilt(&self, all: &Places, places: &[(usize, f64)]) -> Vec<(usize, f64)> {
+        let count = self.tilts.iter().map(|own| own.end).max().unwrap_or(0);
+        let mut shares = Vec::from_iter((0..count).map(|mean| (mean, 0.0)));
+        for &(place, weight) in places.iter().filter(|_| count > 0) {
+            let own = shares[self.tilts[all.campaign(place)].clone()].iter_mut();
+            own.for_each(|(_, share)| *share += weight * self.levers[place]);
+        }
+        shares
+    }
+
+    /// Whether the stable stations carry the scale.
+    pub(crate) fn has_tilts(&self) -> bool {
+        !self.tilts.is_empty()
     }
 
     /// Whether a campaign has a station of the datum.
@@ -64,12 +115,17 @@ impl STransformation {
 
     /// What this adds to the value and the variance of a weighted sum of a few places.
     pub(crate) fn shift(&self, all: &Places, places: &[(usize, f64)]) -> (f64, f64) {
-        let (mut shares, mut set) = (Vec::with_capacity(4), None);
+        let (mut shares, mut set) = (self.tilt(all, places), None);
         for &(place, weight) in places {
             let level = self.levels[all.campaign(place)].as_ref();
             let level = level.filter(|level| *set.get_or_insert(level.1) == level.1);
             let Some((own, _)) = level else { return (f64::NAN, f64::NAN) };
             shares.extend(own.iter().map(|&(mean, share)| (mean, weight * share)));
+        }
+        if shares.len() > 8 {
+            // The work below grows as the square of this list, so each mean is to stand in it once.
+            shares.sort_by_key(|it| it.0);
+            shares.dedup_by(|next, kept| (next.0 == kept.0).then(|| kept.1 += next.1).is_some());
         }
         let (mut value, mut variance) = (0.0, 0.0);
         for &(index, share) in &shares {
@@ -88,11 +144,10 @@ impl STransformation {
         let (equations, mut row) = (&solved.equations, Row::default());
         let value = solved.value(equations.gravity.sum(&mut row, weights));
         let covariances = solved.solution.covariances_with(row.columns(&equations.labels));
-        let with_place = |at| {
-            let columns = equations.gravity.sum(&mut row, &[(at, 1.0)]).columns(&equations.labels);
-            columns.iter().map(|(column, share)| share * covariances[column.index()]).sum()
-        };
-        let with_places = (0..solved.context().places.len()).map(with_place).collect();
+        let mut with_places = solved.by_place(&covariances);
+        for (doubt, share) in solved.doubts.iter().zip(solved.doubts_of(weights)) {
+            with_places.iter_mut().zip(doubt).for_each(|(sum, doubt)| *sum += share * doubt);
+        }
         self.means.push(Mean { value, with_places, with_means: Vec::new() });
         let with = |mean: &Mean| weights.iter().map(|&(at, k)| k * mean.with_places[at]).sum();
         let last = self.means.len() - 1;
@@ -135,7 +190,9 @@ impl STransformation {
                 weights.extend(own.clone().map(|place| (place, entry(place) + common)));
             }
             let mean = self.add_mean(solved, &weights);
-            self.levels[level] = Some((vec![(mean, 1.0)], roots[level]));
+            let tilt = self.tilt(&solved.context().places, &weights).into_iter();
+            let shares = tilt.map(|(tilt, share)| (tilt, -share)).chain([(mean, 1.0)]);
+            self.levels[level] = Some((shares.collect(), roots[level]));
         }
     }
 

@@ -2,19 +2,20 @@
 
 use std::collections::BTreeSet;
 
-use microgal_survey::settings::Datum;
+use microgal_survey::settings::{Change, Datum};
 use microgal_survey::units::UGAL_PER_MGAL;
 use microgal_survey::{CampaignId, Error, Id, Result, StationId, listed};
 use rayon::prelude::*;
 
-use crate::datum::s_transformation::STransformation;
+use crate::datum::{s_transformation::STransformation, scale_datum};
 use crate::estimate::Estimate;
-use crate::fault::Suspect;
+use crate::fault::{Rivals, Suspect};
 use crate::fit::campaign_covariance::CampaignCovariance;
-use crate::snooping::scan::Scan;
+use crate::snooping::{joint_rivals, rivals, scan::Scan, search::Findings};
 use crate::solved::Solved;
 use crate::system::Row;
-use crate::variances::groups::VarianceGroups;
+use crate::terms::property::PPM;
+use crate::variances::{groups::VarianceGroups, prior};
 
 /// An sd under this is that of a held value.
 const HELD_UGAL: f64 = 1e-3;
@@ -33,6 +34,8 @@ pub struct StationValue {
     pub sd_ugal: f64,
     /// The occupations and ties that touch it.
     pub observations: usize,
+    /// What the uncertainty of a held overall scale would add to `sd_ugal`; NaN if none is held.
+    pub scale_sd_ugal: f64,
 }
 
 /// An adjusted network.
@@ -40,25 +43,46 @@ pub struct StationValue {
 pub struct Fit<'a> {
     pub(super) solved: Solved<'a>,
     pub(super) groups: VarianceGroups,
-    /// It is `None` where control gives the datum.
+    /// It is `None` where control gives the datum, and the meters carry the scale.
     pub(super) datum: Option<STransformation>,
     pub(super) scan: Scan,
+    rivals: Vec<Rivals>,
     campaigns: CampaignCovariance,
     stations: Vec<StationValue>,
 }
 
 impl<'a> Fit<'a> {
-    pub(crate) fn new(solved: Solved<'a>, groups: VarianceGroups) -> Result<Self> {
+    /// `tried` are the suspects, if a trial has found them already.
+    pub(crate) fn new(
+        mut solved: Solved<'a>,
+        groups: VarianceGroups,
+        tried: Option<Findings>,
+    ) -> Result<Self> {
+        let mut rivals;
+        (solved, rivals) = joint_rivals::find(solved, &groups)?;
+        let mut scan = Scan::of_suspects(&solved, &groups);
+        if let Some(tried) = tried {
+            (scan.candidates, rivals) = (tried.suspects, tried.rivals);
+        } else {
+            let (alone, doubts) = rivals::find(&solved, &scan);
+            rivals.extend(alone);
+            solved.doubts.extend(doubts);
+        }
+        if !solved.context().errors.cover_rival_faults {
+            solved.doubts.clear();
+        }
         let (datum, campaigns) = (datum(&solved)?, CampaignCovariance::new(&solved));
-        let scan = Scan::of_suspects(&solved, &groups);
-        let mut fit = Self { solved, groups, datum, scan, campaigns, stations: Vec::new() };
+        let mut fit = Self { solved, groups, datum, scan, rivals, campaigns, stations: Vec::new() };
+        let (scale_sd, pivots_mgal) = (fit.held_scale_sd(), fit.solved.context().pivots_mgal());
         let places = &fit.solved.context().places;
         let values = places.all.par_iter().with_min_len(4096).enumerate();
         let values = values.map_init(Row::default, |row, (place, &(station, campaign))| {
             let g = fit.combine(&[(place, 1.0)], fit.datum.as_ref(), row);
             let g_mgal = fit.solved.equations.gravity.base_mgal + g.value / UGAL_PER_MGAL;
             let observations = places.visits[place] as usize;
-            StationValue { station, campaign, g_mgal, sd_ugal: g.sd, observations }
+            let lever_ugal = UGAL_PER_MGAL * (g_mgal - pivots_mgal[campaign.index()]).abs();
+            let scale_sd_ugal = scale_sd * lever_ugal;
+            StationValue { station, campaign, g_mgal, sd_ugal: g.sd, observations, scale_sd_ugal }
         });
         fit.stations = values.collect();
         Ok(fit)
@@ -80,9 +104,51 @@ impl<'a> Fit<'a> {
         self.solved.spec.faults.keys().map(|&fault| Suspect { fault, size: size(fault) }).collect()
     }
 
+    /// The suspects and the found faults that others could stand in for.
+    pub fn rivals(&self) -> &[Rivals] {
+        &self.rivals
+    }
+
+    /// Whether the sds allow for the rivals of the faults that were taken out.
+    pub fn covers_rivals(&self) -> bool {
+        self.solved.context().errors.cover_rival_faults
+    }
+
     /// The degrees of freedom for tests of estimates.
     pub(super) fn test_dof(&self) -> f64 {
-        if self.groups.count == 0 { f64::INFINITY } else { self.solved.dof() as f64 }
+        let dof = self.solved.dof() as f64;
+        match (self.groups.count, self.groups.has_prior()) {
+            (0, _) => f64::INFINITY,
+            (_, true) => prior::test_dof(dof),
+            (_, false) => dof,
+        }
+    }
+
+    /// The relative sd of the meters' mean scale where that is held, and otherwise NaN.
+    fn held_scale_sd(&self) -> f64 {
+        let priors = &self.solved.model.calibration.scale_priors;
+        PPM * priors.held_variance(&self.solved.spec.scale_widths).sqrt()
+    }
+
+    fn variance(&self, place: usize) -> Option<f64> {
+        let (equations, mut row) = (&self.solved.equations, Row::default());
+        let own = equations.gravity.sum(&mut row, &[(place, 1.0)]).columns(&equations.labels);
+        self.solved.covariance.variance_of(own)
+    }
+
+    /// The covariance of two places that the selected inverse lacks: one station in two campaigns,
+    /// or the ends of a leg where meters have errors at stations.
+    fn between(&self, a: usize, b: usize) -> Option<f64> {
+        let Solved { equations, solution, covariance, .. } = &self.solved;
+        let places = &self.solved.context().places;
+        if places.campaign(a) != places.campaign(b) {
+            return (self.solved.spec.change == Change::Campaign)
+                .then(|| self.campaigns.between(a, b));
+        }
+        let errors = equations.station_errors.as_ref()?;
+        let [a, b] = [a, b].map(|place| errors.shares(place, &equations.labels, solution));
+        let pairs = a.iter().flat_map(|a| b.iter().map(move |b| (a, b)));
+        pairs.map(|(a, b)| Some(a.1 * b.1 * covariance.between(a.0, b.0)?)).sum()
     }
 
     /// A weighted sum of one or two places. `row` is working space.
@@ -96,14 +162,17 @@ impl<'a> Fit<'a> {
         let known = solved.equations.gravity.sum(row, places).known;
         let columns = row.columns(&solved.equations.labels);
         let variance = solved.covariance.variance_of(columns).or_else(|| {
-            let (&[(a, x), (b, y)], &[first, second]) = (places, columns) else { return None };
-            let [u, v] = [first, second].map(|(at, k)| k * k * solved.covariance.variance(at));
-            let apart = all.campaign(a) != all.campaign(b);
-            apart.then(|| u + v + 2.0 * x * y * self.campaigns.between(a, b))
+            let &[(a, x), (b, y)] = places else { return None };
+            Some(
+                x * x * self.variance(a)?
+                    + y * y * self.variance(b)?
+                    + 2.0 * x * y * self.between(a, b)?,
+            )
         });
         let shift = datum.map_or((0.0, 0.0), |datum| datum.shift(all, places));
+        let doubts: f64 = solved.doubts_of(places).map(|it| it * it).sum();
         let value = known + solved.solution.value_of(columns) + shift.0;
-        let sum = Estimate::new(value, variance.unwrap_or(f64::NAN) + shift.1);
+        let sum = Estimate::new(value, variance.unwrap_or(f64::NAN) + doubts + shift.1);
         if sum.sd < HELD_UGAL { Estimate::new((sum.value * 1e4).round() / 1e4, 0.0) } else { sum }
     }
 }
@@ -111,8 +180,9 @@ impl<'a> Fit<'a> {
 /// The transformation to the datum, unless control gives that.
 fn datum(solved: &Solved) -> Result<Option<STransformation>> {
     let (context, network) = (solved.context(), solved.context().network);
+    scale_datum::check(solved)?;
     if context.settings.datum == Datum::Control {
-        return Ok(None);
+        return Ok(scale_datum::is_stable(solved).then(|| STransformation::of_control(solved)));
     }
     let takes_all = context.settings.datum == Datum::Free;
     let datum = STransformation::new(solved, &|at| takes_all || network.stations[at].stable);

@@ -58,7 +58,21 @@ impl Fit<'_> {
         let value = solved.value(solved.equations.gravity.sum(&mut row, weights));
         let columns = row.columns(&solved.equations.labels);
         let covariances = solved.solution.covariances_with(columns);
-        Estimate::new(value, columns.iter().map(|(at, k)| k * covariances[at.index()]).sum())
+        let variance: f64 = columns.iter().map(|(at, k)| k * covariances[at.index()]).sum();
+        let doubts: f64 = solved.doubts_of(weights).map(|it| it * it).sum();
+        let shift = self.scale_datum().map(|it| it.shift(&solved.context().places, weights));
+        let shift = shift.unwrap_or_default();
+        Estimate::new(value + shift.0, variance + doubts + shift.1)
+    }
+
+    /// The datum, if it also changes differences within a campaign.
+    pub(super) fn scale_datum(&self) -> Option<&STransformation> {
+        self.datum.as_ref().filter(|datum| datum.has_tilts())
+    }
+
+    /// Whether the stable stations carry the scale from one campaign to the next.
+    pub fn has_stable_scale(&self) -> bool {
+        self.scale_datum().is_some()
     }
 
     /// The chance of changes as large over the whole network, if nothing changed.
@@ -67,13 +81,18 @@ impl Fit<'_> {
     pub fn change_test_p_value(&self) -> Option<f64> {
         let solved = &self.solved;
         let repeated = solved.context().places.by_station().any(|own| own.len() > 1);
-        if solved.spec.change == Change::None || !repeated {
+        // The equations know neither a doubt about a fault nor a scale from the stable stations.
+        let is_whole = solved.doubts.is_empty() && self.scale_datum().is_none();
+        if solved.spec.change == Change::None || !repeated || !is_whole {
             return None;
         }
         let unchanged = Specification { change: Change::None, ..solved.spec.clone() };
         let (_, unchanged) = solved.alternative(&unchanged)?;
         let gained = unchanged.dof().checked_sub(solved.solution.dof()).filter(|&n| n > 0)? as f64;
         let excess = (unchanged.chi_squared() - solved.solution.chi_squared()).max(0.0);
+        if self.groups.has_prior() {
+            return Some(f_p_value(excess / gained, gained, self.test_dof()));
+        }
         // An estimated variance with ν degrees of freedom overstates its weight by ν/(ν − 2), and
         // F allows for that only as if one variance had them all.
         let (all, groups) = (self.test_dof(), self.groups.count.max(1) as f64);

@@ -32,6 +32,9 @@ impl Export {
             let (mut label, mut approximate) = (unknown.describe(), 0.0);
             if let Unknown::Gravity(place) = unknown {
                 approximate = equations.gravity.sum(&mut row, &[(place, 1.0)]).known;
+            } else if let Unknown::SeenGravity(at) = unknown {
+                let place = solved.context().places.of_occupation(at);
+                approximate = equations.gravity.sum(&mut row, &[(place, 1.0)]).known;
             } else if let Unknown::Periodic(wave) = unknown {
                 label = (label.0, Owner::Instrument, wave % solved.context().meters.len());
             }

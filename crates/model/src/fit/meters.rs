@@ -4,7 +4,7 @@ use microgal_survey::{Id, InstrumentId};
 
 use crate::estimate::Estimate;
 use crate::fit::adjusted::Fit;
-use crate::system::{Row, Source};
+use crate::system::{Row, RowKind, Source};
 use crate::terms::property::{Estimated, Property};
 use crate::terms::tie_drift::TieDrift;
 use crate::variances::groups::VarianceSource;
@@ -19,8 +19,12 @@ pub struct MeterFit {
     pub jolts_ugal_per_sqrt_h: f64,
     /// The wander of its rate.
     pub wander_ugal_per_h_per_sqrt_h: f64,
-    /// The sd of what the rows of one set-up have in common.
+    /// Always NaN, since the rows of one set-up are one occupation.
     pub set_up_ugal: f64,
+    /// The sd of its own error at a station.
+    pub station_error_ugal: f64,
+    /// The jolts that it shares with the meters that it travels with.
+    pub shared_jolts_ugal_per_sqrt_h: f64,
     /// The sd of a row of a ties table.
     pub tie_noise_ugal: f64,
     /// The drift that those rows were given.
@@ -63,7 +67,9 @@ impl Fit<'_> {
                 noise_ugal: sd(Source::Noise),
                 jolts_ugal_per_sqrt_h: sd(Source::Jolts),
                 wander_ugal_per_h_per_sqrt_h: sd(Source::Wander),
-                set_up_ugal: sd(Source::SetUp),
+                set_up_ugal: f64::NAN,
+                station_error_ugal: self.station_error_ugal(index),
+                shared_jolts_ugal_per_sqrt_h: sd(Source::SharedJolts),
                 tie_noise_ugal: sd(Source::TieNoise),
                 tie_drift_ugal_per_h: rate.reduce(|a, b| a + b).unwrap_or(f64::NAN),
                 redundancy: redundancy[2 * index] + redundancy[2 * index + 1],
@@ -72,6 +78,13 @@ impl Fit<'_> {
             }
         });
         fits.collect()
+    }
+
+    fn station_error_ugal(&self, meter: usize) -> f64 {
+        let (solved, context) = (&self.solved, self.solved.context());
+        let run = context.network.runs[context.meters[meter].runs.clone()].first();
+        let row = run.and_then(|run| solved.row(RowKind::StationError(run.occupations.start)));
+        row.map_or(f64::NAN, |row| solved.solution.weights()[row].powf(-0.5))
     }
 
     /// How a property moved from one campaign of a meter to its next, if both estimate it.

@@ -8,5 +8,6 @@ pub(crate) mod meters;
 pub(crate) mod observations;
 pub(crate) mod profile;
 pub(crate) mod scale_test;
+mod scale_warnings;
 pub(crate) mod summary;
 mod warnings;

@@ -1,6 +1,5 @@
 //! How each observation, run and leg fits.
 
-use microgal_solver::distribution::normal_critical;
 use microgal_survey::Id;
 use microgal_survey::units::UGAL_PER_MGAL;
 use rayon::prelude::*;
@@ -8,11 +7,10 @@ use rayon::prelude::*;
 use crate::estimate::Estimate;
 use crate::fault::Fault;
 use crate::fit::adjusted::Fit;
+use crate::noise::series;
 use crate::snooping::scan::size;
 use crate::system::{Part, Row, RowKind, Unknown, Visit};
 
-/// The normal quantile of 80% power.
-const POWER_80: f64 = 0.841_621;
 /// Rows per task.
 const TASK_ROWS: usize = 4096;
 
@@ -77,20 +75,24 @@ impl Fit<'_> {
     pub fn observations(&self) -> Vec<ObservationFit> {
         let (solved, context) = (&self.solved, self.solved.context());
         let network = context.network;
-        let detectable = normal_critical(self.scan.level) + POWER_80;
-        let fit = |record, row: Option<usize>, removed: Option<Estimate>, drift_ugal| {
-            let tested = row.filter(|_| removed.is_none());
-            let size = tested.and_then(|row| size(solved.scores().of_row(row, 1.0)));
-            let residual_ugal = row.map_or(f64::NAN, |row| solved.solution.residuals()[row]);
-            ObservationFit {
-                record,
-                residual_ugal: removed.map_or(residual_ugal, |size| size.value),
-                redundancy: size.and(row).map_or(0.0, |row| solved.redundancy(row)),
-                w: size.map_or(f64::NAN, Estimate::t),
-                mdb_ugal: size.map_or(f64::NAN, |size| detectable * size.sd),
-                drift_ugal,
-            }
-        };
+        let detectable = self.scan.evidence.iter().map(|it| it.detectable(self.scan.level));
+        let detectable: Vec<f64> = detectable.collect();
+        let fit =
+            |record, series: usize, row: Option<usize>, removed: Option<Estimate>, drift_ugal| {
+                let tested = row.filter(|_| removed.is_none());
+                let size = tested.and_then(|row| size(solved.scores().of_row(row, 1.0)));
+                let residual_ugal = row.map_or(f64::NAN, |row| solved.solution.residuals()[row]);
+                let sd_by_others =
+                    |size: Estimate| size.sd * self.scan.evidence[series].without(size.t()).sqrt();
+                ObservationFit {
+                    record,
+                    residual_ugal: removed.map_or(residual_ugal, |size| size.value),
+                    redundancy: size.and(row).map_or(0.0, |row| solved.redundancy(row)),
+                    w: size.map_or(f64::NAN, Estimate::t),
+                    mdb_ugal: size.map_or(f64::NAN, |size| detectable[series] * sd_by_others(size)),
+                    drift_ugal,
+                }
+            };
         // By legs, a run's first occupation has no row.
         let skipped = usize::from(solved.spec.drift.by_legs());
         let rows_to_end = |run: usize| network.runs[run].occupations.end - skipped * (run + 1);
@@ -110,13 +112,35 @@ impl Fit<'_> {
                 record = removed.map_or(record, |_| Record::Occupation(at.index as u32 - 1));
             }
             let drift = solved.equations.parts_at(drift, at, &[Part::Drift, Part::Tare]);
-            fit(record, solved.row_at(at.index), removed, solved.estimate(drift))
+            fit(
+                record,
+                series(at.meter, false),
+                solved.row_at(at.index),
+                removed,
+                solved.estimate(drift),
+            )
         });
         let of_ties = (0..network.ties.len()).into_par_iter().with_min_len(TASK_ROWS).map(|tie| {
             let removed = solved.fault_size(Fault::Tie(tie));
-            fit(Record::Tie(tie as u32), solved.row(RowKind::Tie(tie)), removed, Estimate::NONE)
+            let series = Fault::Tie(tie).series(network);
+            fit(
+                Record::Tie(tie as u32),
+                series,
+                solved.row(RowKind::Tie(tie)),
+                removed,
+                Estimate::NONE,
+            )
         });
-        of_runs.chain(of_ties).collect()
+        let mut all: Vec<ObservationFit> = of_runs.chain(of_ties).collect();
+        // A suspect has the `w` that its test was decided by.
+        for suspect in self.suspects().iter().filter(|_| self.groups.tests_by_trial(solved)) {
+            match suspect.fault {
+                Fault::Blunder(at) => all[at].w = suspect.size.t(),
+                Fault::Tie(at) => all[network.occupations.len() + at].w = suspect.size.t(),
+                Fault::Tare(_) => {}
+            }
+        }
+        all
     }
 
     /// The runs, in the order of the network.
@@ -154,7 +178,8 @@ impl Fit<'_> {
             let (first, count) = (same[0].0, same.len());
             let signed = same.iter().map(|it| if it.0 == first { it.1 } else { -it.1 });
             let places = first.map(|place| place as usize);
-            let dg_ugal = self.combine(&[(places[1], 1.0), (places[0], -1.0)], None, row);
+            let dg_ugal =
+                self.combine(&[(places[1], 1.0), (places[0], -1.0)], self.scale_datum(), row);
             Leg { places, count, dg_ugal, residual_ugal: signed.sum::<f64>() / count as f64 }
         };
         groups.into_par_iter().with_min_len(TASK_ROWS).map_init(Row::default, leg).collect()
@@ -178,10 +203,15 @@ impl Fit<'_> {
         for at in solved.visits() {
             let (to, shared) =
                 (at.index, solved.equations.parts_at(&mut row, at, &[Part::SharedError]));
-            let error = residual(RowKind::Occupation(to)) + solved.value(shared);
+            let at_station =
+                solved.equations.station_errors.as_ref().map(|it| residual(it.row(to)));
+            let shared = solved.value(shared) + at_station.unwrap_or(0.0);
+            let error = residual(RowKind::Occupation(to)) + shared;
             if let Some(from) = at.previous() {
                 let faults = [Fault::Blunder(from.index), Fault::Blunder(to), Fault::Tare(to)];
-                let over_leg = residual(RowKind::Leg(to)) + residual(RowKind::Jolt(to));
+                let shared = solved.model.shared_jolts.as_ref().and_then(|it| it.before(to));
+                let shared = shared.and_then(|jolt| solved.value_of(jolt)).unwrap_or(0.0);
+                let over_leg = residual(RowKind::Leg(to)) + residual(RowKind::Jolt(to)) + shared;
                 add([from.place(), at.place()], &faults, error - previous + over_leg);
             }
             previous = error;

@@ -2,11 +2,12 @@
 
 use std::mem::discriminant;
 
-use microgal_solver::distribution::{chi_squared_p_value, tau_critical};
+use microgal_solver::distribution::chi_squared_p_value;
 use microgal_survey::settings::{Datum, Drift, DriftPer};
 
 use crate::fault::Fault;
 use crate::fit::adjusted::Fit;
+use crate::snooping::evidence::Evidence;
 
 /// An adjustment as a whole.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -48,7 +49,8 @@ impl Fit<'_> {
         let blunders = solved.found().filter(|found| !matches!(found.fault, Fault::Tare(_)));
         let chi_squared = if dof > 0 { solved.a_priori_chi_squared } else { f64::NAN };
         let fell_back = discriminant(&context.drift) != discriminant(&solved.spec.drift);
-        let lowest = self.scan.critical(tau_critical).into_iter().fold(f64::INFINITY, f64::min);
+        let limit = if self.groups.tests_by_trial(solved) { Evidence::t } else { Evidence::tau };
+        let lowest = self.scan.critical(limit).into_iter().fold(f64::INFINITY, f64::min);
         Summary {
             observations: relative + weighted + priors.count() - blunders.count(),
             dof,

@@ -1,13 +1,13 @@
 //! Tests every occupation and tie for a blunder, and every gap for a tare.
 
-use microgal_solver::distribution::tau_critical;
+use microgal_solver::distribution::normal_critical;
 use microgal_solver::score::Score;
 use microgal_survey::Run;
 use rayon::prelude::*;
 
 use crate::estimate::Estimate;
 use crate::fault::{Fault, Suspect};
-use crate::snooping::{control, select::distinct};
+use crate::snooping::{control, evidence::Evidence, select::distinct};
 use crate::solved::Solved;
 use crate::system::RowKind;
 use crate::variances::groups::VarianceGroups;
@@ -16,6 +16,8 @@ use crate::variances::groups::VarianceGroups;
 const TASK_RUNS: usize = 256;
 /// No `w` up to this fails: on two degrees of freedom, clean data often exceed a lower limit.
 const SMALLEST_LIMIT: f64 = 1.4;
+/// The same where faults are tested by trial.
+const SMALLEST_TRIED: f64 = 0.7;
 /// A redundancy under this is rounding.
 const MIN_REDUNDANCY: f64 = 1e-7;
 /// A fault is not tested if its sd would be over this and its redundancy under `SLACK_REDUNDANCY`.
@@ -36,20 +38,20 @@ pub(crate) struct Scan {
     pub candidates: Vec<Suspect>,
     /// The significance level of one test, such that all together have the chosen one (Šidák).
     pub level: f64,
-    /// Per series, the degrees of freedom behind its variances.
-    dof: Vec<f64>,
+    /// Per series, what its variances rest on.
+    pub evidence: Vec<Evidence>,
 }
 
 impl Scan {
     pub(crate) fn new(solved: &Solved, groups: &VarianceGroups) -> Self {
         let network = solved.context().network;
+        let smallest = if groups.tests_by_trial(solved) { SMALLEST_TRIED } else { SMALLEST_LIMIT };
         let test = |runs: &[Run], ties: usize| {
             let (mut tests, mut candidates) = (0, Vec::new());
             let mut note = |fault, score| {
                 let Some(size) = size(score) else { return };
                 tests += 1;
-                let is_new =
-                    size.t().abs() > SMALLEST_LIMIT && !solved.spec.faults.contains_key(&fault);
+                let is_new = size.t().abs() > smallest && !solved.spec.faults.contains_key(&fault);
                 candidates.extend(is_new.then_some(Suspect { fault, size }));
             };
             runs.iter().for_each(|run| test_run(solved, run, &mut note));
@@ -64,7 +66,7 @@ impl Scan {
         Self {
             candidates: all.into_iter().flat_map(|part| part.1).collect(),
             level: -((-solved.context().significance).ln_1p() / tests.max(1) as f64).exp_m1(),
-            dof: groups.pooled(&solved.series_redundancy()),
+            evidence: Evidence::per_series(solved, groups),
         }
     }
 
@@ -72,7 +74,7 @@ impl Scan {
     /// fail their test, and are no echo of another or of a wrong control value. Strongest is first.
     pub(crate) fn of_suspects(solved: &Solved, groups: &VarianceGroups) -> Self {
         let (scan, context) = (Self::new(solved, groups), solved.context());
-        let failing = scan.exceeding(solved, &scan.critical(tau_critical));
+        let failing = scan.exceeding(solved, &scan.critical(Evidence::tau));
         let mut candidates = distinct(context, failing);
         for (index, w) in control::failing(solved) {
             let station = |place| context.places.station(place);
@@ -84,12 +86,11 @@ impl Scan {
         Self { candidates, ..scan }
     }
 
-    /// Per series, the critical `w`. The `quantile` is Pope's tau for a fault that took part in the
-    /// estimation of the variances, and Student's t for one that did not.
-    pub(crate) fn critical(&self, quantile: fn(f64, f64) -> f64) -> Vec<f64> {
-        let known = quantile(self.level, f64::INFINITY);
-        let of = |dof: &f64| dof.is_finite().then(|| quantile(self.level, dof.max(1e-3)));
-        self.dof.iter().map(|dof| of(dof).unwrap_or(known)).collect()
+    /// Per series, the critical `w` by one of the methods of [`Evidence`].
+    pub(crate) fn critical(&self, limit: fn(&Evidence, f64) -> f64) -> Vec<f64> {
+        let known = normal_critical(self.level);
+        let of = |it: &Evidence| if it.dof.is_finite() { limit(it, self.level) } else { known };
+        self.evidence.iter().map(of).collect()
     }
 
     /// The candidates that exceed the limit of their series.
@@ -102,7 +103,11 @@ impl Scan {
 }
 
 /// A tare in a run's first or last gap is the same as a blunder at that end, and is called so.
-fn test_run(solved: &Solved, Run { occupations, .. }: &Run, mut note: impl FnMut(Fault, Score)) {
+pub(super) fn test_run(
+    solved: &Solved,
+    Run { occupations, .. }: &Run,
+    mut note: impl FnMut(Fault, Score),
+) {
     let (scores, mut scratch) = (solved.scores(), Vec::new());
     for at in occupations.clone() {
         // A run's first occupation ends no leg, so `Leg(at + 1)` never lies in the next run.

@@ -6,12 +6,13 @@
 
 use std::collections::BTreeSet;
 
-use microgal_solver::distribution::{normal_critical, t_critical, tau_critical};
+use microgal_solver::distribution::normal_critical;
 use microgal_survey::Result;
 
-use crate::fault::Fault;
+use crate::fault::{Fault, Rivals, Suspect};
+use crate::meter::median;
 use crate::snooping::scan::{Scan, size};
-use crate::snooping::{control, select::distinct};
+use crate::snooping::{control, evidence::Evidence, joint_rivals, rivals, select::distinct};
 use crate::solved::Solved;
 use crate::system::RowKind;
 use crate::variances::groups::VarianceGroups;
@@ -34,6 +35,14 @@ enum Pass {
     Final,
 }
 
+/// What a trial found.
+#[derive(Default)]
+pub(crate) struct Findings {
+    /// Strongest first, each with its size and sd in the solution that allows for it.
+    pub suspects: Vec<Suspect>,
+    pub rivals: Vec<Rivals>,
+}
+
 pub(crate) struct Search<'a> {
     pub groups: &'a VarianceGroups,
     pub progress: &'a dyn Fn(&str),
@@ -43,6 +52,9 @@ impl Search<'_> {
     pub(crate) fn run<'a>(&self, mut solved: Solved<'a>) -> Result<Solved<'a>> {
         let estimated = self.groups.count > 0;
         solved = self.sift(solved, if estimated { Pass::Lenient } else { Pass::Final })?;
+        if self.groups.tests_by_trial(&solved) {
+            solved = self.try_strongest(solved)?;
+        }
         if estimated && solved.found().next().is_some() {
             solved = solved.respecify(|spec| spec.faults.retain(|_, found| found.is_none()))?;
             solved = self.sift(solved, Pass::VariancesHeld)?;
@@ -50,6 +62,58 @@ impl Search<'_> {
         }
         if !solved.spec.loose_control.is_empty() {
             solved = self.reweigh(solved.respecify(|spec| spec.loose_control.clear())?)?;
+        }
+        Ok(solved)
+    }
+
+    /// Finds the faults that `run` would take out, with their rivals, and leaves them in.
+    pub(crate) fn trial<'a>(&self, solved: Solved<'a>) -> Result<(Solved<'a>, Findings)> {
+        let mut solved = self.run(solved)?;
+        let now = |it: &Suspect| Some(Suspect { size: solved.fault_size(it.fault)?, ..*it });
+        let mut suspects = Vec::from_iter(solved.found().filter_map(now));
+        if suspects.is_empty() {
+            return Ok((solved, Findings::default()));
+        }
+        suspects.sort_by(|a, b| b.strength().total_cmp(&a.strength()));
+        let scan = Scan { candidates: Vec::new(), ..Scan::new(&solved, self.groups) };
+        let (alone, _) = rivals::find(&solved, &scan);
+        let mut rivals;
+        (solved, rivals) = joint_rivals::find(solved, self.groups)?;
+        rivals.extend(alone);
+        rivals.iter_mut().for_each(|it| it.shift_ugal = None);
+        solved = solved.respecify(|spec| spec.faults.retain(|_, found| found.is_none()))?;
+        Ok((self.reweigh(solved)?, Findings { suspects, rivals }))
+    }
+
+    /// Takes out the strongest fault for as long as it is significant once it is out. In a small
+    /// network a fault swells the variances so much that no limit on its `w` can find it before.
+    fn try_strongest<'a>(&self, mut solved: Solved<'a>) -> Result<Solved<'a>> {
+        'faults: while solved.dof() > 0 {
+            let strongest = |solved: &Solved| {
+                let first = *distinct(solved.context(), Scan::new(solved, self.groups).candidates)
+                    .first()?;
+                let by_control = control::failing(solved).first().map_or(0.0, |&(_, w)| w);
+                (!control::explains(by_control, &first)).then_some(first)
+            };
+            // The fault may have swollen the wrong variance, so the prior's ratios get a say too.
+            let mut tries = Vec::from_iter(strongest(&solved));
+            if solved.start_from_prior(&self.groups.components).is_ok() {
+                tries.extend(strongest(&solved));
+            }
+            tries.dedup_by_key(|it| it.fault);
+            let before = solved.spec.faults.clone();
+            for tried in tries {
+                solved = self.reweigh(solved.respecify(|spec| {
+                    spec.faults.clone_from(&before);
+                    spec.faults.insert(tried.fault, Some(tried));
+                })?)?;
+                let limits = Scan::new(&solved, self.groups).critical(Evidence::t);
+                let size = solved.fault_size(tried.fault).map_or(0.0, |size| size.t().abs());
+                if size > limits[tried.fault.series(solved.context().network)] {
+                    continue 'faults;
+                }
+            }
+            return self.reweigh(solved.respecify(|spec| spec.faults = before)?);
         }
         Ok(solved)
     }
@@ -68,9 +132,9 @@ impl Search<'_> {
             let limits = match pass {
                 Pass::Lenient => lenient_limits(&solved, &scan),
                 Pass::VariancesHeld => {
-                    held.get_or_insert_with(|| scan.critical(t_critical)).clone()
+                    held.get_or_insert_with(|| scan.critical(Evidence::t)).clone()
                 }
-                Pass::Final => scan.critical(tau_critical),
+                Pass::Final => scan.critical(Evidence::tau),
             };
             let mut failing = scan.exceeding(&solved, &limits);
             failing.retain(|candidate| !struck.contains(&candidate.fault));
@@ -87,13 +151,14 @@ impl Search<'_> {
             }
             let least = added.first().map_or(0.0, |first| SHARE_OF_STRONGEST * first.strength());
             added.retain(|candidate| candidate.strength() >= least);
-            // Some redundancy must stay to judge them by.
-            let spare = solved.dof().saturating_sub(usize::from(self.groups.count > 0));
+            // Some redundancy, or a prior, must stay to judge them by.
+            let needs_one = self.groups.count > 0 && !self.groups.has_prior();
+            let spare = solved.dof().saturating_sub(usize::from(needs_one));
             added.truncate(spare.div_ceil(4));
 
             let mut dropped = BTreeSet::new();
             if added.is_empty() {
-                dropped = unneeded(&solved, held.as_ref().unwrap_or(&scan.critical(t_critical)));
+                dropped = unneeded(&solved, held.as_ref().unwrap_or(&scan.critical(Evidence::t)));
                 if dropped.is_empty() {
                     solved.status.search_unfinished = false;
                     break;
@@ -134,11 +199,8 @@ fn lenient_limits(solved: &Solved, scan: &Scan) -> Vec<f64> {
         let tied = meter.ties.iter().map(|&(tie, _)| solved.row(RowKind::Tie(tie)));
         [read.filter_map(w).collect(), tied.filter_map(w).collect()]
     });
-    let limit = |(limit, mut sizes): (f64, Vec<f64>)| {
-        let middle = sizes.len() / 2;
-        let median =
-            (!sizes.is_empty()).then(|| *sizes.select_nth_unstable_by(middle, f64::total_cmp).1);
-        median.map_or(limit, |median| limit.min(lenient * (median / MEDIAN_W).min(1.0)))
+    let limit = |(limit, sizes): (f64, Vec<f64>)| {
+        median(sizes).map_or(limit, |median| limit.min(lenient * (median / MEDIAN_W).min(1.0)))
     };
-    scan.critical(tau_critical).into_iter().zip(series).map(limit).collect()
+    scan.critical(Evidence::tau).into_iter().zip(series).map(limit).collect()
 }

@@ -76,8 +76,10 @@ labels! {
         TieBlunder(Tie) = "tie_blunder",
         /// The sum of a run's tares, up to the one just before this occupation.
         TareSum(Occupation) = "tare_sum",
-        /// The error of the set-up that starts with this occupation.
-        SetUpError(Occupation) = "set_up_error",
+        /// Gravity plus a meter's own error, at the place that it first visits with this occupation.
+        SeenGravity(Occupation) = "seen_gravity",
+        /// The jolt of all meters that drove this leg together, under the first of them.
+        SharedJolt(Leg) = "shared_jolt",
         CommonNoise(Serial) = "common_noise",
     }
 }
@@ -96,9 +98,15 @@ labels! {
         KnotStep(Occupation) = "knot_step",
         /// The step of the drift rate up to this occupation.
         RateStep(Occupation) = "rate_step",
+        /// Gravity less that which a meter sees. Its residual is the meter's error at the station.
+        StationError(Occupation) = "station_error",
         Prior(Column) = "prior",
         /// Holds an unknown at zero where no control fixes the network's level.
         Datum(Column) = "datum",
+        /// What is known of a meter's first scale, where the project gives none.
+        ScalePrior(Instrument) = "scale_prior",
+        /// The step of a meter's scale since its previous campaign.
+        ScaleStep(Instrument) = "scale_step",
         MeanScale(Serial) = "mean_scale",
     }
 }

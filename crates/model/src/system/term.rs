@@ -3,6 +3,7 @@
 use microgal_survey::{Id, Occupation, ReducedTie, Run};
 
 use crate::context::Context;
+use crate::meter::Meter;
 use crate::specification::Specification;
 use crate::system::builder::{Row, System};
 
@@ -17,6 +18,19 @@ pub(crate) trait Term: std::fmt::Debug + Send + Sync {
 
     /// Adds its part of an occupation. A leg is its end less its start.
     fn add_to(&self, _row: &mut Row, _at: &Visit) {}
+
+    /// The known variance that it adds to an occupation.
+    fn variance_at(&self, _at: &Visit) -> f64 {
+        0.0
+    }
+
+    /// The most unknowns that it shares with other runs, for each occupation.
+    fn shared_per_occupation(&self) -> usize {
+        0
+    }
+
+    /// Writes the rows that belong to a meter and to none of its runs.
+    fn after_runs(&self, _system: &mut System, _meter: &Meter) {}
 
     /// Adds its part of a row of a ties table.
     fn add_to_tie(&self, _row: &mut Row, _tie: TableTie) {}

@@ -6,9 +6,10 @@ use microgal_survey::settings::Parameter;
 use microgal_survey::{Error, Id, Result, Warning, listed};
 
 use crate::context::unsupported;
-use crate::system::{Context, Role, System, Term, Unknown, Variance};
+use crate::system::{Context, Meter, Role, System, Term, Unknown, Variance};
 use crate::terms::mean_scale::MeanScales;
 use crate::terms::property::{Estimable, Estimated, Property};
+use crate::terms::scale_priors::ScalePriors;
 use crate::terms::{nonlinear, periodic, pressure, scale, temperature};
 
 /// The test of held scales keeps a dense matrix of up to this many meters.
@@ -25,6 +26,13 @@ fn estimable(parameter: Parameter) -> Result<&'static Estimable> {
     })
 }
 
+/// Whether a meter's scale is estimated without being asked for. A meter's own `estimate` lists all
+/// that is estimated for it.
+fn by_default(context: &Context, Meter { settings, .. }: &Meter) -> bool {
+    let is_open = settings.scale.or(settings.scale_sd).is_none() && settings.estimate.is_none();
+    is_open && context.errors.scale_prior_ppm.is_some()
+}
+
 #[derive(Debug)]
 pub(crate) struct Calibration {
     /// The kinds of property whose terms the equations need.
@@ -32,6 +40,7 @@ pub(crate) struct Calibration {
     /// Per meter, its estimated properties.
     pub estimated: Vec<Vec<Estimated>>,
     pub mean_scales: MeanScales,
+    pub scale_priors: ScalePriors,
     /// The meters whose scales are held and have others in their campaign to be tested against.
     probed: Vec<usize>,
 }
@@ -49,7 +58,9 @@ impl Calibration {
             for meter in &context.meters {
                 let prior_sd = kind.prior.and_then(|(_, sd)| sd(meter.settings));
                 let is_asked = prior_sd.map_or(meter.estimate.contains(&parameter), |sd| sd > 0.0);
-                if is_asked && (prior_sd.is_some() || (kind.is_observed)(context, meter)) {
+                let is_wanted =
+                    is_asked || parameter == Parameter::Scale && by_default(context, meter);
+                if is_wanted && (prior_sd.is_some() || (kind.is_observed)(context, meter)) {
                     for (unknown, property, given, unit) in (kind.unknowns)(context, meter) {
                         let own = Estimated { unknown, property, given, unit, prior_sd, kind };
                         estimated[meter.index].push(own);
@@ -69,8 +80,13 @@ impl Calibration {
             // The term of the scale also writes the probes.
             kinds.extend((is_used || parameter == Parameter::Scale).then_some(kind));
         }
-        let mean_scales = MeanScales::hold(context, &mut estimated);
-        let mut all = Self { kinds, estimated, mean_scales, probed: Vec::new() };
+        let has_priors =
+            context.errors.scale_prior_ppm.or(context.errors.scale_change_ppm).is_some();
+        let (scale_priors, mean_scales) = match has_priors {
+            true => ScalePriors::new(context, &mut estimated),
+            false => (ScalePriors::default(), MeanScales::hold(context, &mut estimated)),
+        };
+        let mut all = Self { kinds, estimated, mean_scales, scale_priors, probed: Vec::new() };
         let mut held = vec![Vec::new(); context.network.campaigns.len()];
         for meter in context.meters.iter().filter(|_| !all.kinds.is_empty()) {
             if all.find(meter.index, Property::Scale).is_none() && meter.range_ugal > 0.0 {
@@ -112,6 +128,7 @@ impl Term for Calibration {
             let Some(variance) = own.prior_sd.map(|sd| (sd / own.unit).powi(2)) else { continue };
             system.declare_random(own.unknown, Role::Dense, Variance::fixed(variance));
         }
+        self.scale_priors.constrain(system);
         self.mean_scales.constrain(system);
     }
 }

@@ -50,11 +50,6 @@ impl Gravity {
         Self { base_mgal, values, rates, couples_campaigns }
     }
 
-    /// The most unknowns that one place has.
-    pub(crate) fn columns_per_place(&self) -> usize {
-        if self.rates.is_empty() { 1 } else { 2 }
-    }
-
     /// Adds `factor` times gravity at a place, counted from `base_mgal`.
     fn add_place(&self, row: &mut Row, place: usize, factor: f64) {
         let (owner, approximate) = self.values[place];
@@ -111,7 +106,15 @@ impl Term for Gravity {
     }
 
     fn add_to(&self, row: &mut Row, at: &Visit) {
-        self.add_place(row, at.place(), 1.0);
+        match at.context.errors.station_errors {
+            // That term has the unknown, which is counted from the same approximate value.
+            true => row.known += self.values[at.place()].1,
+            false => self.add_place(row, at.place(), 1.0),
+        }
+    }
+
+    fn shared_per_occupation(&self) -> usize {
+        if self.rates.is_empty() { 1 } else { 2 }
     }
 
     fn add_to_tie(&self, row: &mut Row, TableTie { places: [from, to], .. }: TableTie) {

@@ -22,7 +22,7 @@ type Sum = Vec<(Unknown, f64)>;
 pub(crate) struct MeanScales {
     /// The weighted sums of scale corrections that are held at zero.
     sums: Vec<Sum>,
-    /// The meters whose scales those sums link across campaigns.
+    /// The meters whose scales are linked across campaigns.
     pub linked: Vec<usize>,
 }
 
@@ -42,11 +42,7 @@ impl MeanScales {
         let together = change == Change::None || network.campaigns.len() == 1;
         let campaigns = listed(groups.iter().filter_map(campaign));
         let when = if together { String::new() } else { format!(" in {campaigns}") };
-        let message = format!(
-            "Nothing fixes the scale of the network{when}, so the meters' mean scale is held and \
-             only their ratios are estimated. Two control values far apart, or a `scale_sd`, would fix it."
-        );
-        context.warnings.push(Warning::new("mean-scale-held", message));
+        Self::warn(context, &when);
 
         let name = |&index: &usize| &*network.instruments[index].meter;
         if groups.iter().any(|group| group.iter().map(name).ne(first.iter().map(name))) {
@@ -54,16 +50,35 @@ impl MeanScales {
         }
         let (alone, groups): (Vec<_>, Vec<_>) = groups.iter().partition(|group| group.len() == 1);
         alone.iter().for_each(|group| estimated[group[0]].retain(|it| !is_free(it)));
-        let mean =
-            |all: &Vec<_>| all.iter().map(|&at| (Scale(at), 1.0 / all.len() as f64)).collect();
-        Self { sums: groups.into_iter().map(mean).collect(), linked: Vec::new() }
+        Self { sums: groups.into_iter().map(|group| mean(group)).collect(), linked: Vec::new() }
     }
+
+    /// Holds nothing, where priors link these meters' scales.
+    pub(super) fn linking(linked: Vec<usize>) -> Self {
+        Self { sums: Vec::new(), linked }
+    }
+
+    pub(super) fn warn(context: &mut Context, when: &str) {
+        let message = format!(
+            "Nothing fixes the scale of the network{when}, so the meters' mean scale is held and \
+             only their ratios are estimated. Two control values far apart, or a `scale_sd`, would fix it."
+        );
+        context.warnings.push(Warning::new("mean-scale-held", message));
+    }
+}
+
+fn mean(meters: &[usize]) -> Sum {
+    meters.iter().map(|&at| (Scale(at), 1.0 / meters.len() as f64)).collect()
+}
+
+/// The sd of a condition on scales that is to hold exactly.
+pub(super) fn rigid_ppm(context: &Context) -> f64 {
+    SLACK_UGAL / context.meters.iter().map(|it| it.range_ugal).fold(1.0, f64::max) / PPM
 }
 
 impl Term for MeanScales {
     fn constrain(&self, system: &mut System) {
-        let widest = system.context.meters.iter().map(|it| it.range_ugal).fold(1.0, f64::max);
-        let variance = Variance::fixed((SLACK_UGAL / widest / PPM).powi(2));
+        let variance = Variance::fixed(rigid_ppm(system.context).powi(2));
         for (number, sum) in self.sums.iter().enumerate() {
             system.add_condition(RowKind::MeanScale(number), sum, variance);
         }

@@ -4,21 +4,16 @@
 //! Each occupation has a level `d` and a rate `r`. Neighbours are joined by two independent rows:
 //! `Δr`, with variance `q₁Δt`, and `Δd − Δt·r̄`, with variance `q₂Δt + q₁Δt³/12`.
 
-use crate::meter::hours;
-use crate::system::Unknown::{DriftLevel, DriftRate, MeterRate};
-use crate::system::{Role, Row, RowKind, Source, System, Term, Variance, Visit};
-
-/// Readings that are logged to the minute are never taken to be closer than one.
-const MIN_INTERVAL_H: f64 = 1.0 / 60.0;
-/// The `q₂` of a meter that is not moved, in µGal²/h: next to nothing.
-const AT_REST: f64 = 1.0;
+use crate::meter::{MIN_INTERVAL_H, hours};
+use crate::system::Unknown::{DriftLevel, DriftRate, MeterRate, SharedJolt};
+use crate::system::{Role, Row, RowKind, Source, System, Term, Visit};
+use crate::terms::shared_jolts::SharedJolts;
 
 #[derive(Debug)]
 pub(crate) struct RandomWalk {
     /// Whether the rate carries on across runs; otherwise each starts afresh about a mean rate.
     pub carried: bool,
-    /// Per occupation, whether the meter was not moved before it. Past its end, it was.
-    pub at_rest: Vec<bool>,
+    pub shared: SharedJolts,
 }
 
 impl Term for RandomWalk {
@@ -62,14 +57,14 @@ impl Term for RandomWalk {
             }
         }
         if in_run {
-            let jolts = match self.at_rest.get(now) == Some(&true) {
-                true => Variance::fixed(AT_REST * interval),
-                false => system.variance(Source::Jolts, at.meter, interval),
-            };
+            let jolts = system.variance(Source::Jolts, at.meter, interval);
             let (wander, by) = system.component(Source::Wander, at.meter, interval.powi(3) / 12.0);
             let end = |at, sign| [(DriftLevel(at), sign), (DriftRate(at), hours / 2.0)];
-            let step = [end(before, 1.0), end(now, -1.0)];
-            system.add_condition(RowKind::Jolt(now), step.as_flattened(), jolts.plus(wander, by));
+            // An unknown that was never declared adds nothing.
+            let shared = self.shared.before(now).unwrap_or(SharedJolt(now));
+            let ([a, b], [c, d]) = (end(before, 1.0), end(now, -1.0));
+            let step = [(shared, 1.0), a, b, c, d];
+            system.add_condition(RowKind::Jolt(now), &step, jolts.plus(wander, by));
         }
     }
 

@@ -47,12 +47,12 @@ pub(crate) fn choose(solved: &mut Solved) -> Result<VarianceGroups> {
             let is_own = if is_noise { choice & OWN_NOISE != 0 } else { has_own_drift };
             let (own, is_estimated) =
                 (it.series.filter(|_| is_own), needs(it.source) & !choice == 0);
-            start.push(if is_estimated { 1.0 } else { it.floor(None) });
+            start.push(if is_estimated { 1.0 } else { it.floor() });
             if is_estimated {
                 let key = (dof >= DOF_TO_CHOOSE).then_some((it.source, own));
                 let group = keys.iter().position(|&other| other == key).unwrap_or(keys.len());
                 keys.extend((group == keys.len()).then_some(key));
-                *estimate = Component::estimated(group, it.floor(None));
+                *estimate = Component::estimated(group, it.floor());
             }
             it.series.filter(|_| is_noise).inspect(|&at| groups.pools[at] = own.or(Some(0)));
         }
@@ -70,7 +70,7 @@ pub(crate) fn choose(solved: &mut Solved) -> Result<VarianceGroups> {
 /// What a choice must have for a source to be estimated.
 fn needs(source: Source) -> u8 {
     match source {
-        Source::Noise | Source::TieNoise | Source::SetUp => 0,
+        Source::Noise | Source::TieNoise | Source::StationError | Source::SharedJolts => 0,
         Source::Jolts | Source::Wander | Source::RateSpread => UNSTEADY_DRIFT,
         Source::CommonNoise => COMMON_NOISE,
     }

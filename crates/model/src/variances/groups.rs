@@ -6,7 +6,7 @@ use microgal_solver::distribution::f_p_value;
 use microgal_survey::Network;
 
 use crate::fault::Suspect;
-use crate::noise::{Source, series};
+use crate::noise::series;
 use crate::solved::Solved;
 
 /// The redundancy that a meter needs for one variance of its own.
@@ -85,9 +85,7 @@ impl VarianceGroups {
                     self.pools[series(index)] = Some(series(members[0]));
                     for (k, &source) in sources.iter().enumerate() {
                         let Some(at) = all.find(source, index) else { continue };
-                        let is_rounded = source == Source::Noise && sources.len() > 1;
-                        let rounding = solved.model.set_ups[index].filter(|_| is_rounded);
-                        let floor = all.all[at].floor(rounding);
+                        let floor = all.all[at].floor();
                         self.components[at] = Component::estimated(first + k * apart, floor);
                     }
                 }
@@ -95,7 +93,7 @@ impl VarianceGroups {
             }
         }
         for (at, shared) in all.all.iter().enumerate().filter(|(_, it)| it.series.is_none()) {
-            self.components[at] = Component::estimated(self.count, shared.floor(None));
+            self.components[at] = Component::estimated(self.count, shared.floor());
             self.count += 1;
         }
         self
@@ -142,6 +140,16 @@ impl VarianceGroups {
             Some(_) => VarianceSource::Shared,
         };
         self.pooled(&vec![1.0; self.pools.len()]).chunks(2).map(source).collect()
+    }
+
+    /// Whether the estimates have priors.
+    pub(crate) fn has_prior(&self) -> bool {
+        self.components.iter().any(|component| component.centre().is_some())
+    }
+
+    /// Whether a fault is tested by solving with it and without it, and not by its `w` alone.
+    pub(crate) fn tests_by_trial(&self, solved: &Solved) -> bool {
+        self.has_prior() && solved.is_small()
     }
 
     /// Per series, the sum of `values` over its pool, or infinity if it is in none. For the

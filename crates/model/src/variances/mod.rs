@@ -1,4 +1,6 @@
-//! Which variance components are estimated, and which of them share one estimate.
+//! Which variance components are estimated, which of them share one estimate, and their priors.
 
 pub(crate) mod akaike;
 pub(crate) mod groups;
+pub(crate) mod prior;
+pub(crate) mod scale_widths;

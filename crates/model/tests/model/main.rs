@@ -46,7 +46,8 @@ impl Form {
 
     /// Adjusts with this drift and the given variances.
     fn adjust(self, network: &Network, mut options: Options) -> Fit<'_> {
-        let mut settings = Settings::default();
+        // The further errors of edition 2 have their dense test with the simulator.
+        let mut settings = record!(Settings { edition: 1 });
         let model = &mut settings.model;
         model.variance = Variances::Given;
         match self {

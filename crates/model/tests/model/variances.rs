@@ -11,7 +11,10 @@ fn a_redundancy_of_just_enough_always_gets_noise_and_jolts_apart() {
             network.occupations.truncate(occupations);
             network.runs.truncate(3);
             network.runs[2].occupations.end = occupations;
-            let fit = microgal_model::adjust(&network, &Settings::default(), &|_| {}).unwrap();
+            let mut settings = Settings::default();
+            (settings.model.variance_prior, settings.model.station_errors) =
+                (Some(false), Some(false));
+            let fit = microgal_model::adjust(&network, &settings, &|_| {}).unwrap();
             assert_eq!(fit.summary().dof, dof);
             // Their a priori sds are equal, and one common factor keeps them so.
             let meter = &fit.meters()[0];

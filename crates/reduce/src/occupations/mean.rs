@@ -1,5 +1,6 @@
 //! The weighted mean of the readings of one set-up.
 
+use microgal_survey::units::UGAL_PER_MGAL;
 use microgal_survey::{Corrections, Maybe, Occupation, Reading, record};
 
 /// The error that no length of reading averages away. It keeps one quiet reading from deciding.
@@ -42,11 +43,14 @@ fn weighted_mean(first: Reduced, reduced: &[Reduced], readings: &[&Reading]) -> 
         start + terms.sum::<f64>() / total
     };
     let of_some = |value: fn(&Reduced) -> Maybe| Maybe::from(of(&|one| value(one).or(f64::NAN)));
+    let (reduced_mgal, count) = (of(&|one| one.0.reduced_mgal), reduced.len() as f64);
+    let squares = of(&|one| (one.0.reduced_mgal - reduced_mgal).powi(2)).max(0.0);
     let occupation = record!(Occupation {
         time: first.0.time.plus_hours(of(&|one| one.0.time.hours_since(first.0.time))),
         reading: of(&|one| one.0.reading),
-        reduced_mgal: of(&|one| one.0.reduced_mgal),
+        reduced_mgal,
         sd_ugal,
+        scatter_ugal: Maybe::from(UGAL_PER_MGAL * (squares * count / (count - 1.0)).sqrt()),
         per_scale_mgal: of(&|one| one.0.per_scale_mgal),
         pressure_hpa: of_some(|one| one.0.pressure_hpa),
         temperature_c: of_some(|one| one.0.temperature_c),

@@ -11,6 +11,7 @@ use microgal_survey::{
     Clock, Corrections, Diagnostic, Error, Id, InstrumentId, Network, Occupation, PressureSource,
     Reading, Result, Run, Station, record,
 };
+use rayon::iter::Either;
 use rayon::prelude::*;
 
 pub use reading::{middle_time, sensor_height_m};
@@ -24,21 +25,14 @@ use crate::tide::Tides;
 use reading::Meter;
 use weather::Weather;
 
-/// Whether two readings that follow each other belong to one set-up.
-#[inline]
-pub(crate) fn same_occupation(a: &Reading, b: &Reading) -> bool {
-    let top = |reading: &Reading| reading.logged.as_ref().and_then(|it| it.top_height_m.get());
-    a.occupation.is_some()
-        && (a.occupation, a.station, a.height_m) == (b.occupation, b.station, b.height_m)
-        && top(a) == top(b)
-}
-
 fn set_ups<'a, 'r>(
-    job: Job,
+    job: Job<'a>,
     run: &'a [&'r Reading],
 ) -> impl Iterator<Item = &'a [&'r Reading]> + use<'a, 'r> {
-    let merge = job.steps.merge_occupations;
-    run.chunk_by(move |a, b| merge && same_occupation(a, b))
+    match job.steps.merge_occupations {
+        true => Either::Left(job.selection.set_ups.of(run)),
+        false => Either::Right(run.chunks(1)),
+    }
 }
 
 /// Everything that the reduction of a run looks up.

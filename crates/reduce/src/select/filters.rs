@@ -4,7 +4,6 @@ use microgal_survey::settings::ReduceSettings;
 use microgal_survey::{Maybe, Reading};
 
 use super::{Cause, Record, Selection};
-use crate::occupations::same_occupation;
 
 impl Selection<'_> {
     pub(crate) fn filter(&mut self, limits: &ReduceSettings) {
@@ -13,7 +12,7 @@ impl Selection<'_> {
         }
         for run in &mut self.runs {
             let mut kept = Vec::with_capacity(run.readings.len());
-            for set_up in run.readings.chunk_by(|a, b| same_occupation(a, b)) {
+            for set_up in self.set_ups.of(&run.readings) {
                 let last_sound = set_up.iter().rposition(|row| disturbance(row, limits).is_none());
                 for (index, &reading) in set_up.iter().enumerate() {
                     let elapsed_s = (reading.time.ms() - set_up[0].time.ms()) as f64 / 1e3;

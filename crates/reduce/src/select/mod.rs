@@ -5,6 +5,7 @@ mod exclude;
 mod filters;
 mod outline;
 mod runs;
+mod set_ups;
 
 use std::collections::BTreeMap;
 
@@ -16,6 +17,7 @@ use microgal_survey::{
 pub(crate) use calendar::{Calendar, in_zone, zone_warning};
 use exclude::{Row, Rules, Stage};
 use outline::Outline;
+pub(crate) use set_ups::SetUps;
 
 /// One meter's readings with one zero point, in order of time.
 pub(crate) struct Sequence<'a> {
@@ -35,6 +37,7 @@ pub(crate) struct Selection<'a> {
     pub(crate) runs: Vec<Sequence<'a>>,
     pub(crate) ties: Vec<(&'a Tie, CampaignId)>,
     pub(crate) control: Vec<&'a Control>,
+    pub(crate) set_ups: SetUps,
     left_out: Vec<(Record<'a>, Cause)>,
     remarks: Vec<Warning>,
 }
@@ -89,6 +92,7 @@ impl<'a> Selection<'a> {
             runs: Vec::new(),
             ties: Vec::new(),
             control: Vec::new(),
+            set_ups: SetUps::default(),
             left_out: Vec::new(),
             remarks: Vec::new(),
         };

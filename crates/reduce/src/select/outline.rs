@@ -6,7 +6,6 @@ use microgal_survey::{Id, Reading, Survey};
 use rayon::prelude::*;
 
 use super::Selection;
-use crate::occupations::same_occupation;
 
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Outline {
@@ -24,7 +23,10 @@ impl Selection<'_> {
     /// Fills each run's outline, and returns for each station of the survey whether a row visits it.
     pub(crate) fn outline(&mut self, survey: &Survey) -> Vec<bool> {
         let visited: Vec<AtomicBool> = survey.stations.all().iter().map(|_| false.into()).collect();
-        self.runs.par_iter_mut().for_each(|run| run.outline = outline(&run.readings, &visited));
+        self.runs.par_iter_mut().for_each(|run| {
+            let set_ups = self.set_ups.of(&run.readings).count();
+            run.outline = Outline { set_ups, ..outline(&run.readings, &visited) };
+        });
         for station in self.ties.iter().flat_map(|(tie, _)| [tie.from, tie.to]) {
             visited[station.index()].store(true, Relaxed);
         }
@@ -39,7 +41,6 @@ fn outline(run: &[&Reading], visited: &[AtomicBool]) -> Outline {
     for &reading in run {
         let [low, high] = outline.range;
         outline.range = [low.min(reading.reading), high.max(reading.reading)];
-        outline.set_ups += usize::from(!before.is_some_and(|it| same_occupation(it, reading)));
         outline.sum_ms += i128::from(reading.time.ms());
         outline.has_logs |= reading.logged.is_some();
         outline.one_clock &= before.is_none_or(|it| it.time.clock() == reading.time.clock());

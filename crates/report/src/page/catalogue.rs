@@ -8,6 +8,7 @@ const TABLES: &[[&str; 4]] = &[
     ["adjust", "parameters", "Estimated properties of the meters", "Each is tested against its given value."],
     ["adjust", "observations", "Observations", "A residual is observed minus adjusted, and w is the residual in its own sds. MDB is the smallest blunder that the test would find."],
     ["adjust", "tares", "Tares", "Steps in a meter's zero point, at the first reading after each."],
+    ["adjust", "rivals", "Faults that look the same", "Each would explain the misfit of a suspect about as well, so only the field book or a new reading can decide."],
     ["adjust", "suspects", "Blunders and tares that the tests point to", "Look each up in the field book, at the file and line given."],
     ["adjust", "control", "Control", "The residual is given minus adjusted; the misclosure is given minus what the rest of the network says."],
     ["adjust", "ties", "Adjusted ties", "Each measured leg, as to minus from."],

@@ -16,7 +16,7 @@ use foldhash::HashSet;
 use microgal_results::{Document, Tables};
 use microgal_survey::Name;
 
-use crate::view::verdict::Verdict;
+use crate::view::verdict::{Verdict, by_level};
 use crate::view::words::{counted, harmless, shortened};
 use figure::Figure;
 use sheet::{Sheet, Sheets};
@@ -35,8 +35,8 @@ pub(crate) struct Page<'a> {
     version: &'a str,
     command: &'static str,
     verdict: Verdict,
-    /// The code and the message of each.
-    warnings: Vec<(&'a str, String)>,
+    /// The level, the code, and the message of each, the gravest first.
+    warnings: Vec<(&'static str, &'a str, String)>,
     sections: Vec<Section>,
 }
 
@@ -128,13 +128,14 @@ impl<'a> Page<'a> {
     }
 }
 
-fn warnings(document: &Document) -> Vec<(&str, String)> {
-    let shown = document.warnings.iter().take(MOST_WARNINGS);
-    let mut warnings: Vec<(&str, String)> =
-        shown.map(|warning| (&*warning.code, sentence(&warning.message))).collect();
+fn warnings(document: &Document) -> Vec<(&'static str, &str, String)> {
+    let shown = by_level(document).into_iter().flatten().take(MOST_WARNINGS);
+    let mut warnings =
+        Vec::from_iter(shown.map(|it| (it.level.name(), &*it.code, sentence(&it.message))));
     let more = document.warnings.len() - warnings.len();
     if more > 0 {
-        warnings.push(("more", format!("result.json has {}.", counted(more, "more warning"))));
+        let message = format!("result.json has {}.", counted(more, "more warning"));
+        warnings.push(("note", "more", message));
     }
     warnings
 }

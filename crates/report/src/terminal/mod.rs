@@ -4,30 +4,39 @@ mod screen;
 mod tables;
 
 use microgal_results::{Document, Tables};
+use microgal_survey::{Level, Warning};
 
-use crate::view::verdict::{Tone, Verdict};
+use crate::view::verdict::{Tone, Verdict, by_level};
 use screen::{Screen, Style};
 
-/// A result at a glance: the verdict, the key tables cut to length, and the warnings.
+/// A result at a glance: the verdict, the grave warnings, the key tables cut to length, and the
+/// other warnings.
 ///
 /// With `colour` the text has ANSI styles; it never has another control sequence.
 pub fn summary(document: &Document, colour: bool) -> String {
-    let mut screen = Screen::new(colour);
+    let (mut screen, [grave, notes]) = (Screen::new(colour), by_level(document));
     show_verdict(&Verdict::of(document), &mut screen);
-    tables::show(&document.tables, &mut screen);
-    if !document.warnings.is_empty() {
-        screen.line(Style::Plain, "");
-    }
-    for warning in &document.warnings {
-        screen.paragraph(Style::Yellow, &format!("warning [{}]: ", warning.code), &warning.message);
-    }
+    show_warnings(&grave, &mut screen);
+    tables::show(&document.tables, grave.is_empty(), &mut screen);
+    show_warnings(&notes, &mut screen);
     if let Tables::Check(check) = &document.tables {
         screen.table("Measure again", &check.remeasure, "from to campaign reason", 100);
     }
     screen.finish()
 }
 
+fn style(tone: Tone) -> Style {
+    match tone {
+        Tone::Passed => Style::Green,
+        Tone::Note => Style::Cyan,
+        Tone::Failed => Style::Red,
+    }
+}
+
 fn show_verdict(verdict: &Verdict, screen: &mut Screen) {
+    if let Some((tone, word, reason)) = &verdict.trust {
+        screen.paragraph(style(*tone), &format!("Verdict: {word}. "), reason);
+    }
     screen.line(Style::Bold, &verdict.headline);
     for line in &verdict.basis {
         screen.paragraph(Style::Plain, "", line);
@@ -36,11 +45,19 @@ fn show_verdict(verdict: &Verdict, screen: &mut Screen) {
         screen.line(Style::Plain, "");
     }
     for (tone, text) in &verdict.tests {
-        let style = match tone {
-            Tone::Passed => Style::Green,
-            Tone::Note => Style::Cyan,
-            Tone::Failed => Style::Red,
+        screen.paragraph(style(*tone), &format!("  {:7}", tone.word()), text);
+    }
+}
+
+fn show_warnings(warnings: &[&Warning], screen: &mut Screen) {
+    if !warnings.is_empty() {
+        screen.line(Style::Plain, "");
+    }
+    for Warning { code, message, level, .. } in warnings {
+        let (style, level) = match level {
+            Level::Note => (Style::Yellow, String::new()),
+            Level::Doubtful | Level::Unsound | _ => (Style::Red, format!("({}) ", level.name())),
         };
-        screen.paragraph(style, &format!("  {:7}", tone.word()), text);
+        screen.paragraph(style, &format!("warning [{code}]: {level}"), message);
     }
 }

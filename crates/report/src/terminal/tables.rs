@@ -16,9 +16,9 @@ use crate::view::{grouped, largest_first};
 const FEW: usize = 10;
 const MANY: usize = 40;
 
-pub(super) fn show(tables: &Tables, screen: &mut Screen) {
+pub(super) fn show(tables: &Tables, is_sound: bool, screen: &mut Screen) {
     match tables {
-        Tables::Adjust(tables) => adjust(tables, screen),
+        Tables::Adjust(tables) => adjust(tables, is_sound, screen),
         Tables::Runs(tables) => runs(tables, screen),
         Tables::Gradient(tables) => gradient(tables, screen),
         Tables::PressureTest(tables) => pressure_test(tables, screen),
@@ -50,7 +50,7 @@ pub(super) fn show(tables: &Tables, screen: &mut Screen) {
     }
 }
 
-fn adjust(tables: &Adjustment, screen: &mut Screen) {
+fn adjust(tables: &Adjustment, is_sound: bool, screen: &mut Screen) {
     let campaign = if tables.campaigns.len() > 1 { "campaign" } else { "" };
     let meters = &tables.meters;
     let has_pressure = meters.iter().any(|meter| meter.pressure_ugal_per_hpa.or(0.0) != 0.0);
@@ -74,15 +74,21 @@ fn adjust(tables: &Adjustment, screen: &mut Screen) {
         let names = "from to stations significant significant_fdr rms_ugal p_value";
         screen.table("Change between campaigns", &tables.change_tests, names, FEW);
     }
+    let title = |what: &str| match is_sound {
+        true => format!("Largest significant {what}"),
+        false => {
+            format!("Largest apparent {what}, which are no findings while the result is in doubt")
+        }
+    };
     let largest =
         largest_first(&tables.changes, |row| row.change_ugal.get().filter(|_| row.significant));
     let names = "station from to change_ugal sd_ugal significant_fdr";
-    screen.rows("Largest significant changes", &tables.changes, names, largest, FEW);
+    screen.rows(&title("changes"), &tables.changes, names, largest, FEW);
     let largest = largest_first(&tables.rates, |row| {
         row.rate_ugal_per_year.get().filter(|_| row.significant)
     });
     let names = "station rate_ugal_per_year sd_ugal_per_year significant_fdr";
-    screen.rows("Largest significant rates", &tables.rates, names, largest, FEW);
+    screen.rows(&title("rates"), &tables.rates, names, largest, FEW);
 }
 
 fn runs(tables: &Ledgers, screen: &mut Screen) {

@@ -11,7 +11,9 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 pub use meter::{CalibrationLine, MeterSettings, Section, SectionRule};
-pub use model::{Change, Datum, Drift, DriftPer, Errors, ModelSettings, Parameter, Variances};
+pub use model::{
+    Change, Datum, Drift, DriftPer, Errors, ModelSettings, Parameter, ScaleFrom, Variances,
+};
 pub use reduce::{
     PressureFit, PressureFromElevation, ReduceSettings, StandardAtmosphere, TideModel,
 };
@@ -50,6 +52,9 @@ pub enum Decimal {
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Settings {
+    /// The set of defaults; 1 gives the model of release 0.1.
+    #[schemars(range(min = 1, max = 2))]
+    pub edition: u32,
     /// The zone of times that carry no offset.
     pub time_zone: Option<Zone>,
     /// Needed only where a file's dates leave it open.
@@ -62,6 +67,8 @@ pub struct Settings {
     pub run_gap_h: f64,
     /// The level of statistical tests.
     pub significance: f64,
+    /// The warnings that end a command with status 1: codes, or a level with all that are worse.
+    pub fail_on: Vec<String>,
     /// Our column names, each with the header that a file has for it.
     pub columns: BTreeMap<String, String>,
     /// Station names in any input, each with the name to use.
@@ -83,12 +90,14 @@ pub struct Settings {
 impl Default for Settings {
     fn default() -> Self {
         Self {
+            edition: 2,
             time_zone: None,
             date_order: None,
             decimal: None,
             encoding: None,
             run_gap_h: 8.0,
             significance: 0.05,
+            fail_on: Vec::new(),
             columns: BTreeMap::new(),
             rename: BTreeMap::new(),
             exclude: Vec::new(),

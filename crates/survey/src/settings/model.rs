@@ -102,7 +102,19 @@ pub enum Change {
     None,
 }
 
-/// The adjustment.
+/// What carries the scale from one campaign to the next, where control cannot.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum ScaleFrom {
+    /// The meters.
+    #[default]
+    Meters,
+    /// The stable stations, which hides any change that is in proportion to gravity.
+    Stable,
+}
+
+/// The adjustment. The edition supplies the keys that are not given.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
@@ -123,4 +135,46 @@ pub struct ModelSettings {
     pub datum: Datum,
     /// How gravity may differ between campaigns.
     pub change: Change,
+    /// What carries the scale from one campaign to the next, where control cannot.
+    pub scale_from: ScaleFrom,
+    /// The prior sd of a scale that is not given, or 0 to hold such scales; 300 in edition 2.
+    #[schemars(range(min = 0, max = 1e6))]
+    pub scale_prior_ppm: Option<f64>,
+    /// The least that an estimated scale is taken to move, or 0 for not at all; 50 in edition 2.
+    #[schemars(range(min = 0, max = 1e6))]
+    pub scale_change_ppm_per_sqrt_year: Option<f64>,
+    /// Whether each meter has an error of its own at each station; true in edition 2.
+    pub station_errors: Option<bool>,
+    /// Whether meters that travel together share jolts; true in edition 2.
+    pub shared_jolts: Option<bool>,
+    /// Whether a set-up whose readings scatter unusually gets less weight; true in edition 2.
+    pub restless_set_ups: Option<bool>,
+    /// Whether a weak prior steadies the estimated variances; true in edition 2.
+    pub variance_prior: Option<bool>,
+    /// Whether the sds cover the choice between faults that look alike; true in edition 2.
+    pub cover_rival_faults: Option<bool>,
+    /// The longest pause between a table's rows of one set-up, or 0 to keep all apart; 900 by default.
+    #[schemars(range(min = 0))]
+    pub set_up_pause_s: Option<f64>,
+}
+
+impl ModelSettings {
+    /// These settings, with the values of an edition for the keys that are not given.
+    #[must_use]
+    pub fn in_edition(&self, edition: u32) -> Self {
+        let later = edition > 1;
+        let switch = |given: Option<bool>| given.or(Some(later));
+        Self {
+            scale_prior_ppm: self.scale_prior_ppm.or(Some(if later { 300.0 } else { 0.0 })),
+            scale_change_ppm_per_sqrt_year: (self.scale_change_ppm_per_sqrt_year)
+                .or(later.then_some(50.0)),
+            station_errors: switch(self.station_errors),
+            shared_jolts: switch(self.shared_jolts),
+            restless_set_ups: switch(self.restless_set_ups),
+            variance_prior: switch(self.variance_prior),
+            cover_rival_faults: switch(self.cover_rival_faults),
+            set_up_pause_s: self.set_up_pause_s.or(Some(900.0)),
+            ..self.clone()
+        }
+    }
 }

@@ -32,6 +32,7 @@ pub(super) fn show(tables: &Adjustment, body: &mut Body<'_>) {
     body.section("Residuals");
     residuals::show(tables, body);
     body.table("suspects");
+    body.table("rivals");
 
     body.section("Meters");
     meters::show(tables, body);

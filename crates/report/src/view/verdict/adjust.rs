@@ -1,31 +1,50 @@
 //! The verdict on an adjustment.
 
 use microgal_results::adjust::{Adjustment, Change, ChangeTest, Summary};
-use microgal_survey::listed;
+use microgal_survey::{Level, Warning, listed};
 
 use super::{Tone, Verdict};
 use crate::view::words::{chance, counted, fixed, in_campaign, rounded, thousands, with_sd};
 
 type Test = Option<(Tone, String)>;
 
-pub(super) fn verdict(adjustment: &Adjustment, significance: f64) -> Verdict {
+/// A test for blunders that misses one of this size in most readings has shown little.
+const BLIND_UGAL: f64 = 200.0;
+
+pub(super) fn verdict(adjustment: &Adjustment, warnings: &[Warning], significance: f64) -> Verdict {
     let summary = &adjustment.summary;
     let times = adjustment.observations.iter().filter_map(|row| row.time);
+    let warns = |codes: &[&str]| warnings.iter().any(|warning| codes.contains(&&*warning.code));
+    let is_sound = warnings.iter().all(|warning| warning.level == Level::Note);
+    let doubt = if warns(&["change-follows-gravity"]) {
+        Some("the changes follow gravity itself")
+    } else {
+        (!is_sound).then_some("the result is in doubt")
+    };
     let tests = [
         global_test(adjustment, significance),
         convergence(summary),
         blunders(adjustment),
         removals(adjustment),
         control(adjustment),
-        change(adjustment, significance),
-        largest_change(adjustment),
-        rates(adjustment),
+        change(adjustment, significance, doubt),
+        largest_change(adjustment).filter(|_| doubt.is_none()),
+        rates(adjustment, doubt),
     ];
+    // With variances that are wild or all but unknown, to pass a test means nothing.
+    let is_blind =
+        warns(&["gross-errors", "large-errors", "little-redundancy", "variance-at-bound"]);
+    let tests = tests.into_iter().flatten().map(|(tone, text)| match tone {
+        Tone::Passed if is_blind => (Tone::Note, text),
+        Tone::Passed | Tone::Note | Tone::Failed => (tone, text),
+    });
+    let trust = summary.verdict.as_ref().zip(summary.verdict_reason.as_ref());
     Verdict {
         title: "Network adjustment",
+        trust: trust.map(|(word, why)| (Tone::of(is_sound), word.to_string(), why.to_string())),
         headline: headline(summary),
         basis: basis(summary).into_iter().chain(super::others::span(times)).collect(),
-        tests: tests.into_iter().flatten().collect(),
+        tests: tests.collect(),
     }
 }
 
@@ -97,17 +116,31 @@ fn blunders(adjustment: &Adjustment) -> Test {
     if untestable == kept.count() {
         return None;
     }
-    let limit = rounded(summary.critical_w, 1);
-    let mut text = match summary.suspects {
-        0 => format!("No observation fails its test (|w| > {limit})."),
-        count => {
-            format!("Suspect and still in: {} (|w| > {limit}).", counted(count, "observation"))
-        }
+    let mut sizes =
+        Vec::from_iter(adjustment.observations.iter().filter_map(|it| it.mdb_ugal.get()));
+    let middle = sizes.len() / 2;
+    let usual =
+        (!sizes.is_empty()).then(|| *sizes.select_nth_unstable_by(middle, f64::total_cmp).1);
+    let (Some(usual), Some(limit)) = (usual, summary.critical_w.get()) else {
+        return Some((Tone::Failed, "Too few observations are redundant for any to fail.".into()));
+    };
+    let (limit, size) = (fixed(limit, 1), fixed(usual, 0));
+    let (tone, mut text) = match summary.suspects {
+        0 => (
+            if usual < BLIND_UGAL { Tone::Passed } else { Tone::Note },
+            format!(
+                "No observation fails its test (|w| > {limit}), which finds about {size} µGal."
+            ),
+        ),
+        count => (
+            Tone::Failed,
+            format!("Suspect and still in: {} (|w| > {limit}).", counted(count, "observation")),
+        ),
     };
     if untestable > 0 {
         text += &format!(" Untestable, with nothing to check them: {}.", thousands(untestable));
     }
-    Some((Tone::of(summary.suspects == 0), text))
+    Some((tone, text))
 }
 
 fn removals(adjustment: &Adjustment) -> Test {
@@ -136,15 +169,34 @@ fn control(adjustment: &Adjustment) -> Test {
     (tested > 0).then(|| (Tone::Passed, format!("The network agrees with {values}.")))
 }
 
-fn change(adjustment: &Adjustment, significance: f64) -> Test {
+/// The test of the whole network. `doubt` says why a change is not to be taken for a finding.
+fn change(adjustment: &Adjustment, significance: f64, doubt: Option<&str>) -> Test {
     let p_value = adjustment.summary.change_test_p_value.get()?;
-    let finding = if p_value < significance { "Gravity changed" } else { "No change shows" };
-    let mut text = format!("{finding} over the network as a whole ({}).", chance(p_value));
+    let (differs, odds) = (p_value < significance, chance(p_value));
+    let at_stations = adjustment.changes.iter().any(|row| row.significant_fdr);
+    let mut text = match (differs, doubt) {
+        (false, _) => format!("No change shows over the network as a whole ({odds})."),
+        (true, None) => format!("Gravity changed over the network as a whole ({odds})."),
+        (true, Some(why)) => {
+            format!("The campaigns differ ({odds}), but that is no finding: {why}.")
+        }
+    };
     if let [ChangeTest { stations, significant, significant_fdr, .. }] = adjustment.change_tests[..]
     {
         text += &format!(" {}", discoveries(significant, significant_fdr, stations));
     }
-    Some((Tone::Note, text))
+    text += match (differs, at_stations) {
+        (true, false) => {
+            " No single station is sure, but many small changes, or differences between \
+             neighbours, add up in the overall test."
+        }
+        (false, true) => {
+            " Single stations pass within their own pair of campaigns, but the overall test is \
+             stricter, since it allows for all pairs and for two kinds of change."
+        }
+        (true, true) | (false, false) => "",
+    };
+    Some((if differs && doubt.is_some() { Tone::Failed } else { Tone::Note }, text))
 }
 
 fn largest_change(adjustment: &Adjustment) -> Test {
@@ -159,11 +211,13 @@ fn largest_change(adjustment: &Adjustment) -> Test {
     ))
 }
 
-fn rates(adjustment: &Adjustment) -> Test {
+fn rates(adjustment: &Adjustment, doubt: Option<&str>) -> Test {
     let rates = &adjustment.rates;
     let alone = rates.iter().filter(|rate| rate.significant).count();
     let together = rates.iter().filter(|rate| rate.significant_fdr).count();
-    let text = format!("Steady rates. {}", discoveries(alone, together, rates.len()));
+    let doubt = doubt.filter(|_| alone > 0).map(|why| format!(" That is no finding: {why}."));
+    let (counts, doubt) = (discoveries(alone, together, rates.len()), doubt.unwrap_or_default());
+    let text = format!("Steady rates. {counts}{doubt}");
     (!rates.is_empty()).then_some((Tone::Note, text))
 }
 

@@ -4,6 +4,7 @@ mod adjust;
 mod others;
 
 use microgal_results::{Document, Tables};
+use microgal_survey::{Level, Warning};
 
 /// How a test came out.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -33,6 +34,8 @@ impl Tone {
 pub(crate) struct Verdict {
     /// What kind of result it is.
     pub(crate) title: &'static str,
+    /// Whether it can be trusted, in a word, and the reason.
+    pub(crate) trust: Option<(Tone, String, String)>,
     /// The answer in one sentence.
     pub(crate) headline: String,
     /// What it rests on.
@@ -44,7 +47,9 @@ pub(crate) struct Verdict {
 impl Verdict {
     pub(crate) fn of(document: &Document) -> Self {
         match &document.tables {
-            Tables::Adjust(tables) => adjust::verdict(tables, significance(document)),
+            Tables::Adjust(tables) => {
+                adjust::verdict(tables, &document.warnings, significance(document))
+            }
             Tables::Read(tables) => others::read(tables),
             Tables::Runs(tables) => others::runs(tables),
             Tables::Gradient(tables) => others::gradient(tables),
@@ -60,6 +65,14 @@ impl Verdict {
     fn new(title: &'static str, headline: String) -> Self {
         Self { title, headline, ..Self::default() }
     }
+}
+
+/// A result's warnings, the gravest first: those that call it into question, and then the notes.
+pub(crate) fn by_level(document: &Document) -> [Vec<&Warning>; 2] {
+    let mut all = Vec::from_iter(&document.warnings);
+    all.sort_by_key(|warning| std::cmp::Reverse(warning.level));
+    let notes = all.split_off(all.partition_point(|warning| warning.level > Level::Note));
+    [all, notes]
 }
 
 fn significance(document: &Document) -> f64 {
