@@ -20,6 +20,8 @@ use crate::variances::groups::VarianceGroups;
 const PASSES_PER_SOLUTION: usize = 30;
 /// One set of faults gets up to this many sets of rivals.
 const MAX_CHOICES: usize = 8;
+/// Its search ends after this many sets that fit worse.
+const MAX_MISSES: usize = 6;
 
 /// Returns the solution as it was, with the doubts that the rivals leave, and the rivals.
 pub(crate) fn find<'a>(
@@ -36,7 +38,8 @@ pub(crate) fn find<'a>(
     for cluster in clusters {
         let dof = evidence[cluster[0].series(solved.context().network)].dof;
         let (mut barred, mut choices) = (BTreeSet::from_iter(cluster.iter().copied()), Vec::new());
-        while choices.len() < MAX_CHOICES && solutions > cluster.len() {
+        let mut misses = 0;
+        while choices.len() < MAX_CHOICES && misses < MAX_MISSES && solutions > cluster.len() {
             solutions -= cluster.len() + 1;
             let mut others: Vec<Suspect> = Vec::new();
             solved = solved.respecify(|spec| {
@@ -51,8 +54,11 @@ pub(crate) fn find<'a>(
                 others.push(next);
             }
             let odds = odds(solved.solution.chi_squared() - chi_squared, dof);
+            // The first pick decides the rest, so it alone is barred if the choice fails.
             if odds <= LEAST_ODDS || others.is_empty() {
-                break;
+                barred.extend(others.first().map(|it| it.fault));
+                misses += 1;
+                continue;
             }
             others
                 .iter_mut()
