@@ -98,6 +98,8 @@ fn the_two_campaigns_show_no_change_and_say_what_spoils_them() {
             (format!("cea changes {options}"), adjust(&[AUGUST, MARCH, APRIL], options));
         describe(&label, &result);
         assert!(warning_codes(&result).contains(&"pressure-placeholder"));
+        // The advice of that warning is to leave pressure out.
+        assert_eq!(warning_codes(&result).contains(&"reductions-differ"), options.is_empty());
         let changes = changes(&label, &result, ["2015", "2016"]);
         assert!(changes.len() > 100);
         let size = Misfit::of(&label, changes.iter().map(|it| number(it, "change_ugal")));

@@ -123,7 +123,9 @@ fn reductions(adjusted: &Adjusted, out: &mut Output) {
     let steps: [(&str, Describe); 3] =
         [("pressure", pressure), ("the tide", tide), ("ocean loading", loading)];
     let has_pressure = |meter: &Instrument| {
-        matches!(meter.pressure, PressureSource::Measured | PressureSource::Elevation)
+        let is_used = adjusted.settings.reduce.air_pressure
+            || meter.settings.pressure_coefficient().is_some();
+        is_used && matches!(meter.pressure, PressureSource::Measured | PressureSource::Elevation)
     };
 
     let mut differences = Vec::new();

@@ -12,6 +12,9 @@ use crate::system::Row;
 /// The stable stations fix no scale unless their gravity spreads by this much, as a root of squares.
 const LEAST_SPREAD_UGAL: f64 = 1e3;
 
+/// Places, each with its weight in a sum.
+type Weights = Vec<(usize, f64)>;
+
 /// Whether the stable stations carry the scale. They need not if control fixes it throughout.
 pub(crate) fn is_stable(solved: &Solved) -> bool {
     let context = solved.context();
@@ -23,7 +26,7 @@ pub(crate) fn is_stable(solved: &Solved) -> bool {
 
 /// Each observed campaign after the first, with the weights on the places that give its slope
 /// against the campaign before. The weights are missing where too few stable stations link the two.
-pub(crate) fn slopes(solved: &Solved) -> Vec<(usize, Option<Vec<(usize, f64)>>)> {
+pub(crate) fn slopes(solved: &Solved) -> Vec<(usize, Option<Weights>)> {
     let (context, mut row) = (solved.context(), Row::default());
     let (network, places) = (context.network, &context.places);
     let mut observed = Vec::from_iter(network.instruments.iter().map(|it| it.campaign));

@@ -61,7 +61,7 @@ fn adjust(tables: &Adjustment, is_sound: bool, screen: &mut Screen) {
     );
     screen.table("Meters", meters, &names, FEW);
 
-    let names = format!("station {campaign} g_mgal sd_ugal name");
+    let names = format!("station {campaign} g_mgal sd_ugal scale_sd_ugal name");
     let limit = if tables.stations.len() <= MANY { MANY } else { FEW };
     screen.table("Stations", &tables.stations, &names, limit);
 
