@@ -10,14 +10,14 @@ use microgal_survey::Result;
 
 use crate::fault::{Fault, Rivals, Suspect};
 use crate::sets::Sets;
-use crate::snooping::rivals::{LEAST_ODDS, MAX_ROW_PASSES, odds};
+use crate::snooping::rivals::{LEAST_ODDS, odds};
 use crate::snooping::{scan::Scan, select::distinct};
 use crate::solved::Solved;
 use crate::system::Row;
 use crate::variances::groups::VarianceGroups;
 
-/// Writing and solving the equations anew costs about this many passes over the rows.
-const PASSES_PER_SOLUTION: usize = 30;
+/// Each choice writes and solves the equations anew. All together write this many rows at most.
+const MAX_ROWS: usize = 1_000_000;
 /// One set of faults gets up to this many sets of rivals.
 const MAX_CHOICES: usize = 8;
 /// Its search ends after this many sets that fit worse.
@@ -29,7 +29,7 @@ pub(crate) fn find<'a>(
     groups: &VarianceGroups,
 ) -> Result<(Solved<'a>, Vec<Rivals>)> {
     let (chosen, clusters) = (solved.spec.faults.clone(), clusters(&solved));
-    let mut solutions = MAX_ROW_PASSES / PASSES_PER_SOLUTION / solved.solution.problem().rows();
+    let mut solutions = MAX_ROWS / solved.solution.problem().rows();
     if clusters.is_empty() || solutions < 3 {
         return Ok((solved, Vec::new()));
     }

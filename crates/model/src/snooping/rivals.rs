@@ -19,7 +19,7 @@ pub(super) const LEAST_ODDS: f64 = 0.02;
 const LEAST_SHARED: f64 = 0.5;
 /// Each fault takes a solve, and so does each rival. All solves together pass over this many rows
 /// at most; the faults whose size is least certain come first, since those are the least checked.
-pub(super) const MAX_ROW_PASSES: usize = 30_000_000;
+const MAX_ROW_PASSES: usize = 2_000_000;
 
 /// The rivals of the suspects and of the faults that were found, and the doubts that those of the
 /// found faults leave about the places.
