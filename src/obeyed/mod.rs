@@ -56,8 +56,10 @@ fn topic(section: &str, key: &str) -> Option<Topic> {
     Some(match (section, key) {
         ("", "time_zone" | "date_order" | "decimal" | "encoding") => Topic::Files,
         ("", "columns" | "rename" | "exclude" | "fail_on") => Topic::Files,
+        ("", "clock_zone" | "time_format" | "sheet") => Topic::Files,
         ("", "readings" | "run_gap_h" | "campaigns") => Topic::Readings,
-        ("", "stations" | "control" | "tares") => Topic::Reduction,
+        ("", "survey" | "station_from") => Topic::Readings,
+        ("", "stations" | "control" | "base" | "tares") => Topic::Reduction,
         ("", "ties") => Topic::Ties,
         ("", "significance") => Topic::Tests,
         ("reduce", "tide" | "ocean_loading") => Topic::Tide,

@@ -1,6 +1,6 @@
 //! The records of input files, in our units but otherwise as the files have them.
 
-use crate::{CampaignId, Label, Maybe, MeterId, Name, Origin, StationId, Time};
+use crate::{CampaignId, FileId, Label, Maybe, MeterId, Name, Origin, StationId, Time};
 
 /// A place on the ellipsoid.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -87,6 +87,42 @@ pub struct Logged {
     pub top_height_m: Maybe,
     /// The dial setting of a feedback meter.
     pub dial: Maybe,
+    /// The number of the survey line.
+    pub survey_line: Maybe,
+    /// The drift rate and origin that were set in the meter, in words. A change moves its zero.
+    pub drift_setting: Option<Name>,
+    /// The drift correction that the meter applied, where it logs one with each reading.
+    pub meter_drift_correction_ugal: Maybe,
+    /// The part of [`Reading::applied_tide_ugal`] that corrects for ocean loading.
+    pub applied_loading_ugal: Maybe,
+}
+
+/// An offset from UTC by which the times of a file were moved.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct FileClock {
+    /// The file, and the first line that has this offset. It holds up to the file's next.
+    pub origin: Origin,
+    /// How far the clock is ahead of UTC.
+    pub ahead_h: f64,
+    /// Whether the project gave the offset, and not the file or its format.
+    pub is_declared: bool,
+}
+
+/// How a column of a file was taken.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct ColumnUse {
+    /// The file.
+    pub file: FileId,
+    /// The sheet, in a workbook.
+    pub sheet: Option<Name>,
+    /// Its number, from 1.
+    pub number: u32,
+    /// Its header, as the file has it.
+    pub header: Name,
+    /// Our name for it, with the file's unit; none if it was ignored.
+    pub read_as: Option<Name>,
 }
 
 /// A measured gravity difference: `to` minus `from`, in time and pressure too.
@@ -137,6 +173,8 @@ pub struct Control {
     pub height_m: Maybe,
     /// The gradient that its source gives.
     pub gradient_ugal_per_cm: Maybe,
+    /// The height at which it was measured, if its source moved it to `height_m` by that gradient.
+    pub measured_height_m: Maybe,
 }
 
 /// What a station list says about one station.

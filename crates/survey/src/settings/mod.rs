@@ -5,9 +5,10 @@ mod model;
 mod reduce;
 mod repairs;
 
+use std::borrow::Cow;
 use std::collections::BTreeMap;
 
-use schemars::JsonSchema;
+use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use serde::{Deserialize, Serialize};
 
 pub use meter::{CalibrationLine, MeterSettings, Section, SectionRule};
@@ -47,6 +48,52 @@ pub enum Decimal {
     Comma,
 }
 
+/// What a bare number in the `time` column is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum TimeFormat {
+    /// Decimal hours, so that 9.5 is 09:30.
+    Hours,
+    /// Minutes.
+    Minutes,
+    /// Seconds.
+    Seconds,
+    /// Days, as a spreadsheet counts them.
+    Days,
+    /// Hours and minutes, so that 930 and 9.30 are 09:30.
+    Hhmm,
+}
+
+/// What names a station.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum StationFrom {
+    /// The station's name or number alone.
+    #[default]
+    Station,
+    /// The survey line too, so that station 15 of line 2 is `2/15`.
+    LineAndStation,
+}
+
+/// A column's header, its number from 1, or `false`. All three are kept as text.
+struct ColumnChoice;
+
+impl JsonSchema for ColumnChoice {
+    fn inline_schema() -> bool {
+        true
+    }
+
+    fn schema_name() -> Cow<'static, str> {
+        "ColumnChoice".into()
+    }
+
+    fn json_schema(_: &mut SchemaGenerator) -> Schema {
+        json_schema!({ "type": ["string", "integer", "boolean"] })
+    }
+}
+
 /// Every setting, with the defaults filled in.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
@@ -57,19 +104,32 @@ pub struct Settings {
     pub edition: u32,
     /// The zone of times that carry no offset.
     pub time_zone: Option<Zone>,
+    /// The zone that the meters' clocks really kept, whatever their files say.
+    pub clock_zone: Option<Zone>,
+    /// What a bare number in the `time` column is.
+    pub time_format: Option<TimeFormat>,
     /// Needed only where a file's dates leave it open.
     pub date_order: Option<DateOrder>,
     /// Needed only where a file's numbers leave it open.
     pub decimal: Option<Decimal>,
     /// The encoding of text files that are not Unicode, such as `gbk`; otherwise it is guessed.
     pub encoding: Option<String>,
+    /// The sheets of a workbook to read; by default, all that hold a table.
+    pub sheet: Vec<String>,
+    /// The named surveys of a meter's dump to read; by default, all.
+    pub survey: Vec<String>,
+    /// What names a station.
+    pub station_from: StationFrom,
+    /// A station to hold at zero, in place of a control file.
+    pub base: Option<String>,
     /// A pause longer than this starts a new run, where a file marks no runs.
     pub run_gap_h: f64,
     /// The level of statistical tests.
     pub significance: f64,
     /// The warnings that end a command with status 1: codes, or a level with all that are worse.
     pub fail_on: Vec<String>,
-    /// Our column names, each with the header that a file has for it.
+    /// Our column names, each with a file's header for it, its number from 1, or false for none.
+    #[schemars(with = "BTreeMap<String, ColumnChoice>")]
     pub columns: BTreeMap<String, String>,
     /// Station names in any input, each with the name to use.
     pub rename: BTreeMap<String, String>,
@@ -92,9 +152,15 @@ impl Default for Settings {
         Self {
             edition: 2,
             time_zone: None,
+            clock_zone: None,
+            time_format: None,
             date_order: None,
             decimal: None,
             encoding: None,
+            sheet: Vec::new(),
+            survey: Vec::new(),
+            station_from: StationFrom::Station,
+            base: None,
             run_gap_h: 8.0,
             significance: 0.05,
             fail_on: Vec::new(),
