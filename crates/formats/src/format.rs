@@ -19,18 +19,24 @@ pub(crate) struct Fixed {
 }
 
 /// Formats that show before any table's header is looked for; first those with a banner.
-const DISTINCT: [&Fixed; 8] = [
+const DISTINCT: [&Fixed; 12] = [
     &list::tsf::FORMAT,
     &list::absolute_report::FORMAT,
     &list::blq::FORMAT,
+    &meter::lynx::FORMAT,
+    &meter::cg3::FORMAT,
     &meter::cg6::FORMAT,
     &meter::cg5::FORMAT,
     &meter::chinese::FORMAT,
     &meter::burris::FORMAT,
+    &meter::gravs2::FORMAT,
+    &meter::pygrav::FORMAT,
     &list::oesgn::FORMAT,
 ];
 /// Formats of bare rows, which could as well stand under a table's header.
-const HEADERLESS: [&Fixed; 4] = [
+const HEADERLESS: [&Fixed; 6] = [
+    &list::gravs2::STATIONS,
+    &list::gravs2::CONTROL,
     &list::chinese::STATIONS,
     &list::calibration::CHINESE,
     &list::calibration::FORMAT,

@@ -26,6 +26,7 @@ pub fn read(sources: Vec<Source>, settings: &Settings) -> Result<Survey> {
         causes.for_each(|miss| flaws.push(miss.flaw.clone()));
     }
     flaws.into_result()?;
+    repairs.check_picks()?;
     survey.warnings.extend(skip_warnings(&skipped));
     survey.warnings.extend(similar_meters(&survey));
     survey.warnings.extend(repairs.warnings(&survey));

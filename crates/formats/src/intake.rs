@@ -2,15 +2,15 @@
 
 use std::collections::BTreeMap;
 
-use microgal_survey::settings::Exclude;
+use microgal_survey::settings::{Exclude, StationFrom};
 use microgal_survey::{
-    CampaignId, Clock, Diagnostic, Error, FileId, Id, Label, MeterId, Names, Origin, Settings,
-    StationId, Survey, Time, Warning, listed,
+    CampaignId, ColumnUse, Diagnostic, Error, FileId, Id, Label, Level, MeterId, Name, Names,
+    Origin, Settings, StationId, Survey, Warning, listed, record,
 };
 
-use crate::repairs::Repairs;
+use crate::repairs::{Key, Repairs};
 use crate::text::Line;
-use crate::value::clean_name;
+use crate::value::{clean_name, plain};
 use crate::{Role, Source, limits};
 
 /// What is wrong with one line.
@@ -64,7 +64,9 @@ pub(crate) struct Intake<'a> {
     /// The campaign of every record, where the project names one for the file.
     pub(crate) campaign: Option<CampaignId>,
     /// The set-ups that meters have logged in this survey so far.
-    pub(crate) setups: &'a mut u32,
+    setups: &'a mut u32,
+    /// The offset of the latest reading's clock.
+    pub(crate) clock_ahead_ms: Option<i64>,
     flaws: Error,
     stopped: bool,
     /// The lines that each warning is about, by its code and text.
@@ -75,7 +77,7 @@ impl<'a> Intake<'a> {
     pub(crate) fn new(survey: &'a mut Survey, setups: &'a mut u32, input: Input<'a>) -> Self {
         let campaign = input.source.campaign.as_deref().map(|name| survey.campaigns.intern(name));
         let (flaws, notes) = (Error::default(), BTreeMap::new());
-        Self { survey, input, campaign, setups, flaws, stopped: false, notes }
+        Self { survey, input, campaign, setups, clock_ahead_ms: None, flaws, stopped: false, notes }
     }
 
     #[inline]
@@ -97,6 +99,21 @@ impl<'a> Intake<'a> {
         Ok(self.survey.stations.intern(renamed))
     }
 
+    /// The same for a station on a survey line, which `station_from` can make part of its name.
+    #[inline]
+    pub(crate) fn station_on(&mut self, line: &str, name: &str) -> Result<StationId, Flaw> {
+        if self.input.settings.station_from != StationFrom::LineAndStation || line.is_empty() {
+            return self.station(name);
+        }
+        self.input.repairs.obey(Key::StationFrom);
+        // Adding zero turns -0 into 0.
+        let line = plain(line).map_or_else(|| line.to_owned(), |it| (it + 0.0).to_string());
+        match name.is_empty() || name.starts_with(&format!("{line}/")) {
+            true => self.station(name),
+            false => self.station(&format!("{line}/{name}")),
+        }
+    }
+
     /// The meter that the project names for the file, or else `name`.
     pub(crate) fn meter(&mut self, name: &str) -> Result<MeterId, Flaw> {
         let meters = &mut self.survey.meters;
@@ -116,14 +133,30 @@ impl<'a> Intake<'a> {
         intern(&mut self.survey.campaigns, name)
     }
 
+    /// A label for an occupation that no other has.
+    pub(crate) fn new_set_up(&mut self) -> Label {
+        *self.setups += 1;
+        self.survey.labels.intern(&self.setups.to_string())
+    }
+
     pub(crate) fn label(&mut self, name: &str) -> Result<Option<Label>, Flaw> {
         intern(&mut self.survey.labels, name)
     }
 
-    /// A date and time in the project's zone, or in an unknown one.
-    pub(crate) fn local_time(&self, ms: i64) -> Result<Time, Flaw> {
-        let time = Time::new(ms, Clock::Local);
-        Ok(self.input.settings.time_zone.as_ref().map_or(Ok(time), |zone| zone.to_utc(time))?)
+    /// Records how the columns of this text are taken: each header, with our name for it or "".
+    pub(crate) fn columns<'h>(&mut self, columns: impl IntoIterator<Item = (&'h str, &'h str)>) {
+        let Input { file, sheet, .. } = self.input;
+        for (number, (header, ours)) in (1..).zip(columns) {
+            let column = record!(ColumnUse {
+                file,
+                sheet: sheet.map(Name::from),
+                number,
+                header: header.into(),
+                read_as: (!ours.is_empty()).then(|| ours.into()),
+            });
+            let is_there = !header.is_empty() || !ours.is_empty();
+            self.survey.columns.extend(is_there.then_some(column));
+        }
     }
 
     /// Reads each line by `read`, until there are too many flaws.
@@ -153,7 +186,7 @@ impl<'a> Intake<'a> {
     #[cold]
     pub(crate) fn flaw(&mut self, line: Line, flaw: Flaw) {
         let lists_it = |rule: &Exclude| {
-            rule.file.as_deref().is_some_and(|file| self.is_called(file))
+            rule.file.as_deref().is_some_and(|file| self.input.source.is_called(file))
                 && rule.lines.contains(&line.number)
         };
         if !flaw.is_final && self.input.settings.exclude.iter().any(lists_it) {
@@ -165,14 +198,6 @@ impl<'a> Intake<'a> {
             self.stopped = true;
             self.flaw_of_file(&format!("not read beyond line {}", line.number));
         }
-    }
-
-    fn is_called(&self, file: &str) -> bool {
-        self.input
-            .source
-            .name
-            .strip_suffix(file)
-            .is_some_and(|to| to.is_empty() || to.ends_with('/'))
     }
 
     pub(crate) fn flaw_of_file(&mut self, message: &str) {
@@ -188,6 +213,12 @@ impl<'a> Intake<'a> {
     pub(crate) fn warn(&mut self, code: &str, message: &str) {
         let warning = Warning::new(code, self.diagnostic(message).to_string());
         self.survey.warnings.push(warning);
+    }
+
+    /// Warns about the file, in a case that calls the result into question.
+    pub(crate) fn doubt(&mut self, code: &str, message: &str) {
+        let warning = Warning::new(code, self.diagnostic(message).to_string());
+        self.survey.warnings.push(warning.with_level(Level::Doubtful));
     }
 
     /// Warns about a line. The lines with one `message` share a warning.

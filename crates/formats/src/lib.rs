@@ -3,6 +3,7 @@
 //! A file's bytes become text (a workbook's, one text per sheet), the text's content tells its
 //! format, and the format's reader adds records to a [`Survey`](microgal_survey::Survey).
 
+mod clock;
 mod format;
 mod gather;
 mod intake;

@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
 
-use microgal_survey::{Diagnostic, Result};
+use microgal_survey::{Diagnostic, Result, Zone};
 
 use crate::{limits, text};
 
@@ -91,12 +91,25 @@ pub struct Source {
     pub campaign: Option<String>,
     /// Whether to skip it with a warning if it is in no known format, as a folder's notes are.
     pub optional: bool,
+    /// The zone that its clock really kept, in place of the project's `clock_zone`.
+    pub clock_zone: Option<Zone>,
+    /// What is added to the times of its readings.
+    pub clock_offset_s: f64,
+    /// The sheets to read, in place of the project's `sheet`.
+    pub sheets: Vec<String>,
+    /// The surveys to read, in place of the project's `survey`.
+    pub surveys: Vec<String>,
 }
 
 impl Source {
     /// A file that is already in memory.
     pub fn new(name: &str, bytes: impl Into<Vec<u8>>, role: Role) -> Self {
         Self { name: name.to_owned(), bytes: bytes.into(), role, ..Self::default() }
+    }
+
+    /// Whether an entry of `exclude` means this file by `file`.
+    pub(crate) fn is_called(&self, file: &str) -> bool {
+        self.name.strip_suffix(file).is_some_and(|to| to.is_empty() || to.ends_with('/'))
     }
 
     /// Loads the file at `path`, unless it is over the size limit.

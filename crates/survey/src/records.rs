@@ -105,7 +105,7 @@ pub struct FileClock {
     pub origin: Origin,
     /// How far the clock is ahead of UTC.
     pub ahead_h: f64,
-    /// Whether the project gave the offset, and not the file or its format.
+    /// Whether the project gave the offset, or a table spells out UTC.
     pub is_declared: bool,
 }
 
@@ -121,7 +121,7 @@ pub struct ColumnUse {
     pub number: u32,
     /// Its header, as the file has it.
     pub header: Name,
-    /// Our name for it, with the file's unit; none if it was ignored.
+    /// Our name for it; none if it was ignored.
     pub read_as: Option<Name>,
 }
 

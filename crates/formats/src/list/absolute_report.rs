@@ -105,6 +105,26 @@ impl<'a> Report<'a> {
         self.find(section, key).ok_or_else(|| (self.banner, lack().into()))
     }
 
+    /// The key of the height at which `Gravity` holds. Early reports have another name for it.
+    fn key_of_height(&self) -> &'static str {
+        let has = |key| self.find(STATION, key).is_some();
+        if has("Datum Height") && !has("Transfer Height") {
+            "Datum Height"
+        } else {
+            "Transfer Height"
+        }
+    }
+
+    /// The height of the falling mass: as stated, or else that of the set-up and the factory's.
+    fn measured_height_m(&self) -> Outcome<'a, Option<f64>> {
+        let height = |section, key| self.find(section, key).map(|it| it.number(HEIGHT)).transpose();
+        if let Some(actual) = height(STATION, "Actual Height")? {
+            return Ok(Some(actual));
+        }
+        let set_up = height(STATION, "Setup Height")?.or(height(STATION, "Reference Height")?);
+        Ok(set_up.zip(height(INSTRUMENT, "Factory Height")?).map(|(own, factory)| own + factory))
+    }
+
     fn add_to(&self, intake: &mut Intake) -> Outcome<'a, ()> {
         let name = self.find(STATION, "Site Code").filter(|_| self.find(STATION, "Name").is_none());
         let name = name.map_or_else(|| self.needed(STATION, "Name"), Ok)?;
@@ -133,7 +153,8 @@ impl<'a> Report<'a> {
                 meter: (!meter.is_empty()).then(|| meter.join("-").into()),
                 g_mgal: gravity.number(GRAVITY)?,
                 sd_ugal: self.needed(RESULTS, "Total Uncertainty")?.number(SD)?,
-                height_m: self.needed(STATION, "Transfer Height")?.number(HEIGHT)?.into(),
+                height_m: self.needed(STATION, self.key_of_height())?.number(HEIGHT)?.into(),
+                measured_height_m: self.measured_height_m()?.into(),
                 gradient_ugal_per_cm: site.gradient_ugal_per_cm,
             });
             intake.survey.control.push(control);

@@ -4,5 +4,6 @@ pub(crate) mod absolute_report;
 pub(crate) mod blq;
 pub(crate) mod calibration;
 pub(crate) mod chinese;
+pub(crate) mod gravs2;
 pub(crate) mod oesgn;
 pub(crate) mod tsf;

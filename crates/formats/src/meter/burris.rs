@@ -2,12 +2,13 @@
 
 use microgal_survey::settings::DateOrder;
 use microgal_survey::units::UGAL_PER_MGAL;
-use microgal_survey::{Clock, Logged, Maybe, Reading, Time, record};
+use microgal_survey::{Logged, Reading, record};
 
-use super::setups::Setups;
-use super::{fields, stamp_ms};
+use super::{Setups, fields, remarks, stamp_ms};
+use crate::clock::Stated;
 use crate::format::Fixed;
 use crate::intake::{Flaw, Intake};
+use crate::repairs::Key;
 use crate::text::{Line, Text};
 use crate::value::{ELEVATION, HEIGHT, NUMBER, READING, TIDE, logged_position};
 
@@ -15,6 +16,16 @@ pub(crate) const FORMAT: Fixed = Fixed { name: "burris", roles: super::ROLES, de
 
 /// The fields from the meter's name on. The station and perhaps the operator come before them.
 const TAIL: usize = 14;
+
+/// The fields of a row that has an operator, each with our name for it.
+#[rustfmt::skip]
+const COLUMNS: [(&str, &str); 16] = [
+    ("station", "station"), ("operator", ""), ("meter", "meter"), ("date", "date"),
+    ("time", "time"), ("gravity", "reading"), ("dial", "dial"), ("feedback", ""),
+    ("tide", "applied_tide_ugal"), ("level", ""), ("temperature", ""), ("beam", ""),
+    ("height", "height_m"), ("elevation", "elevation_m"), ("latitude", "lat_deg"),
+    ("longitude", "lon_deg"),
+];
 
 fn is_title(line: &str) -> bool {
     let start = line.trim_start().trim_start_matches('"').get(..7);
@@ -45,13 +56,17 @@ fn read(text: &Text, intake: &mut Intake) {
             Some(row) => (true, row),
             None => (false, line.text),
         };
-        let fields = fields(row);
-        let reading = reading(line, &fields, &mut width, intake);
-        if !disabled || reading.is_ok() {
-            setups.add(record!(Reading { disabled, ..reading? }), fields[0], Maybe::NONE, intake);
+        let mut fields = fields(row);
+        remarks::trim(&mut fields, width.unwrap_or(TAIL + 2), line, intake);
+        match reading(line, &fields, &mut width, intake) {
+            Ok(reading) => setups.add(record!(Reading { disabled, ..reading }), fields[0], intake),
+            Err(_) if disabled => {}
+            Err(flaw) => remarks::forgive(Err(flaw), line, intake)?,
         }
         Ok(())
     });
+    let has_operator = width != Some(TAIL + 1);
+    intake.columns(COLUMNS.into_iter().filter(|(name, _)| has_operator || *name != "operator"));
 }
 
 fn reading(
@@ -85,13 +100,16 @@ fn reading(
         return Err(miscounted());
     };
     let order = intake.input.settings.date_order.unwrap_or(DateOrder::Mdy);
+    intake.input.repairs.obey(Key::DateOrder);
     // With a field too few or too many, it is the date that is out of place.
     let is_usual = width.is_none_or(|width| width == fields.len());
     let ms =
         stamp_ms(date, time, order).map_err(|flaw| if is_usual { flaw } else { miscounted() })?;
     *width = Some(fields.len());
     let tide_ugal = TIDE.read_times(tide, UGAL_PER_MGAL)?.into();
+    let height_m = HEIGHT.read_optional(height, 1.0)?;
     let logged = record!(Logged {
+        top_height_m: height_m,
         meter_tide_correction_ugal: tide_ugal,
         position: logged_position(latitude, longitude)?,
         elevation_m: ELEVATION.read_optional(elevation, 1.0)?,
@@ -99,13 +117,10 @@ fn reading(
     });
     Ok(record!(Reading {
         origin: intake.origin(line),
-        time: match intake.input.settings.time_zone {
-            Some(_) => intake.local_time(ms)?,
-            None => Time::new(ms, Clock::Utc),
-        },
+        time: intake.reading_time(line, ms, Stated::UsuallyUtc)?,
         reading: READING.read(gravity)?,
         applied_tide_ugal: tide_ugal,
-        height_m: HEIGHT.read_optional(height, 1.0)?,
+        height_m,
         logged: Some(Box::new(logged)),
         meter: intake.meter(meter)?,
         station: intake.station(station)?,

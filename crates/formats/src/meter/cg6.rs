@@ -2,23 +2,30 @@
 
 use microgal_survey::settings::DateOrder;
 use microgal_survey::units::UGAL_PER_MGAL;
-use microgal_survey::{Clock, Logged, Maybe, Reading, Stamp, Time, record};
+use microgal_survey::{Logged, Maybe, Reading, Stamp, record};
 
-use super::setups::Setups;
-use super::{fields, header_entry, stamp_ms};
+use super::surveys::Surveys;
+use super::{DriftSetting, Setups, fields, header_entry, remarks, stamp_ms};
+use crate::clock::Stated;
 use crate::format::Fixed;
 use crate::intake::{Flaw, Intake};
+use crate::repairs::Key;
 use crate::text::{Line, Text};
 use crate::value::*;
 
 pub(crate) const FORMAT: Fixed = Fixed { name: "cg6", roles: super::ROLES, detect, read };
 
-/// The columns as the meter writes them.
+/// The columns as the meter writes them, each with our name for it.
 #[rustfmt::skip]
-const COLUMNS: [&str; 24] = [
-    "Station", "Date", "Time", "CorrGrav", "Line", "StdDev", "StdErr", "RawGrav", "X", "Y",
-    "SensorTemp", "TideCorr", "TiltCorr", "TempCorr", "DriftCorr", "MeasurDur", "InstrHeight",
-    "LatUser", "LonUser", "ElevUser", "LatGPS", "LonGPS", "ElevGPS", FLAGS,
+const COLUMNS: [(&str, &str); 24] = [
+    ("Station", "station"), ("Date", "date"), ("Time", "time"), ("CorrGrav", "reading"),
+    ("Line", "survey_line"), ("StdDev", "scatter_ugal"), ("StdErr", ""), ("RawGrav", ""),
+    ("X", "tilt_x_arcsec"), ("Y", "tilt_y_arcsec"), ("SensorTemp", ""),
+    ("TideCorr", "applied_tide_ugal"), ("TiltCorr", ""), ("TempCorr", ""),
+    ("DriftCorr", "meter_drift_correction_ugal"), ("MeasurDur", "duration_s"),
+    ("InstrHeight", "height_m"), ("LatUser", "lat_deg"), ("LonUser", "lon_deg"),
+    ("ElevUser", "elevation_m"), ("LatGPS", "gps_lat_deg"), ("LonGPS", "gps_lon_deg"),
+    ("ElevGPS", ""), (FLAGS, "meter_flags"),
 ];
 const FLAGS: &str = "Corrections";
 const NEEDED: [&str; 6] = ["Station", "Date", "Time", "CorrGrav", "TideCorr", FLAGS];
@@ -27,44 +34,81 @@ fn is_column_line(line: &str) -> bool {
     line.contains("CorrGrav") && line.contains("Station")
 }
 
-fn detect(head: &[&str], _: crate::Role) -> bool {
-    let is_banner = |line: &str| {
-        line.starts_with('/') && (line.contains("CG-6 Survey") || line.contains("CG-6 Calibration"))
-    };
-    head.iter().any(|line| is_banner(line) || is_column_line(line) && line.contains("TideCorr"))
+fn names(line: &str) -> Vec<&str> {
+    let names = fields(line.trim_start_matches('/')).into_iter().take(crate::limits::COLUMNS);
+    names.map(|name| name.split('[').next().unwrap_or(name)).collect()
 }
 
+/// Our name for a column of the meter's; none for any other column.
+fn ours(name: &str) -> Option<&'static str> {
+    COLUMNS.iter().find(|column| column.0 == name).map(|column| column.1)
+}
+
+fn detect(head: &[&str], _: crate::Role) -> bool {
+    let is_banner = |line: &&str| {
+        line.starts_with('/') && (line.contains("CG-6 Survey") || line.contains("CG-6 Calibration"))
+    };
+    // With columns taken out or added, it is someone's table.
+    let is_whole = |line: &&str| {
+        let names = names(line);
+        NEEDED.iter().all(|name| names.contains(name)) && names.iter().all(|it| ours(it).is_some())
+    };
+    let is_row = |line: &&str| {
+        matches!(fields(line)[..], [_, date, time, ref numbers @ .., flags]
+            if numbers.len() + 4 == COLUMNS.len()
+                && stamp_ms(date, time, DateOrder::Dmy).is_ok()
+                && numbers.iter().all(|number| NUMBER.read_optional(number, 1.0).is_ok())
+                && is_digits(flags))
+    };
+    match head.iter().find(|line| line.to_ascii_lowercase().contains("corrgrav")) {
+        _ if head.iter().any(is_banner) => true,
+        Some(columns) => is_whole(columns),
+        None => head.iter().take(3).any(is_row),
+    }
+}
+
+#[derive(Default)]
 struct Reader<'a> {
     serial: &'a str,
     columns: Vec<&'a str>,
+    drift: DriftSetting<'a>,
+    surveys: Surveys<'a>,
     setups: Setups,
 }
 
 fn read(text: &Text, intake: &mut Intake) {
-    let mut reader = Reader { serial: "", columns: COLUMNS.to_vec(), setups: Setups::default() };
+    let mut reader = Reader { columns: COLUMNS.map(|it| it.0).to_vec(), ..Reader::default() };
     intake.each_line(text.lines().filled(), |intake, line| {
         let content = line.text.trim_start_matches(|c: char| c.is_whitespace() || c == '\u{FEFF}');
         if is_column_line(content) {
-            reader.set_columns(content.trim_start_matches('/'))
+            reader.set_columns(content)
         } else if let Some(header) = content.strip_prefix('/') {
-            if let Some(("Instrument Serial Number", serial)) = header_entry(header) {
-                reader.serial = serial.trim_start_matches('0');
-            }
+            reader.set(header_entry(header).unwrap_or_default());
             Ok(())
         } else if let Some(row) = content.strip_prefix('#') {
             // What is no row is a comment.
             reader.row(line, row, true, intake).or(Ok(()))
         } else {
-            reader.row(line, content, false, intake)
+            remarks::forgive(reader.row(line, content, false, intake), line, intake)
         }
     });
+    intake.columns(reader.columns.iter().map(|name| (*name, ours(name).unwrap_or_default())));
+    reader.surveys.finish(intake);
 }
 
 impl<'a> Reader<'a> {
+    fn set(&mut self, (key, value): (&str, &'a str)) {
+        match key {
+            "Instrument Serial Number" => self.serial = value.trim_start_matches('0'),
+            "Survey Name" => self.surveys.current = value,
+            "Drift Rate [mGal/day]" => (self.drift.rate, self.drift.named) = (value, None),
+            "Drift Zero Time" => (self.drift.date, self.drift.named) = (value, None),
+            _ => {}
+        }
+    }
+
     fn set_columns(&mut self, line: &'a str) -> Result<(), Flaw> {
-        let without_note = |name: &'a str| name.split('[').next().unwrap_or(name);
-        self.columns =
-            fields(line).into_iter().take(crate::limits::COLUMNS).map(without_note).collect();
+        self.columns = names(line);
         match NEEDED.iter().find(|name| !self.columns.contains(name)) {
             Some(name) => Err(Flaw::last(format!("this CG-6 file lacks the column {name}"))),
             None => Ok(()),
@@ -78,7 +122,13 @@ impl<'a> Reader<'a> {
         disabled: bool,
         intake: &mut Intake,
     ) -> Result<(), Flaw> {
-        let fields = fields(row);
+        let mut fields = fields(row);
+        // A remark after a space shares the last field.
+        if let Some((flags, remark)) = fields.last().and_then(|last| last.split_once(' ')) {
+            fields.pop();
+            fields.extend([flags, remark]);
+        }
+        remarks::trim(&mut fields, self.columns.len(), line, intake);
         if fields.len() != self.columns.len() {
             return Err(Flaw::field_count(line, fields.len(), &self.columns.len().to_string()));
         }
@@ -88,8 +138,15 @@ impl<'a> Reader<'a> {
         let number = |quantity: &Quantity, name| quantity.read_optional(cell(name), 1.0);
         let ugal = |quantity: &Quantity, name| quantity.read_optional(cell(name), UGAL_PER_MGAL);
 
+        let ms = stamp(cell("Date"), cell("Time"), intake)?;
+        let time = intake.reading_time(line, ms, Stated::Setting(0))?;
+        self.surveys.count(time);
+        if !self.surveys.is_wanted(intake) {
+            return Ok(());
+        }
         let tide_ugal = ugal(TIDE, "TideCorr")?;
-        let applied_tide_ugal = match is_tide_applied(cell(FLAGS), line)? {
+        let flags = Applied::parse(cell(FLAGS), line)?;
+        let applied_tide_ugal = match flags.tide {
             true => TIDE.read_times(cell("TideCorr"), UGAL_PER_MGAL)?.into(),
             false => Maybe::NONE,
         };
@@ -98,7 +155,16 @@ impl<'a> Reader<'a> {
         let error_ugal = ugal(SCATTER, "StdErr")?.get().zip(duration_s.get());
         let scatter_ugal =
             ugal(SCATTER, "StdDev")?.get().or(error_ugal.map(|(error, s)| error * s.sqrt()));
+        // The file does not say which point of the meter this is the height of.
+        let height_m = number(HEIGHT, "InstrHeight")?;
         let logged = record!(Logged {
+            top_height_m: height_m,
+            survey_line: plain(cell("Line")).into(),
+            drift_setting: self.drift.name(),
+            meter_drift_correction_ugal: match flags.drift {
+                true => ugal(DRIFT, "DriftCorr").unwrap_or_default(),
+                false => 0.0.into(),
+            },
             duration_s,
             stamp: Stamp::End,
             scatter_ugal: scatter_ugal.into(),
@@ -111,37 +177,50 @@ impl<'a> Reader<'a> {
         });
         let reading = record!(Reading {
             origin: intake.origin(line),
-            time: Time::new(utc_ms(cell("Date"), cell("Time"), intake)?, Clock::Utc),
+            time,
             reading: READING.read(cell("CorrGrav"))?,
             applied_tide_ugal,
-            height_m: number(HEIGHT, "InstrHeight")?,
+            height_m,
             disabled,
             logged: Some(Box::new(logged)),
             meter: intake.meter(self.serial)?,
-            station: intake.station(cell("Station"))?,
+            station: intake.station_on(cell("Line"), cell("Station"))?,
         });
-        self.setups.add(reading, cell("Station"), plain(cell("Line")).into(), intake);
+        self.setups.add(reading, cell("Station"), intake);
         Ok(())
     }
 }
 
 /// The meter writes the year first, but a spreadsheet may have saved the file since.
-fn utc_ms(date: &str, time: &str, intake: &Intake) -> Result<i64, Flaw> {
+fn stamp(date: &str, time: &str, intake: &Intake) -> Result<i64, Flaw> {
     match (intake.input.settings.date_order, Date::parse(date)) {
         (None, Some(Date::Open { dotted: false, .. })) => Err(Flaw::last(format!(
             "the date {} is not as the meter writes it; set `date_order` to \"dmy\" or \"mdy\"",
             quoted(date)
         ))),
-        (order, _) => stamp_ms(date, time, order.unwrap_or(DateOrder::Dmy)),
+        (Some(order), Some(Date::Open { .. })) => {
+            intake.input.repairs.obey(Key::DateOrder);
+            stamp_ms(date, time, order)
+        }
+        _ => stamp_ms(date, time, DateOrder::Dmy),
     }
 }
 
-/// The flags are drift, temperature, unused, tide and tilt. A spreadsheet drops leading zeros.
-fn is_tide_applied(flags: &str, line: Line) -> Result<bool, Flaw> {
-    let lengths = if line.ended { 1..=5 } else { 5..=5 };
-    if lengths.contains(&flags.len()) && flags.bytes().all(|flag| flag == b'0' || flag == b'1') {
-        return Ok(flags.bytes().rev().nth(1) == Some(b'1'));
+/// Which corrections are part of `CorrGrav`.
+pub(crate) struct Applied {
+    pub(crate) drift: bool,
+    pub(crate) tide: bool,
+}
+
+impl Applied {
+    /// The flags are drift, temperature, unused, tide and tilt. A spreadsheet drops leading zeros.
+    pub(crate) fn parse(flags: &str, line: Line) -> Result<Self, Flaw> {
+        let lengths = if line.ended { 1..=5 } else { 5..=5 };
+        if lengths.contains(&flags.len()) && flags.bytes().all(|it| it == b'0' || it == b'1') {
+            let is_set = |from_end| flags.bytes().rev().nth(from_end) == Some(b'1');
+            return Ok(Self { drift: is_set(4), tide: is_set(1) });
+        }
+        let cause = if line.ended { "" } else { "; the file seems to be cut off" };
+        Err(format!("expected five flags such as 11011, found {}{cause}", quoted(flags)).into())
     }
-    let cause = if line.ended { "" } else { "; the file seems to be cut off" };
-    Err(format!("expected five flags such as 11011, found {}{cause}", quoted(flags)).into())
 }

@@ -3,6 +3,8 @@
 use microgal_survey::settings::DateOrder;
 use microgal_survey::{Clock, Label, Maybe, Reading, Time, record};
 
+use super::remarks;
+use crate::clock::Stated;
 use crate::format::Fixed;
 use crate::intake::{Flaw, Intake};
 use crate::text::{Line, Text};
@@ -37,14 +39,17 @@ fn detect(head: &[&str], _: crate::Role) -> bool {
 fn read(text: &Text, intake: &mut Intake) {
     let (mut run, mut is_first, mut ended) = (None, true, false);
     intake.each_line(text.lines().filled(), |intake, line| {
-        let fields: Vec<&str> = line.text.split_whitespace().collect();
+        let mut fields: Vec<&str> = line.text.split_whitespace().collect();
         let is_title = std::mem::take(&mut is_first) && fields.len() < 5;
         match fields[..] {
             [END_OF_DATA] => ended = true,
             [code] if END_OF_RUN.contains(&code) => run = None,
             _ if ended => intake.note(line, "skipped-line", "after the 99999 that ends the data"),
             [first, ..] if is_title || first.starts_with(['#', '/']) => {}
-            _ => reading(line, &fields, &mut run, intake)?,
+            _ => {
+                remarks::trim(&mut fields, 7, line, intake);
+                remarks::forgive(reading(line, &fields, &mut run, intake), line, intake)?;
+            }
         }
         Ok(())
     });
@@ -77,7 +82,7 @@ fn reading(
         origin: intake.origin(line),
         campaign: intake.campaign,
         run: *run,
-        time: Time::new(clock_ms - CLOCK_AHEAD_MS, Clock::Utc),
+        time: intake.reading_time(line, clock_ms, Stated::Setting(CLOCK_AHEAD_MS))?,
         reading: READING.read(value)?,
         pressure_hpa: if plain(pressure) == Some(0.0) {
             Maybe::NONE

@@ -1,16 +1,25 @@
 //! The files of relative gravimeters.
 
 pub(crate) mod burris;
+pub(crate) mod cg3;
 pub(crate) mod cg5;
 pub(crate) mod cg6;
 pub(crate) mod chinese;
+pub(crate) mod gravs2;
+pub(crate) mod lynx;
+pub(crate) mod pygrav;
+mod remarks;
 mod setups;
+mod surveys;
 
+use microgal_survey::Name;
 use microgal_survey::settings::DateOrder;
+
+pub(crate) use setups::Setups;
 
 use crate::Role;
 use crate::intake::Flaw;
-use crate::value::{MS_PER_DAY, Moment, quoted};
+use crate::value::{MS_PER_DAY, Moment, Number, quoted};
 
 const ROLES: &[Role] = &[Role::Readings, Role::Chamber];
 
@@ -46,9 +55,46 @@ pub(crate) fn stamp_ms(date: &str, time: &str, order: DateOrder) -> Result<i64, 
     Ok(day(date, order)? * MS_PER_DAY + clock_ms(time)?)
 }
 
+/// What a Scintrex meter adds to its clock to get UTC, from the hours in its header.
+fn behind_utc_ms(hours: &str) -> Result<i64, Flaw> {
+    let value = Number::parse(hours).map(|number| number.value).filter(|it| it.abs() <= 24.0);
+    let unfit = || format!("GMT DIFF. expects hours from -24 to 24, found {}", quoted(hours));
+    Ok((value.ok_or_else(unfit)? * 3_600_000.0).round() as i64)
+}
+
 /// The key and value of a header line of a Scintrex meter, without its slash.
 fn header_entry(line: &str) -> Option<(&str, &str)> {
     let (key, value) = line.split_once(':')?;
     let is_padding = |c: char| c.is_whitespace() || c == ',' || c == ';';
     Some((key.trim_matches(is_padding), value.trim_matches(is_padding)))
+}
+
+/// The drift correction that is set in a Scintrex meter, as its header gives it.
+#[derive(Default)]
+pub(crate) struct DriftSetting<'a> {
+    rate: &'a str,
+    date: &'a str,
+    time: &'a str,
+    /// What [`Self::name`] gave last; the caller clears it with any change.
+    named: Option<Name>,
+}
+
+impl DriftSetting<'_> {
+    /// The same words for the same setting, however the header pads its numbers.
+    fn name(&mut self) -> Option<Name> {
+        if self.named.is_none() {
+            let rate = Number::parse(self.rate)?.value + 0.0;
+            let numbers = [self.date, self.time].map(|it| it.split(|c: char| !c.is_ascii_digit()));
+            let numbers = numbers.into_iter().flatten().filter(|digits| !digits.is_empty());
+            let since: Vec<String> =
+                numbers.take(6).map(|digits| format!("{digits:0>2}")).collect();
+            self.named = Some(match &since[..] {
+                [y, m, d, time @ ..] if rate != 0.0 => {
+                    format!("{rate} mGal/day from {y}-{m}-{d} {}", time.join(":")).trim_end().into()
+                }
+                _ => format!("{rate} mGal/day").into(),
+            });
+        }
+        self.named.clone()
+    }
 }

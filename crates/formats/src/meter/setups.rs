@@ -24,7 +24,7 @@ struct Setup {
 
 /// The current set-up of each meter in a file.
 #[derive(Default)]
-pub(super) struct Setups(HashMap<MeterId, Setup>);
+pub(crate) struct Setups(HashMap<MeterId, Setup>);
 
 impl Setups {
     /// Makes the next reading start a set-up.
@@ -33,16 +33,11 @@ impl Setups {
     }
 
     /// Labels `reading` with its occupation, and adds it to the survey.
-    pub(super) fn add(
-        &mut self,
-        mut reading: Reading,
-        station: &str,
-        survey_line: Maybe,
-        intake: &mut Intake,
-    ) {
+    pub(crate) fn add(&mut self, mut reading: Reading, station: &str, intake: &mut Intake) {
         let logged = reading.logged.as_deref();
-        let [top, dial, duration_s] =
-            logged.map_or([Maybe::NONE; 3], |log| [log.top_height_m, log.dial, log.duration_s]);
+        let [top, dial, survey_line, duration_s] = logged.map_or([Maybe::NONE; 4], |log| {
+            [log.top_height_m, log.dial, log.survey_line, log.duration_s]
+        });
         let (stance, time) = ([reading.height_m, top, dial, survey_line], reading.time);
         let goes_on = |setup: &&mut Setup| {
             setup.station == station
@@ -54,15 +49,15 @@ impl Setups {
             setup.last = time;
             setup.label
         } else {
-            *intake.setups += 1;
-            let label = intake.survey.labels.intern(&intake.setups.to_string());
+            let label = intake.new_set_up();
             self.0.insert(
                 reading.meter,
                 Setup { station: station.to_owned(), stance, label, first: time, last: time },
             );
             label
         };
-        (reading.occupation, reading.campaign) = (Some(label), intake.campaign);
+        reading.occupation = Some(label);
+        reading.campaign = reading.campaign.or(intake.campaign);
         intake.survey.readings.push(reading);
     }
 }

@@ -51,6 +51,26 @@ pub fn column_names() -> impl Iterator<Item = &'static str> {
     Field::ALL.iter().map(|field| field.name())
 }
 
+/// What an entry of `columns` says, unless a header is spelt just so.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Choice {
+    Header,
+    /// The column with this index.
+    At(usize),
+    /// No file has the column.
+    Absent,
+}
+
+impl Choice {
+    pub(crate) fn of(text: &str) -> Self {
+        match text.trim().parse::<usize>() {
+            Ok(number @ 1..=crate::limits::COLUMNS) => Self::At(number - 1),
+            _ if text.trim().eq_ignore_ascii_case("false") => Self::Absent,
+            _ => Self::Header,
+        }
+    }
+}
+
 /// A column of a file.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Column {

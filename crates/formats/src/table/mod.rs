@@ -16,7 +16,7 @@ mod width;
 
 use std::cell::Cell;
 
-pub(crate) use header::squash;
+pub(crate) use header::{Choice, squash};
 pub use header::{column_names, is_column};
 pub(crate) use layout::TableLayout;
 pub(crate) use records::is_decoration;

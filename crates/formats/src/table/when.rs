@@ -6,6 +6,7 @@ use microgal_survey::{Clock, Reading, Time, Zone};
 
 use super::fields::Field;
 use super::row::Row;
+use crate::clock::Stated;
 use crate::intake::{Flaw, Intake};
 use crate::value::{
     Date, MS_PER_DAY, Moment, Number, day_number, is_digits, month_by_name, quoted,
@@ -30,7 +31,7 @@ pub(super) fn zone_in(header: &str) -> Option<Zone> {
 impl Row<'_> {
     /// The row's time, in UTC where its zone is known.
     #[inline]
-    pub(super) fn time(&self, intake: &Intake) -> Result<Time, Flaw> {
+    pub(super) fn time(&self, intake: &mut Intake) -> Result<Time, Flaw> {
         let (mut day, mut moment) = self.moment(Field::Time)?;
         let mut counted_days = 0;
         if day.is_none() && self.counts_days() {
@@ -51,11 +52,12 @@ impl Row<'_> {
             return Ok(Time::new(counted_days * MS_PER_DAY + clock_ms, Clock::TimeOfDay));
         };
         let ms = day * MS_PER_DAY + clock_ms;
-        match (moment.offset_ms, &self.table.zone_in_header) {
-            (Some(offset_ms), _) => Ok(Time::new(ms - offset_ms, Clock::Utc)),
-            (None, Some(zone)) => Ok(zone.to_utc(Time::new(ms, Clock::Local))?),
-            (None, None) => intake.local_time(ms),
-        }
+        let stated = match (moment.offset_ms, &self.table.zone_in_header) {
+            (Some(offset_ms), _) => Stated::Written(offset_ms),
+            (None, Some(zone)) => Stated::Zone(zone),
+            (None, None) => Stated::Nothing,
+        };
+        intake.reading_time(self.line, ms, stated)
     }
 
     /// Whether `day` just numbers the days of a survey that has no dates.

@@ -6,6 +6,9 @@ use microgal_survey::{Maybe, Position};
 use super::{Number, is_missing, plain, quoted};
 use crate::intake::Flaw;
 
+/// Gravity anywhere on the Earth.
+pub(crate) const FULL_GRAVITY_MGAL: std::ops::Range<f64> = 9.7e5..9.9e5;
+
 /// The spellings of units, in small letters without punctuation, each with its size.
 type Units = &'static [(&'static str, f64)];
 
@@ -63,6 +66,7 @@ quantities! {
     SCATTER: "a scatter", "µGal" = 1.0 of GRAVITY_UNITS, 0.0 to 1e10;
     TIDE: "a tide", "µGal" = 1.0 of GRAVITY_UNITS, -2e3 to 2e3;
     CORRECTION: "a correction", "µGal" = 1.0 of GRAVITY_UNITS, -1e6 to 1e6;
+    DRIFT: "a drift correction", "µGal" = 1.0 of GRAVITY_UNITS, -1e9 to 1e9;
     GRADIENT: "a gradient", "µGal/cm" = 100.0 of GRADIENT_UNITS, -20.0 to 20.0;
     PRESSURE: "an air pressure", "hPa" = 1.0 of PRESSURE_UNITS, 50.0 to 2e3;
     PRESSURE_STEP: "a pressure difference", "hPa" = 1.0 of PRESSURE_UNITS, -1e3 to 1e3;

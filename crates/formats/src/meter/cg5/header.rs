@@ -4,8 +4,8 @@ use microgal_survey::Position;
 use microgal_survey::settings::DateOrder;
 
 use crate::intake::Flaw;
-use crate::meter::{clock_ms, day};
-use crate::value::{LATITUDE, LONGITUDE, Number, Quantity, is_any, quoted, sexagesimal};
+use crate::meter::{DriftSetting, behind_utc_ms, clock_ms, day};
+use crate::value::{LATITUDE, LONGITUDE, Quantity, is_any, quoted, sexagesimal};
 
 #[derive(Default)]
 pub(super) struct Header<'a> {
@@ -13,6 +13,7 @@ pub(super) struct Header<'a> {
     /// `GMT DIFF.`, which counts positive westward.
     pub(super) behind_utc_ms: Option<i64>,
     pub(super) applies_tide: Option<bool>,
+    pub(super) drift: DriftSetting<'a>,
     lat_deg: f64,
     lon_deg: f64,
     /// When the survey was created: its day, and its time of day.
@@ -30,14 +31,12 @@ impl<'a> Header<'a> {
         };
         match key {
             "Instrument S/N" => self.serial = value,
+            "Drift" => (self.drift.rate, self.drift.named) = (value, None),
+            "DriftDate Start" => (self.drift.date, self.drift.named) = (value, None),
+            "DriftTime Start" => (self.drift.time, self.drift.named) = (value, None),
             "LAT" => self.lat_deg = angle(LATITUDE, ['N', 'S'])?,
             "LONG" => self.lon_deg = angle(LONGITUDE, ['E', 'W'])?,
-            "GMT DIFF." => {
-                let hours =
-                    Number::parse(value).map(|number| number.value).filter(|h| h.abs() <= 24.0);
-                let hours = hours.ok_or_else(|| expected("hours from -24 to 24"))?;
-                self.behind_utc_ms = Some((hours * 3_600_000.0).round() as i64);
-            }
+            "GMT DIFF." => self.behind_utc_ms = Some(behind_utc_ms(value)?),
             "Tide Correction" if is_any(value, &["yes", "no"]) => {
                 self.applies_tide = Some(is_any(value, &["yes"]));
             }

@@ -5,10 +5,11 @@ mod notes;
 
 use microgal_survey::settings::DateOrder;
 use microgal_survey::units::UGAL_PER_MGAL;
-use microgal_survey::{Clock, Logged, Maybe, Reading, Stamp, Time, record};
+use microgal_survey::{Logged, Maybe, Reading, Stamp, record};
 
-use super::setups::Setups;
-use super::{clock_ms, day, header_entry};
+use super::surveys::Surveys;
+use super::{Setups, clock_ms, day, header_entry, remarks};
+use crate::clock::Stated;
 use crate::format::Fixed;
 use crate::intake::{Flaw, Input, Intake};
 use crate::table::squash;
@@ -22,16 +23,31 @@ pub(crate) const FORMAT: Fixed = Fixed { name: "cg5", roles: super::ROLES, detec
 /// The fields of a row, without the date that the old layout lacks.
 const FIELDS: usize = 14;
 
+/// The fields after the first three, each with our name for it.
+#[rustfmt::skip]
+const COLUMNS: [(&str, &str); 12] = [
+    ("GRAV.", "reading"), ("SD.", "scatter_ugal"), ("TILTX", "tilt_x_arcsec"),
+    ("TILTY", "tilt_y_arcsec"), ("TEMP", ""), ("TIDE", "applied_tide_ugal"), ("DUR", "duration_s"),
+    ("REJ", ""), ("TIME", "time"), ("DEC.TIME+DATE", ""), ("TERRAIN", ""), ("DATE", "date"),
+];
+
 fn is_column_line(line: &str) -> bool {
     line.starts_with("/-") && line.contains("GRAV.")
+}
+
+/// The fields of a row. A spreadsheet may have put semicolons or commas between them.
+fn fields(row: &str) -> Vec<&str> {
+    let words: Vec<&str> = row.split_whitespace().collect();
+    if words.len() >= FIELDS && !row.contains(';') { words } else { super::fields(row) }
 }
 
 /// The first field of a line that has the shape of a row.
 fn first_of_row(line: &str) -> Option<f64> {
     let fields: Vec<&str> = line.split_whitespace().take(FIELDS + 2).collect();
-    let is_row = (FIELDS..=FIELDS + 1).contains(&fields.len())
+    let is_row = fields.len() >= FIELDS
         && fields[..11].iter().all(|field| plain(field).is_some())
-        && clock_ms(fields[11]).is_ok();
+        && clock_ms(fields[11]).is_ok()
+        && fields.get(FIELDS + 1).is_none_or(|remark| plain(remark).is_none());
     is_row.then(|| plain(fields[0]))?
 }
 
@@ -55,6 +71,7 @@ struct Reader<'a> {
     /// Where the readings since that note start.
     noted_from: usize,
     setups: Setups,
+    surveys: Surveys<'a>,
     /// What `ALT.` holds, if the project says.
     altitude: Option<(&'static str, f64)>,
     /// Whether any row came before the header said if its tide is applied.
@@ -76,6 +93,8 @@ fn read(text: &Text, intake: &mut Intake) {
         ..Reader::default()
     };
     intake.each_line(text.lines().filled(), |intake, line| reader.line(line, intake));
+    intake.columns(reader.columns());
+    reader.surveys.finish(intake);
     if reader.tide_assumed {
         let message = "no header says whether the meter applied its tide; it is taken to have, as \
                        it does unless switched off";
@@ -99,6 +118,25 @@ fn altitude_use(input: Input) -> Option<(&'static str, f64)> {
 }
 
 impl<'a> Reader<'a> {
+    fn columns(&self) -> impl Iterator<Item = (&'static str, &'static str)> + use<> {
+        let place = match self.by_position {
+            true => [("LAT", "gps_lat_deg"), ("LONG", "gps_lon_deg")],
+            false => [("LINE", "survey_line"), ("STATION", "station")],
+        };
+        let altitude = match self.altitude {
+            Some(("height", _)) => "height_m",
+            Some(("topheight", _)) => "top_height_m",
+            Some(_) => "temperature_c",
+            None => "elevation_m",
+        };
+        let mut rest = COLUMNS;
+        if self.header.applies_tide == Some(false) {
+            rest[5].1 = "meter_tide_correction_ugal";
+        }
+        let all = place.into_iter().chain([("ALT.", altitude)]).chain(rest);
+        all.take(self.width.unwrap_or(FIELDS))
+    }
+
     fn line(&mut self, line: Line<'a>, intake: &mut Intake) -> Result<(), Flaw> {
         let content = line.text.trim().trim_start_matches('\u{FEFF}');
         if is_column_line(content) {
@@ -107,6 +145,7 @@ impl<'a> Reader<'a> {
         } else if let Some(header) = content.strip_prefix('/') {
             match header_entry(header) {
                 Some(("Note", note)) if self.by_position => self.note(line, note, intake)?,
+                Some(("Survey name", name)) => self.surveys.current = name,
                 Some((key, value)) => self.header.set(key, value)?,
                 None => {}
             }
@@ -115,7 +154,7 @@ impl<'a> Reader<'a> {
                 intake.note(line, "skipped-line", "unreadable, and switched off by #");
             }
         } else if !content.starts_with("Line") && !content.is_empty() {
-            self.row(line, content, false, intake)?;
+            remarks::forgive(self.row(line, content, false, intake), line, intake)?;
         }
         Ok(())
     }
@@ -147,8 +186,10 @@ impl<'a> Reader<'a> {
         disabled: bool,
         intake: &mut Intake,
     ) -> Result<(), Flaw> {
-        let fields: Vec<&str> = row.split_whitespace().collect();
-        let width = self.width.unwrap_or(fields.len().clamp(FIELDS, FIELDS + 1));
+        let mut fields = fields(row);
+        let has_date = fields.get(FIELDS).is_some_and(|it| it.starts_with(char::is_numeric));
+        let width = self.width.unwrap_or(FIELDS + usize::from(has_date));
+        remarks::trim(&mut fields, width, line, intake);
         let Some((
             &[
                 first,
@@ -171,8 +212,8 @@ impl<'a> Reader<'a> {
         else {
             return Err(Flaw::field_count(line, fields.len(), &width.to_string()));
         };
-        self.width = Some(width);
         let clock_ms = clock_ms(time)?;
+        self.width = Some(width);
         let day = match date.first() {
             Some(date) if !line.ended && date.len() < 10 => {
                 return Err(
@@ -182,7 +223,13 @@ impl<'a> Reader<'a> {
             Some(date) => day(date, DateOrder::Ymd)?,
             None => self.header.day_of_old_row(NUMBER.read(days)?, clock_ms)?,
         };
-        let ms = day * MS_PER_DAY + clock_ms;
+        let stated = self.header.behind_utc_ms.map_or(Stated::Nothing, |ms| Stated::Setting(-ms));
+        let time = intake.reading_time(line, day * MS_PER_DAY + clock_ms, stated)?;
+        self.surveys.count(time);
+        if !self.surveys.is_wanted(intake) {
+            return Ok(());
+        }
+        let survey_line = if self.by_position { "" } else { first };
         let tide_ugal = TIDE.read_times(tide, UGAL_PER_MGAL)?.into();
         let mut logged = record!(Logged {
             duration_s: DURATION.read(duration)?.into(),
@@ -192,13 +239,12 @@ impl<'a> Reader<'a> {
             tilt_y_arcsec: TILT.read_optional(tilt_y, 1.0)?,
             meter_tide_correction_ugal: tide_ugal,
             position: self.header.position(),
+            survey_line: plain(survey_line).into(),
+            drift_setting: self.header.drift.name(),
         });
         let mut reading = record!(Reading {
             origin: intake.origin(line),
-            time: match self.header.behind_utc_ms {
-                Some(behind_ms) => Time::new(ms + behind_ms, Clock::Utc),
-                None => intake.local_time(ms)?,
-            },
+            time,
             reading: READING.read(gravity)?,
             applied_tide_ugal: if self.header.applies_tide == Some(false) {
                 Maybe::NONE
@@ -235,17 +281,16 @@ impl<'a> Reader<'a> {
         }
         self.tide_assumed |= self.header.applies_tide.is_none();
         (reading.meter, reading.station) =
-            (intake.meter(self.header.serial)?, intake.station(&name)?);
+            (intake.meter(self.header.serial)?, intake.station_on(survey_line, &name)?);
         reading.logged = Some(Box::new(logged));
-        let survey_line = plain(first).filter(|_| !self.by_position);
-        self.setups.add(reading, &name, survey_line.into(), intake);
+        self.setups.add(reading, &name, intake);
         Ok(())
     }
 }
 
 /// The number that the operator typed, which the meter keeps in 32 bits: 963.0300293 is 963.03.
-fn station_name(field: &str) -> Result<String, Flaw> {
-    let value = plain(field).filter(|&value| NUMBER.allows(value));
+pub(super) fn station_name(field: &str) -> Result<String, Flaw> {
+    let value = plain(&field.replace(',', ".")).filter(|&value| NUMBER.allows(value));
     let value =
         value.ok_or_else(|| format!("expected a station's number, found {}", quoted(field)))?;
     let is_stored = (f64::from(value as f32) - value).abs() < 1e-7;
