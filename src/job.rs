@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use microgal_analysis as analysis;
 use microgal_formats::{Role, Source};
-use microgal_survey::{Error, Result, Settings, Survey};
+use microgal_survey::{Diagnostic, Error, Level, Result, Settings, Survey};
 use serde_json::{Value, json};
 
 use crate::inputs::{Given, Prepared};
@@ -241,7 +241,9 @@ impl Prepared {
         if command == Command::Adjust {
             survey.warnings.extend(crate::campaigns::merged(&survey, settings));
         }
+        survey.warnings.extend(obeyed::idle_on_files(command, &survey, settings));
         let inputs = survey.files.clone();
+        let choices = ways_out(&survey);
         let only_ties = survey.readings.is_empty() && !survey.ties.is_empty();
         progress("computing");
         let mut design = (keeps_design && command == Command::Adjust).then(Default::default);
@@ -257,7 +259,10 @@ impl Prepared {
             Command::Check => analysis::check(&survey, settings, &project.check),
             Command::Tide => analysis::tide(&survey, settings, &project.tides),
         };
-        let mut document = document.map_err(|error| self.places.locate(error))?;
+        let mut document = document.map_err(|mut error| {
+            choices.into_iter().for_each(|choice| error.push(Diagnostic::new(choice)));
+            self.places.locate(error)
+        })?;
         let unused =
             obeyed::warnings(command, project, &self.options, only_ties, &document.warnings);
         document.warnings.splice(..0, unused);
@@ -265,4 +270,13 @@ impl Prepared {
         document.inputs = inputs;
         Ok(Outcome::new(document, self.places.paths()).with_design(design))
     }
+}
+
+/// What the readers said that may explain an error, which would otherwise hide it: the surveys that
+/// a dump holds, and doubts about what was left unread.
+fn ways_out(survey: &Survey) -> Vec<String> {
+    const SHOWN: usize = 3;
+    let warnings = survey.warnings.iter();
+    let telling = warnings.filter(|it| it.code == "several-surveys" || it.level > Level::Note);
+    telling.take(SHOWN).map(|warning| format!("note: {}", warning.message)).collect()
 }

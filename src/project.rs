@@ -3,7 +3,8 @@
 use std::sync::LazyLock;
 
 use microgal_analysis::{CheckOptions, GradientOptions, RunsOptions, TideOptions};
-use microgal_survey::Settings;
+use microgal_formats::Source;
+use microgal_survey::{Settings, Zone};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value, json};
@@ -57,8 +58,8 @@ pub(crate) enum Entry {
     Labelled(Labelled),
 }
 
-/// Files whose rows all belong to one meter or campaign.
-#[derive(Clone, Deserialize, Serialize, JsonSchema)]
+/// Files with keys of their own.
+#[derive(Clone, Default, PartialEq, Deserialize, Serialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Labelled {
     /// A file, a folder or a pattern.
@@ -67,12 +68,40 @@ pub(crate) struct Labelled {
     pub(crate) meter: Option<String>,
     /// The campaign.
     pub(crate) campaign: Option<String>,
+    /// The zone that the meter's clock really kept.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) clock_zone: Option<Zone>,
+    /// What is added to the times of the readings.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) clock_offset_s: Option<f64>,
+    /// The sheets of a workbook to read.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) sheet: Vec<String>,
+    /// The named surveys of a dump to read.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) survey: Vec<String>,
+}
+
+impl Labelled {
+    /// Whether it says more than its path.
+    pub(crate) fn has_keys(&self) -> bool {
+        *self != Entry::Path(self.path.clone()).into()
+    }
+
+    /// Gives one of its files its keys.
+    pub(crate) fn label(&self, source: &mut Source) {
+        let Self { path: _, meter, campaign, clock_zone, clock_offset_s, sheet, survey } =
+            self.clone();
+        (source.meter, source.campaign) = (meter, campaign);
+        (source.clock_zone, source.clock_offset_s) = (clock_zone, clock_offset_s.unwrap_or(0.0));
+        (source.sheets, source.surveys) = (sheet, survey);
+    }
 }
 
 impl From<Entry> for Labelled {
     fn from(entry: Entry) -> Self {
         match entry {
-            Entry::Path(path) => Self { path, meter: None, campaign: None },
+            Entry::Path(path) => Self { path, ..Self::default() },
             Entry::Labelled(labelled) => labelled,
         }
     }

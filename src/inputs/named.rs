@@ -80,9 +80,9 @@ impl<'a> Opener<'a> {
         let mut labels = Vec::new();
         for (index, entry) in mem::take(entries).into_iter().map(Labelled::from).enumerate() {
             for mut source in self.open(&[key, &index.to_string()], &entry.path, role) {
-                if entry.meter.is_some() || entry.campaign.is_some() {
+                if entry.has_keys() {
                     labels.push(Labelled { path: source.name.clone(), ..entry.clone() });
-                    (source.meter, source.campaign) = (entry.meter.clone(), entry.campaign.clone());
+                    entry.label(&mut source);
                 }
                 self.library.sources.push(source);
             }

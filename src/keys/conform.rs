@@ -137,7 +137,7 @@ fn scalar(value: &Value, value_type: &ValueType, key: &str) -> Result<Value, Str
             within(number, *bounds, key).map(|()| number.into())
         }
         ValueType::Integer(bounds) => {
-            let number = text.parse::<i128>().map_err(|_| wrong())?;
+            let number = text.parse::<i128>().map_err(|_| wrong() + &rules::short_form(key))?;
             within(number as f64, *bounds, key)?;
             serde_json::to_value(number).map_err(|_| format!("{number} is too large"))
         }

@@ -33,7 +33,35 @@ pub(crate) fn spell_out(key: &str, value_type: &ValueType, value: Value) -> Valu
                 span
             }
         }),
+        ("lines", ValueType::List(_), Value::Array(items)) => {
+            let mut room = MOST_LINES;
+            items.into_iter().flat_map(|item| lines_of(item, &mut room)).collect()
+        }
+        ("lines", ValueType::List(_), one) => spell_out(key, value_type, json!([one])),
         (_, _, value) => value,
+    }
+}
+
+/// The lines that one entry of `exclude` may give as ranges; a `span` leaves out more.
+const MOST_LINES: u32 = 100_000;
+
+/// The numbers that a text such as `1-18, 25` stands for. What is no range stays as it is.
+fn lines_of(item: Value, room: &mut u32) -> Vec<Value> {
+    let Some(text) = item.as_str() else { return vec![item] };
+    let mut range = |piece: &str| {
+        let (first, last) = piece.split_once(['-', '–'])?;
+        let (first, last) = (first.trim().parse::<u32>().ok()?, last.trim().parse::<u32>().ok()?);
+        *room = room.checked_sub(last.checked_sub(first)?)?;
+        Some((first..=last).map(Value::from).collect())
+    };
+    text.split(',').flat_map(|piece| range(piece).unwrap_or_else(|| vec![piece.into()])).collect()
+}
+
+/// What `key` expects beyond its type, for a message.
+pub(crate) fn short_form(key: &str) -> String {
+    match key {
+        "lines" => format!("; a range is written \"1-18\", and may hold {MOST_LINES} lines"),
+        _ => String::new(),
     }
 }
 
@@ -63,6 +91,7 @@ pub(crate) fn unmet_range(key: &str, number: f64) -> Option<&'static str> {
         }
         "scale" | "dg_mgal" => (number != 0.0, "a number other than zero"),
         "lines" => ((1.0..4e9).contains(&number), "a line's number, from 1"),
+        "clock_offset_s" => (number.abs() <= 4e9, "seconds, up to a century"),
         "sensor_below_top_m" => (number.abs() <= 2.0, "a depth in metres, below 2"),
         "sd_ugal" | "run_gap_h" | "periods" | "m_per_10_mmhg" | "max_tilt_arcsec"
         | "max_scatter_ugal" => (number > 0.0, "a number above zero"),

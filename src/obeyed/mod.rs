@@ -2,6 +2,7 @@
 //!
 //! The help shows exactly the keys that [`obeys`] accepts.
 
+mod files;
 mod idle;
 
 use microgal_survey::Warning;
@@ -9,6 +10,7 @@ use microgal_survey::Warning;
 use crate::Command;
 use crate::keys::Override;
 use crate::project::Project;
+pub(crate) use files::idle_on_files;
 
 /// What a key bears on. A command obeys all the keys of a topic or none.
 #[derive(Clone, Copy, PartialEq)]
@@ -56,9 +58,9 @@ fn topic(section: &str, key: &str) -> Option<Topic> {
     Some(match (section, key) {
         ("", "time_zone" | "date_order" | "decimal" | "encoding") => Topic::Files,
         ("", "columns" | "rename" | "exclude" | "fail_on") => Topic::Files,
-        ("", "clock_zone" | "time_format" | "sheet") => Topic::Files,
+        ("", "time_format" | "sheet") => Topic::Files,
         ("", "readings" | "run_gap_h" | "campaigns") => Topic::Readings,
-        ("", "survey" | "station_from") => Topic::Readings,
+        ("", "clock_zone" | "survey" | "station_from") => Topic::Readings,
         ("", "stations" | "control" | "base" | "tares") => Topic::Reduction,
         ("", "ties") => Topic::Ties,
         ("", "significance") => Topic::Tests,

@@ -2,9 +2,9 @@
 
 use microgal_reduce::{readings_in_use, sensor_height_m};
 use microgal_results::Document;
-use microgal_results::read::{Reading as Row, Readings};
+use microgal_results::read::{Column, Reading as Row, Readings};
 use microgal_survey::{
-    Error, Id, Logged, Maybe, Name, Reading, Result, Settings, Stamp, Survey, listed,
+    ColumnUse, Error, Id, Logged, Maybe, Name, Reading, Result, Settings, Stamp, Survey, listed,
 };
 use rayon::prelude::*;
 
@@ -25,6 +25,11 @@ pub fn read(survey: &Survey, settings: &Settings) -> Result<Document> {
     };
     let mut tables = Readings::default();
     tables.readings = survey.readings.par_iter().zip(&in_use.used).map(row).collect();
+    let column = |it: &ColumnUse| {
+        let column = Column::default().file(&survey.files[it.file.index()].file).header(&it.header);
+        column.read_as(it.read_as.clone()).number(it.number).sheet(it.sheet.clone())
+    };
+    tables.columns = survey.columns.iter().map(column).collect();
     Ok(Document::new(tables, [survey.warnings.clone(), in_use.warnings].concat()))
 }
 
@@ -77,4 +82,8 @@ fn with_log(row: Row, logged: &Logged, [start, middle, end]: &[Name; 3]) -> Row 
         .meter_tide_correction_ugal(tidy(logged.meter_tide_correction_ugal))
         .top_height_m(tidy(logged.top_height_m))
         .dial(logged.dial)
+        .survey_line(logged.survey_line)
+        .drift_setting(logged.drift_setting.clone())
+        .meter_drift_correction_ugal(tidy(logged.meter_drift_correction_ugal))
+        .applied_loading_ugal(tidy(logged.applied_loading_ugal))
 }

@@ -56,17 +56,19 @@ pub(crate) struct Mismatch {
     pub(crate) flaw: Diagnostic,
     /// Whether it has a header that nearly serves.
     pub(crate) is_near: bool,
+    /// Whether its cells look like readings, which would be missed.
+    pub(crate) may_be_readings: bool,
 }
 
 impl Mismatch {
     pub(crate) fn of_role(found: Role, wanted: Role) -> Self {
-        Self { flaw: Diagnostic::new(found.instead_of(wanted)), is_near: false }
+        Diagnostic::new(found.instead_of(wanted)).into()
     }
 }
 
 impl From<Diagnostic> for Mismatch {
     fn from(flaw: Diagnostic) -> Self {
-        Self { flaw, is_near: false }
+        Self { flaw, is_near: false, may_be_readings: false }
     }
 }
 
@@ -82,8 +84,15 @@ impl<'a> Format<'a> {
             Some(fixed) => fixed,
             None => match TableLayout::find(text, role, settings) {
                 Ok(layout) => return Ok(Self::Table(Box::new(layout))),
-
-                Err(mismatch) => among(&HEADERLESS).ok_or(mismatch)?,
+                Err(mismatch) => {
+                    let fixed = among(&HEADERLESS);
+                    let is_wanted =
+                        fixed.is_some_and(|it| role == Role::Any || it.roles.contains(&role));
+                    match TableLayout::by_numbers(text, role, settings).filter(|_| !is_wanted) {
+                        Some(layout) => return Ok(Self::Table(Box::new(layout))),
+                        None => fixed.ok_or(mismatch)?,
+                    }
+                }
             },
         };
         if role == Role::Any || fixed.roles.contains(&role) {
@@ -107,7 +116,7 @@ impl<'a> Format<'a> {
         }
     }
 
-    pub(crate) fn read(self, text: &Text, intake: &mut Intake) {
+    pub(crate) fn read(self, text: &'a Text<'a>, intake: &mut Intake<'a>) {
         match self {
             Self::Fixed(fixed) => (fixed.read)(text, intake),
             Self::Table(layout) => table::read(*layout, text, intake),

@@ -1,11 +1,16 @@
 //! Reads a set of files into one survey.
 
-use foldhash::{HashMap, HashSet};
-use microgal_survey::{Error, FileId, Id, Result, Settings, SourceFile, Survey, Warning, listed};
+use foldhash::HashMap;
+use microgal_survey::settings::Exclude;
+use microgal_survey::{
+    Diagnostic, Error, FileId, Id, Result, Settings, SourceFile, Survey, Warning, listed, record,
+};
 
 use crate::format::{Format, Mismatch};
-use crate::intake::{Input, Intake};
-use crate::repairs::Repairs;
+use crate::intake::{Input, Intake, Mark};
+use crate::outputs::{self, FoundControl, Signs};
+use crate::passed::{Passed, describe};
+use crate::repairs::{Key, Pick, Repairs};
 use crate::text::{self, Text};
 use crate::{Role, Source, table};
 
@@ -14,20 +19,32 @@ pub fn read(sources: Vec<Source>, settings: &Settings) -> Result<Survey> {
     text::declared_encoding(settings)?;
     let repairs = Repairs::of(settings);
     let mut gathering = Gathering::default();
+    let mut copies = Vec::new();
     for source in sources {
-        if let Err(flaw) = gathering.add(&source, settings, &repairs) {
-            gathering.refuse(&source, flaw);
+        if !gathering.offer(&source, settings, &repairs) {
+            copies.push(source);
         }
     }
-    let Gathering { mut survey, mut flaws, skipped, .. } = gathering;
+    // What another program made of observations counts only for want of the observations.
+    let takes_copies = !gathering.has_observations();
+    for mut source in copies {
+        if takes_copies {
+            source.optional = false;
+            gathering.offer(&source, settings, &repairs);
+        } else {
+            gathering.passed.results.push(source.name);
+        }
+    }
+    let has_observations = gathering.has_observations();
+    let Gathering { mut survey, mut flaws, mut passed, found_control, .. } = gathering;
+    repairs.check_picks()?;
     // What was passed over is the cause, if it leaves nothing to work on.
-    if survey.readings.is_empty() && survey.ties.is_empty() && survey.tide_points.is_empty() {
-        let causes = skipped.iter().filter(|miss| miss.is_near || survey.files.is_empty());
-        causes.for_each(|miss| flaws.push(miss.flaw.clone()));
+    if !has_observations {
+        passed.causes(survey.files.is_empty()).for_each(|flaw| flaws.push(flaw));
     }
     flaws.into_result()?;
-    repairs.check_picks()?;
-    survey.warnings.extend(skip_warnings(&skipped));
+    passed.results.extend(outputs::drop_results(&found_control, &mut survey));
+    survey.warnings.extend(passed.warnings());
     survey.warnings.extend(similar_meters(&survey));
     survey.warnings.extend(repairs.warnings(&survey));
     Ok(survey)
@@ -35,30 +52,58 @@ pub fn read(sources: Vec<Source>, settings: &Settings) -> Result<Survey> {
 
 /// What a file holds, going by its content alone, if it is in any known format.
 pub fn recognise(source: &Source, settings: &Settings) -> Option<Role> {
-    let texts = text::open(&source.bytes, settings).ok()?;
+    let texts = text::open(source, settings).ok()?;
     let formats = texts.iter().filter_map(|text| Format::of(text, Role::Any, settings).ok());
     formats.map(|format| format.role()).min()
 }
 
-/// A file's hash, what it was read for, and the meter and campaign that the project gave it.
-type Identity = (blake3::Hash, Role, Option<String>, Option<String>);
+/// A file's hash, what it was read for, and what the project says of it in particular.
+type Identity = (blake3::Hash, Role, [Option<String>; 2], [Vec<String>; 2]);
 
 #[derive(Default)]
 struct Gathering {
     survey: Survey,
     setups: u32,
     flaws: Error,
-    /// Why each file that only lay in a folder was passed over.
-    skipped: Vec<Mismatch>,
+    passed: Passed,
+    found_control: Vec<FoundControl>,
     ids: HashMap<(String, blake3::Hash), FileId>,
     /// The name under which each content was read.
     seen: HashMap<Identity, String>,
 }
 
+/// Whether an entry of `exclude` leaves out the whole file.
+fn is_excluded(source: &Source, settings: &Settings) -> bool {
+    settings.exclude.iter().any(|entry| {
+        let whole = record!(Exclude { file: entry.file.clone(), reason: entry.reason.clone() });
+        *entry == whole && entry.file.as_deref().is_some_and(|file| source.is_called(file))
+    })
+}
+
 impl Gathering {
-    fn refuse(&mut self, source: &Source, mut mismatch: Mismatch) {
-        mismatch.flaw.file = Some(source.name.clone());
-        if source.optional { self.skipped.push(mismatch) } else { self.flaws.push(mismatch.flaw) }
+    fn has_observations(&self) -> bool {
+        let Survey { readings, ties, tide_points, .. } = &self.survey;
+        !readings.is_empty() || !ties.is_empty() || !tide_points.is_empty()
+    }
+
+    /// Reads a file or says why not, unless it lay in a folder and seems to copy others.
+    fn offer(&mut self, source: &Source, settings: &Settings, repairs: &Repairs) -> bool {
+        self.add(source, settings, repairs).unwrap_or_else(|mut mismatch| {
+            mismatch.flaw.file = Some(source.name.clone());
+            if is_excluded(source, settings) {
+                self.leave_out(source);
+            } else if source.optional {
+                self.passed.unread.push((source.name.clone(), mismatch));
+            } else {
+                self.flaws.push(mismatch.flaw);
+            }
+            true
+        })
+    }
+
+    fn leave_out(&mut self, source: &Source) {
+        let message = format!("{}: unreadable, and excluded by the project", source.name);
+        self.survey.warnings.push(Warning::new("skipped-line", message));
     }
 
     /// Fails if the file as a whole does not serve. The flaws of its lines go to `self.flaws`.
@@ -67,51 +112,119 @@ impl Gathering {
         source: &Source,
         settings: &Settings,
         repairs: &Repairs,
-    ) -> Result<(), Mismatch> {
+    ) -> Result<bool, Mismatch> {
         let (texts, hash) =
-            rayon::join(|| text::open(&source.bytes, settings), || blake3::hash(&source.bytes));
-        let texts = texts?;
-        let (parts, near_misses) = parts(&texts, source.role, settings)?;
+            rayon::join(|| text::open(source, settings), || blake3::hash(&source.bytes));
+        let mut texts = texts?;
+        let sheets = texts.iter().filter_map(|text| text.sheet.as_deref());
+        sheets.clone().for_each(|name| repairs.meet_part(Pick::Sheet, name));
+        if let Some(message) = Pick::Sheet.unmet(&source.sheets, sheets) {
+            return Err(Diagnostic::new(message).into());
+        }
+        if settings.encoding.is_some() && str::from_utf8(&source.bytes).is_err() {
+            repairs.obey(Key::Encoding);
+        }
+        texts.retain(|text| !text.content.is_empty());
+        let (parts, misses) = parts(&texts, source.role, settings)?;
         let Some(main) = parts.iter().map(|part| &part.format).min_by_key(|format| format.role())
         else {
-            return Ok(());
+            return Ok(true);
         };
+        if source.optional && parts.iter().all(|part| part.signs(source).of_copy) {
+            return Ok(false);
+        }
         let role = if source.role == Role::Any { main.role() } else { source.role };
         if self.is_repeat(source, hash, role) {
-            return Ok(());
+            return Ok(true);
         }
-        let format =
-            if texts.iter().any(|text| text.sheet.is_some()) { "xlsx" } else { main.name() };
+        let format = text::workbook_format(&source.bytes).unwrap_or(main.name());
         let files = &mut self.survey.files;
         let file = *self.ids.entry((source.name.clone(), hash)).or_insert_with(|| {
             files.push(SourceFile::new(&source.name, format, &hash.to_hex()));
             FileId::new(files.len() - 1)
         });
-        for Part { text, format, role } in parts {
-            let (before, noun) = (records(&self.survey), format.role().noun());
-            let input =
-                Input { source, file, sheet: text.sheet.as_deref(), role, settings, repairs };
-            let mut intake = Intake::new(&mut self.survey, &mut self.setups, input);
-            format.read(text, &mut intake);
-            if records(intake.survey) == before && !intake.has_flaws() {
-                let message = format!("expected {noun} after the header, found no rows");
-                if source.optional || texts.len() > 1 {
-                    intake.warn("skipped-file", &message);
-                } else {
-                    intake.flaw_of_file(&message);
-                }
+        let has_others = parts.len() > 1;
+        for part in parts {
+            let (sheet, role) = (part.text.sheet.as_deref(), part.role);
+            self.read(part, Input { source, file, sheet, role, settings, repairs }, has_others);
+        }
+        for (sheet, mut miss) in misses {
+            miss.flaw.file = Some(source.name.clone());
+            self.passed.unread.push((describe(&source.name, sheet), miss));
+        }
+        Ok(true)
+    }
+
+    /// Reads a text. `has_others` says whether it is one of several sheets that hold a table.
+    fn read(&mut self, part: Part, input: Input, has_others: bool) {
+        let (source, signs, holds) = (input.source, part.signs(input.source), part.format.role());
+        let (mark, before) = (Mark::of(&self.survey), records(&self.survey));
+        let first_control = self.survey.control.len();
+        let mut intake = Intake::new(&mut self.survey, &mut self.setups, input);
+        part.format.read(part.text, &mut intake);
+        let is_empty = records(intake.survey) == before;
+        if is_empty && !intake.has_flaws() && input.settings.survey.is_empty() {
+            let message = format!("expected {} after the header, found no rows", holds.noun());
+            if source.optional || has_others {
+                intake.warn("skipped-file", &message);
+            } else {
+                intake.flaw_of_file(&message);
             }
-            self.flaws.merge(intake.finish());
         }
-        for Mismatch { flaw, is_near } in near_misses {
-            self.skipped.push(Mismatch { flaw: flaw.in_file(&source.name), is_near });
+        let needs_a_key = intake.needs_a_key();
+        let flaws = intake.finish();
+        let name = describe(&source.name, input.sheet);
+        let is_found = source.optional || has_others;
+        let Some(first) = flaws.diagnostics().first() else {
+            let values = first_control..self.survey.control.len();
+            if is_found && source.role == Role::Any && !values.is_empty() {
+                self.found_control.push(FoundControl { name, signs, values });
+            }
+            return;
+        };
+        if is_excluded(source, input.settings) {
+            mark.undo(&mut self.survey);
+            self.leave_out(source);
+        } else if is_found && signs.of_result {
+            mark.undo(&mut self.survey);
+            self.passed.results.push(name);
+        } else if has_others && is_empty && !needs_a_key {
+            mark.undo(&mut self.survey);
+            let may_be_readings = holds != Role::Stations;
+            self.passed
+                .unread
+                .push((name, Mismatch { flaw: first.clone(), is_near: true, may_be_readings }));
+        } else {
+            self.report(flaws, input, needs_a_key || is_empty);
         }
-        Ok(())
+    }
+
+    /// Keeps a text's flaws, with the way to do without what cannot be mended.
+    fn report(&mut self, mut flaws: Error, input: Input, is_whole: bool) {
+        let (file, all) = (&input.source.name, flaws.diagnostics());
+        let lines: Option<Vec<u32>> = all.iter().map(|flaw| flaw.line).collect();
+        let remedy = match (lines.filter(|_| !is_whole), input.sheet) {
+            (Some(lines), _) if !input.source.optional || lines.len() <= 2 => format!(
+                "to do without what cannot be mended, set exclude = [{{ file = {file:?}, lines = {lines:?} }}]"
+            ),
+            (_, Some(_)) if !is_whole => "`sheet` picks the sheets to read".to_owned(),
+            _ if input.source.optional => {
+                // A folder may hold many such files, so each gets one flaw.
+                flaws = all[0].clone().into();
+                format!("if the file is no input, set exclude = [{{ file = {file:?} }}]")
+            }
+            _ => return self.flaws.merge(flaws),
+        };
+        if let Some(last) = flaws.diagnostics_mut().last_mut() {
+            last.message += &format!("; {remedy}");
+        }
+        self.flaws.merge(flaws);
     }
 
     /// Whether the same data have been read before, and would count double.
     fn is_repeat(&mut self, source: &Source, hash: blake3::Hash, role: Role) -> bool {
-        let identity = (hash, role, source.meter.clone(), source.campaign.clone());
+        let labels = [source.meter.clone(), source.campaign.clone()];
+        let identity = (hash, role, labels, [source.sheets.clone(), source.surveys.clone()]);
         // A meter's keys find its tables by the names of their files.
         let is_looked_up = matches!(role, Role::CalibrationTable | Role::ScaleCorrections);
         let message = match self.seen.get(&identity) {
@@ -135,13 +248,23 @@ struct Part<'a> {
     role: Role,
 }
 
-/// The texts that serve for `role`, of which there is at least one, and the sheets that nearly do.
+impl Part<'_> {
+    fn signs(&self, source: &Source) -> Signs {
+        Signs::of(self.text.sheet.as_deref().unwrap_or(&source.name), &self.format)
+    }
+}
+
+/// A sheet that does not serve, by its name.
+type Miss<'a> = (Option<&'a str>, Mismatch);
+
+/// The texts that serve for `role`, of which there is at least one, and the sheets that hold no
+/// table that we know.
 fn parts<'a>(
     texts: &'a [Text],
     role: Role,
     settings: &Settings,
-) -> Result<(Vec<Part<'a>>, Vec<Mismatch>), Mismatch> {
-    let (mut parts, mut mismatches) = (Vec::new(), Vec::<Mismatch>::new());
+) -> Result<(Vec<Part<'a>>, Vec<Miss<'a>>), Mismatch> {
+    let (mut parts, mut mismatches) = (Vec::new(), Vec::new());
     let mut others = Vec::new();
     for text in texts {
         let own = text.sheet.as_ref().and_then(|_| Format::of(text, Role::Any, settings).ok());
@@ -159,7 +282,7 @@ fn parts<'a>(
                     mismatch.flaw.message.insert_str(0, &format!("sheet {sheet:?}: "));
                 }
                 mismatch.is_near &= own.is_none();
-                mismatches.push(mismatch);
+                mismatches.push((text.sheet.as_deref(), mismatch));
             }
         }
     }
@@ -167,10 +290,12 @@ fn parts<'a>(
     let has_own = parts.iter().any(|(is_its_own, _)| *is_its_own);
     parts.retain(|(is_its_own, _)| *is_its_own || !has_own);
     if parts.is_empty() {
-        let nearest = mismatches.into_iter().min_by_key(|mismatch| !mismatch.is_near);
+        let nearest = mismatches.into_iter().map(|(_, it)| it).min_by_key(|it| !it.is_near);
         return Err(nearest.unwrap_or_else(|| Mismatch::of_role(Role::Stations, role)));
     }
-    mismatches.retain(|mismatch| mismatch.is_near);
+    // A workbook that is named for its control or stations has other sheets as a matter of course.
+    let is_chief = matches!(role, Role::Any | Role::Readings);
+    mismatches.retain(|(_, mismatch)| mismatch.is_near || is_chief);
     Ok((parts.into_iter().map(|(_, part)| part).chain(others).collect(), mismatches))
 }
 
@@ -184,20 +309,6 @@ fn records(survey: &Survey) -> usize {
         + survey.ocean_loading.len()
         + survey.tide_series.len()
         + survey.tide_points.len()
-}
-
-/// One warning for each reason.
-fn skip_warnings(skipped: &[Mismatch]) -> Vec<Warning> {
-    let mut files: HashMap<&str, Vec<&str>> = HashMap::default();
-    for Mismatch { flaw, .. } in skipped {
-        files.entry(&flaw.message).or_default().extend(flaw.file.as_deref());
-    }
-    let mut told = HashSet::default();
-    let reasons = skipped.iter().map(|miss| miss.flaw.message.as_str());
-    let warning = |reason| {
-        Warning::new("skipped-file", format!("passed over {}: {reason}", listed(&files[reason])))
-    };
-    reasons.filter(|reason| told.insert(*reason)).map(warning).collect()
 }
 
 /// Meters whose names differ only in letter case, spaces and punctuation.

@@ -57,6 +57,36 @@ pub(crate) struct Input<'a> {
     pub(crate) repairs: &'a Repairs<'a>,
 }
 
+/// The lengths of a survey's lists, so that what a table added can be taken back.
+#[derive(Clone, Copy)]
+pub(crate) struct Mark([usize; 7]);
+
+impl Mark {
+    pub(crate) fn of(survey: &Survey) -> Self {
+        let Survey { readings, ties, control, sites, clocks, columns, warnings, .. } = survey;
+        Self([
+            readings.len(),
+            ties.len(),
+            control.len(),
+            sites.len(),
+            clocks.len(),
+            columns.len(),
+            warnings.len(),
+        ])
+    }
+
+    pub(crate) fn undo(self, survey: &mut Survey) {
+        let [readings, ties, control, sites, clocks, columns, warnings] = self.0;
+        survey.readings.truncate(readings);
+        survey.ties.truncate(ties);
+        survey.control.truncate(control);
+        survey.sites.truncate(sites);
+        survey.clocks.truncate(clocks);
+        survey.columns.truncate(columns);
+        survey.warnings.truncate(warnings);
+    }
+}
+
 /// The reading of one text into a survey.
 pub(crate) struct Intake<'a> {
     pub(crate) survey: &'a mut Survey,
@@ -69,6 +99,7 @@ pub(crate) struct Intake<'a> {
     pub(crate) clock_ahead_ms: Option<i64>,
     flaws: Error,
     stopped: bool,
+    needs_a_key: bool,
     /// The lines that each warning is about, by its code and text.
     notes: BTreeMap<(&'static str, &'static str), Vec<u32>>,
 }
@@ -77,7 +108,17 @@ impl<'a> Intake<'a> {
     pub(crate) fn new(survey: &'a mut Survey, setups: &'a mut u32, input: Input<'a>) -> Self {
         let campaign = input.source.campaign.as_deref().map(|name| survey.campaigns.intern(name));
         let (flaws, notes) = (Error::default(), BTreeMap::new());
-        Self { survey, input, campaign, setups, clock_ahead_ms: None, flaws, stopped: false, notes }
+        Self {
+            survey,
+            input,
+            campaign,
+            setups,
+            clock_ahead_ms: None,
+            flaws,
+            stopped: false,
+            needs_a_key: false,
+            notes,
+        }
     }
 
     #[inline]
@@ -178,6 +219,11 @@ impl<'a> Intake<'a> {
         self.stopped
     }
 
+    /// Whether a flaw ended the reading that a key of the project would mend for every row.
+    pub(crate) fn needs_a_key(&self) -> bool {
+        self.needs_a_key
+    }
+
     pub(crate) fn has_flaws(&self) -> bool {
         !self.flaws.diagnostics().is_empty()
     }
@@ -193,7 +239,7 @@ impl<'a> Intake<'a> {
             return self.note(line, "skipped-line", "unreadable, and excluded by the project");
         }
         self.flaws.push(self.diagnostic(&flaw.message).on_line(line.number).quoting(line.text));
-        self.stopped = flaw.is_final;
+        (self.stopped, self.needs_a_key) = (flaw.is_final, flaw.is_final);
         if !self.stopped && self.flaws.diagnostics().len() >= limits::FAULTS {
             self.stopped = true;
             self.flaw_of_file(&format!("not read beyond line {}", line.number));

@@ -10,6 +10,8 @@ mod intake;
 mod limits;
 mod list;
 mod meter;
+mod outputs;
+mod passed;
 mod repairs;
 mod source;
 mod table;

@@ -16,6 +16,10 @@ pub(crate) const NAME_CHARS: usize = 200;
 pub(crate) const HEAD_LINES: usize = 200;
 /// The length of a line that is tried as a table's header.
 pub(crate) const HEADER_BYTES: usize = 16 << 10;
+/// The tables in one sheet or text.
+pub(crate) const TABLES: usize = 500;
+/// The cells, filled or not, that the sheets of an xls or ods workbook span.
+pub(crate) const CELLS: usize = 10_000_000;
 /// The flaws after which a file is read no further.
 pub(crate) const FAULTS: usize = 10;
 
@@ -37,4 +41,12 @@ pub(crate) fn too_many_lines() -> String {
 
 pub(crate) fn too_many_columns() -> String {
     format!("the row is over the limit of {COLUMNS} columns")
+}
+
+pub(crate) fn too_many_tables() -> String {
+    format!("the file is over the limit of {TABLES} tables; give them one header")
+}
+
+pub(crate) fn too_many_cells() -> String {
+    format!("the workbook is over the limit of {CELLS} cells; save it as xlsx or CSV")
 }

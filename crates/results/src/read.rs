@@ -7,6 +7,8 @@ tables! {
     Readings {
         /// A row per reading, as the files have them.
         readings: Vec<Reading>,
+        /// A row per column of each file, with how it was taken.
+        columns: Vec<Column>,
     }
 }
 
@@ -71,5 +73,27 @@ rows! {
         top_height_m: Maybe,
         /// The dial setting of a feedback meter.
         dial: Maybe,
+        /// The number of the survey line.
+        survey_line: Maybe,
+        /// The drift rate and origin that were set in the meter.
+        drift_setting: Option<Name>,
+        /// The drift correction that the meter applied.
+        meter_drift_correction_ugal: Maybe,
+        /// The part of `applied_tide_ugal` that is for ocean loading.
+        applied_loading_ugal: Maybe,
+    }
+
+    /// A row of `columns`.
+    Column {
+        /// The input file.
+        file: Name,
+        /// The column's header, as the file has it.
+        header: Name,
+        /// Our name for it; null if it was ignored.
+        read_as: Option<Name>,
+        /// Its number, from 1.
+        number: u32,
+        /// The sheet, in a workbook.
+        sheet: Option<Name>,
     }
 }

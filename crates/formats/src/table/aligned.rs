@@ -1,7 +1,7 @@
 //! Columns that only white space parts.
 
+use super::columns::Columns;
 use super::fields::Field;
-use super::header::Columns;
 use super::layout::TableLayout;
 use super::records::{Split, is_decoration};
 use crate::text::Line;

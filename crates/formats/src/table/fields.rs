@@ -1,4 +1,4 @@
-//! The columns that we know, and their synonyms.
+//! The columns that we know. Their headers are in `synonyms.txt`.
 
 use crate::value::*;
 
@@ -13,7 +13,7 @@ pub(super) enum Holds {
 }
 
 macro_rules! fields {
-    ($($field:ident $name:literal, $holds:expr, $stems:literal;)*) => {
+    ($($field:ident $name:literal, $holds:expr;)*) => {
         /// A column that we know.
         #[derive(Clone, Copy, Debug, PartialEq, Eq)]
         pub(super) enum Field { $($field),* }
@@ -31,72 +31,66 @@ macro_rules! fields {
                 use Holds::*;
                 match self { $(Self::$field => $holds),* }
             }
-
-            /// Its headers without their unit, in small letters without punctuation, best first.
-            pub(super) fn stems(self) -> impl Iterator<Item = &'static str> {
-                match self { $(Self::$field => $stems),* }.split_whitespace()
-            }
         }
     };
 }
 
 fields! {
-    Station "station", Text, "station stationid siteid site stationno stationnumber stationcode
-        sitecode stn sta point pointid pointno benchmark stationname sitename pointname
-        пункт станция точка 点号 测点 测点号 点位";
-    Name "name", Text, "name description название 点名";
-    Id "id", Text, "id code";
-    Meter "meter", Text, "meter meterid gravimeter instrument instrumentid metername serial
-        serialnumber гравиметр прибор 仪器 仪器号";
-    Run "run", Text, "run runid loop loopid рейс";
-    Campaign "campaign", Text, "campaign campaignid";
-    Occupation "occupation", Text, "occupation occupationid setup setupid";
-    Use "use", Text, "use active used include enabled";
-    DateTime "datetime", Text, "datetime timestamp dateandtime";
-    Time "time", Text, "time obstime timeofday localtime время 时间";
-    Date "date", Text, "date obsdate дата 日期";
-    Year "year", Text, "year yyyy yr год 年";
-    Month "month", Text, "month mon месяц 月";
-    Day "day", Text, "day dd день 日";
-    Hour "hour", Text, "hour hh hr час 时";
-    Minute "minute", Text, "minute min мин 分";
-    Second "second", Text, "second sec ss 秒";
-    Reading "reading", Usual(READING), "reading meterreading gravityreading counterreading
-        rawreading readings rdg отсчет отсчёт 读数";
-    Sd "sd_ugal", Stated(SD), "sd sigma std stdev stddev sdg gsd dgsd sddg correctionsd
-        uncertainty standarddeviation stderr ско";
-    Tide "tide_ugal", Stated(TIDE), "tide tideeffect earthtide";
-    TideCorrection "tide_correction_ugal", Stated(TIDE), "tidecorrection tidecorr tidalcorrection";
-    AppliedTide "applied_tide_ugal", Stated(TIDE), "appliedtide";
-    Pressure "pressure_hpa", Usual(PRESSURE), "pressure airpressure давление 气压";
-    Temperature "temperature_c", Usual(TEMPERATURE), "temperature airtemperature temp
-        температура 温度 气温";
-    Height "height_m", Stated(HEIGHT), "height sensorheight instrumentheight instrheight";
-    From "from", Text, "from fromstation stationfrom fromsite fromid 起点";
-    To "to", Text, "to tostation stationto tosite toid 终点";
-    Difference "dg_mgal", Usual(DIFFERENCE), "dg deltag gravitydifference difference 段差";
-    TimeStep "dt_h", Stated(HOURS), "dt deltat";
-    PressureStep "dp_hpa", Usual(PRESSURE_STEP), "dp deltap";
-    Gravity "g_mgal", Usual(GRAVITY), "g gravity grav gravityvalue gravityeff 重力值";
-    Latitude "lat_deg", Usual(LATITUDE), "lat latitude широта 纬度";
-    Longitude "lon_deg", Usual(LONGITUDE), "lon longitude long lng долгота 经度";
-    Elevation "elevation_m", Usual(ELEVATION), "elevation elev altitude alt heightorthometric
-        orthometricheight heightellipsoidal ellipsoidalheight высота 高程";
-    Gradient "gradient_ugal_per_cm", Stated(GRADIENT), "gradient verticalgradient";
-    GradientA "gradient_a_ugal_per_m", Stated(GRADIENT), "gradienta";
-    GradientB "gradient_b_ugal_per_m2", Usual(NUMBER), "gradientb gradientbugalperm2";
-    Stable "stable", Text, "stable";
-    Correction "correction_ugal", Stated(CORRECTION), "correction scalecorrection";
-    Duration "duration_s", Stated(DURATION), "duration";
-    Stamp "stamp", Text, "stamp";
-    Scatter "scatter_ugal", Stated(SCATTER), "scatter";
-    TiltX "tilt_x_arcsec", Usual(TILT), "tiltx";
-    TiltY "tilt_y_arcsec", Usual(TILT), "tilty";
-    GpsLatitude "gps_lat_deg", Usual(LATITUDE), "gpslat";
-    GpsLongitude "gps_lon_deg", Usual(LONGITUDE), "gpslon";
-    MeterTide "meter_tide_correction_ugal", Stated(TIDE), "metertidecorrection";
-    TopHeight "top_height_m", Stated(HEIGHT), "topheight";
-    Dial "dial", Usual(READING), "dial";
+    Station "station", Text;
+    Name "name", Text;
+    Id "id", Text;
+    Place "location", Text;
+    SurveyLine "survey_line", Text;
+    Meter "meter", Text;
+    Run "run", Text;
+    Campaign "campaign", Text;
+    Occupation "occupation", Text;
+    Use "use", Text;
+    DateTime "datetime", Text;
+    Time "time", Text;
+    Date "date", Text;
+    Year "year", Text;
+    Month "month", Text;
+    Day "day", Text;
+    Hour "hour", Text;
+    Minute "minute", Text;
+    Second "second", Text;
+    Reading "reading", Usual(READING);
+    Sd "sd_ugal", Stated(SD);
+    Tide "tide_ugal", Stated(TIDE);
+    TideCorrection "tide_correction_ugal", Stated(TIDE);
+    AppliedTide "applied_tide_ugal", Stated(TIDE);
+    Pressure "pressure_hpa", Usual(PRESSURE);
+    Temperature "temperature_c", Usual(TEMPERATURE);
+    Height "height_m", Stated(HEIGHT);
+    From "from", Text;
+    To "to", Text;
+    Difference "dg_mgal", Usual(DIFFERENCE);
+    TimeStep "dt_h", Stated(HOURS);
+    PressureStep "dp_hpa", Usual(PRESSURE_STEP);
+    Gravity "g_mgal", Usual(GRAVITY);
+    Latitude "lat_deg", Usual(LATITUDE);
+    Longitude "lon_deg", Usual(LONGITUDE);
+    Elevation "elevation_m", Usual(ELEVATION);
+    Gradient "gradient_ugal_per_cm", Stated(GRADIENT);
+    GradientA "gradient_a_ugal_per_m", Stated(GRADIENT);
+    GradientB "gradient_b_ugal_per_m2", Usual(NUMBER);
+    Stable "stable", Text;
+    Correction "correction_ugal", Stated(CORRECTION);
+    Duration "duration_s", Stated(DURATION);
+    Stamp "stamp", Text;
+    Scatter "scatter_ugal", Stated(SCATTER);
+    TiltX "tilt_x_arcsec", Usual(TILT);
+    TiltY "tilt_y_arcsec", Usual(TILT);
+    GpsLatitude "gps_lat_deg", Usual(LATITUDE);
+    GpsLongitude "gps_lon_deg", Usual(LONGITUDE);
+    MeterTide "meter_tide_correction_ugal", Stated(TIDE);
+    TopHeight "top_height_m", Stated(HEIGHT);
+    Dial "dial", Usual(READING);
+    DriftSetting "drift_setting", Text;
+    MeterDrift "meter_drift_correction_ugal", Stated(DRIFT);
+    AppliedLoading "applied_loading_ugal", Stated(TIDE);
+    Flags "meter_flags", Text;
 }
 
 impl Field {
@@ -115,6 +109,11 @@ impl Field {
         Self::MeterTide,
         Self::TopHeight,
         Self::Dial,
+        Self::SurveyLine,
+        Self::DriftSetting,
+        Self::MeterDrift,
+        Self::AppliedLoading,
+        Self::Flags,
     ];
 
     #[inline]

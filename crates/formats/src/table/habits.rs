@@ -9,6 +9,7 @@ use super::header::{Column, squash};
 use super::records::Records;
 use super::row::Table;
 use crate::intake::Flaw;
+use crate::repairs::Key;
 use crate::value::{Date, Marks, Moment, Number, Quantity, before_comment, quoted};
 
 /// How a table writes its numbers and dates.
@@ -82,7 +83,7 @@ impl Table<'_> {
             (marks.decimal[mark] != marks.grouping[mark]).then_some(marks.decimal[mark])
         };
         let is_contested = overall.decimal[other] || overall.grouping[mark];
-        let is_usual = mark == Marks::POINT && (!is_contested || self.is_sheet);
+        let is_usual = mark == Marks::POINT && (!is_contested || self.text.sheet.is_some());
         let declared = self.settings.decimal.and_then(|set| match set {
             Decimal::Point => Some(mark == Marks::POINT),
             Decimal::Comma => Some(mark != Marks::POINT),
@@ -92,7 +93,7 @@ impl Table<'_> {
         let is_decimal = proved(column)
             .or(proved(overall).filter(|&decimal| !decimal || !column.decimal[other]))
             .or(is_usual.then_some(true))
-            .or(declared)
+            .or_else(|| declared.inspect(|_| self.repairs.obey(Key::Decimal)))
             // Semicolons part the cells where the comma is the decimal mark.
             .or((self.layout.separator == Some(b';') && !is_contested).then_some(true));
         match is_decimal {
@@ -119,6 +120,7 @@ impl Table<'_> {
             Date::Open { parts, dotted } => (parts, dotted),
         };
         let declared = self.order_in_header.or(self.settings.date_order);
+        self.repairs.obey(Key::DateOrder);
         let order = match (&self.habits().proofs, declared) {
             (_, Some(DateOrder::Ymd)) if parts[2] < 100 => DateOrder::Ymd,
             ([Some(_), None], _) => DateOrder::Dmy,

@@ -1,36 +1,49 @@
-//! Finds our columns in a header.
+//! What a single header stands for.
 
 use std::sync::LazyLock;
 
 use foldhash::HashMap;
-use microgal_survey::{Settings, listed};
+use microgal_survey::listed;
+use unicode_normalization::UnicodeNormalization;
 
+use super::bare_time;
 use super::fields::{Field, Holds};
 use crate::value::narrow;
 
-/// Every stem, with its field and its rank.
+/// A header without its unit, squashed; its field; and the rank of its claim.
+pub(super) type Stem = (String, Field, usize);
+
+/// Every synonym, in the order of its file.
+pub(super) static SYNONYMS: LazyLock<Vec<Stem>> = LazyLock::new(|| {
+    let (mut stems, mut counts) = (Vec::new(), [0; Field::ALL.len()]);
+    for line in include_str!("synonyms.txt").lines() {
+        let mut words = line.split_whitespace();
+        let (ours, language) = (words.next(), words.next());
+        let Some(&field) = Field::ALL.iter().find(|it| Some(it.name()) == ours) else { continue };
+        let first = if language == Some("*") { Column::SYNONYM } else { Column::LOOSE };
+        for word in words {
+            stems.push((squash(word), field, first + counts[field as usize]));
+            counts[field as usize] += 1;
+        }
+    }
+    stems
+});
+
+/// The first meaning of each stem.
 static STEMS: LazyLock<HashMap<&str, (Field, usize)>> = LazyLock::new(|| {
-    let of = |&field: &Field| {
-        field.stems().zip(Column::SYNONYM..).map(move |(stem, rank)| (stem, (field, rank)))
-    };
-    Field::ALL.iter().flat_map(of).collect()
+    SYNONYMS.iter().rev().map(|(stem, field, rank)| (stem.as_str(), (*field, *rank))).collect()
 });
 
 /// Longer text is no header of ours.
-const LONGEST_BYTES: usize = 120;
+pub(super) const LONGEST_BYTES: usize = 120;
 
-/// QazTRF's table of absolute stations names no units. Its first column tells it.
-const EFFECTIVE_HEIGHT: [(&str, &str); 5] = [
-    ("gravityeff", "g_ugal"),
-    ("steeff", "sd_ugal"),
-    ("heff", "height_m"),
-    ("a", "gradient_a_ugal_per_m"),
-    ("b", "gradient_b_ugal_per_m2"),
-];
-
-/// A header in small letters, without spaces and punctuation.
+/// A header in small letters, without accents, spaces and punctuation.
 pub(crate) fn squash(header: &str) -> String {
-    let letters = header.chars().map(narrow).flat_map(char::to_lowercase).map(|c| match c {
+    if header.is_ascii() {
+        let kept = header.chars().filter(char::is_ascii_alphanumeric);
+        return kept.map(|c| c.to_ascii_lowercase()).collect();
+    }
+    let letters = header.nfd().map(narrow).flat_map(char::to_lowercase).map(|c| match c {
         'µ' | 'μ' => 'u',
         'δ' | '∆' => 'd',
         '²' => '2',
@@ -39,6 +52,23 @@ pub(crate) fn squash(header: &str) -> String {
         _ => c,
     });
     letters.filter(|c| c.is_alphanumeric()).collect()
+}
+
+/// The words of a header, each squashed. A capital after a small letter starts one, but not in mGal.
+pub(super) fn words(header: &str) -> Vec<String> {
+    let mut spaced = String::new();
+    for (at, c) in header.char_indices() {
+        let starts = c.is_uppercase() && spaced.ends_with(char::is_lowercase);
+        let is_unit = ["Gal", "Pa", "Hg"].iter().any(|unit| header[at..].starts_with(unit));
+        spaced.extend((starts && !is_unit).then_some(' ').into_iter().chain([c]));
+    }
+    let words = spaced.split(|c: char| c.is_ascii() && !c.is_ascii_alphanumeric()).map(squash);
+    words.filter(|word| !word.is_empty()).collect()
+}
+
+/// A header up to any bracket, and what the bracket holds.
+pub(super) fn split_note(header: &str) -> (&str, &str) {
+    header.split_once(['(', '[', '（']).unwrap_or((header, ""))
 }
 
 /// Whether `name` stands for a column of ours, and so can be a key of `columns`.
@@ -94,12 +124,16 @@ pub(super) enum Unit {
 
 impl Column {
     pub(super) const REPAIRED: usize = 0;
-    const OURS: usize = 1;
+    pub(super) const OURS: usize = 1;
     /// The rank of a field's first stem, as in our name with another unit.
     pub(super) const SYNONYM: usize = 2;
+    /// The rank of a header such as `UTC`, which is only a zone.
+    const ZONE: usize = Self::LOOSE - 1;
+    /// From this rank on, a header counts only if the cells below it agree.
+    pub(super) const LOOSE: usize = 1000;
 
     /// The field that `header` stands for.
-    fn named(header: &str) -> Option<(Field, Self)> {
+    pub(super) fn named(header: &str) -> Option<(Field, Self)> {
         if header.len() > LONGEST_BYTES {
             return None;
         }
@@ -120,9 +154,9 @@ impl Column {
             }
         }
         if matches!(squashed.as_str(), "utc" | "utctime" | "utcdatetime" | "gmt") {
-            return Some((Field::Time, column(usize::MAX, 1.0, Unit::Named)));
+            return Some((Field::Time, column(Self::ZONE, 1.0, Unit::Named)));
         }
-        let (before, _) = header.split_once(['(', '[', '（'])?;
+        let (before, _) = Some(split_note(header)).filter(|(before, _)| *before != header)?;
         let (field, column) = Self::named(before)?;
         let is_any_unit = field.quantity().is_none() || field == Field::Reading;
         let unit =
@@ -144,100 +178,34 @@ fn is_clock_note(field: Field, note: &str) -> bool {
     let is_pattern = note.len() > 3 && note.chars().all(|c| "ymdhs".contains(c));
     matches!(field, Field::Time | Field::Date | Field::DateTime | Field::Hour)
         && (is_pattern || matches!(zone, "utc" | "gmt" | "ut" | "local"))
-}
-
-/// The columns of a file, by field.
-#[derive(Clone, Debug)]
-pub(super) struct Columns([Option<Column>; Field::ALL.len()]);
-
-impl Columns {
-    pub(super) fn of(headers: &[impl AsRef<str>], settings: &Settings) -> Self {
-        let mut columns = Self([None; Field::ALL.len()]);
-        let headers = || headers.iter().map(AsRef::as_ref);
-        let mut repairs: Vec<(&str, &str)> =
-            settings.columns.iter().map(|(ours, theirs)| (theirs.trim(), ours.as_str())).collect();
-        if headers().any(|header| header.len() < 20 && squash(header) == EFFECTIVE_HEIGHT[0].0) {
-            repairs.extend(EFFECTIVE_HEIGHT);
-        }
-        let mut repaired = Vec::new();
-        for (theirs, ours) in repairs {
-            let squashed = squash(theirs);
-            let is_like = |header: &str| !squashed.is_empty() && squash(header) == squashed;
-            let index = headers().position(|header| header == theirs);
-            let index = index.or_else(|| headers().position(is_like));
-            if let (Some(index), Some((field, column))) = (index, Column::named(ours)) {
-                columns.0[field as usize].get_or_insert(Column {
-                    index,
-                    rank: Column::REPAIRED,
-                    ..column
-                });
-                repaired.push(index);
-            }
-        }
-        for (index, header) in headers().enumerate() {
-            let is_word = !header.starts_with(|c: char| c.is_ascii_digit());
-            let named = (is_word && !repaired.contains(&index)).then(|| Column::named(header));
-            if let Some((field, column)) = named.flatten() {
-                let rank =
-                    if squash(header) == squash(field.name()) { Column::OURS } else { column.rank };
-                columns.offer(field, Column { index, rank, ..column });
-            }
-        }
-        columns.fall_back(Field::Time, Field::DateTime);
-        columns.fall_back(Field::Date, Field::DateTime);
-        columns
-    }
-
-    fn offer(&mut self, field: Field, column: Column) {
-        let merit = |column: &Column| (column.rank.min(Column::SYNONYM), column.unit, column.rank);
-        match &mut self.0[field as usize] {
-            Some(held) if merit(held) == merit(&column) && held.factor == column.factor => {
-                held.twin = Some(column.index);
-            }
-            Some(held) if merit(held) <= merit(&column) => {}
-            slot => *slot = Some(column),
-        }
-    }
-
-    #[inline]
-    pub(super) fn get(&self, field: Field) -> Option<&Column> {
-        self.0[field as usize].as_ref()
-    }
-
-    #[inline]
-    pub(super) fn has(&self, field: Field) -> bool {
-        self.get(field).is_some()
-    }
-
-    pub(super) fn has_any(&self, fields: &[Field]) -> bool {
-        fields.iter().any(|&field| self.has(field))
-    }
-
-    pub(super) fn all(&self) -> impl Iterator<Item = (Field, Column)> {
-        Field::ALL.iter().zip(self.0).filter_map(|(&field, column)| Some((field, column?)))
-    }
-
-    pub(super) fn remove(&mut self, field: Field) -> Option<Column> {
-        self.0[field as usize].take()
-    }
-
-    /// Numbers the columns as if those without a name were not there.
-    pub(super) fn close_up(&mut self, names: &[String]) {
-        for column in self.0.iter_mut().flatten() {
-            column.index -= names[..column.index].iter().filter(|name| name.is_empty()).count();
-        }
-    }
-
-    /// Lets the column of `stand_in` serve as `field`, if that has none.
-    pub(super) fn fall_back(&mut self, field: Field, stand_in: Field) {
-        if !self.has(field) {
-            self.0[field as usize] = self.remove(stand_in);
-        }
-    }
+        || field == Field::Time && bare_time::unit(note).is_some()
 }
 
 /// The headers of a file, for a message.
 pub(super) fn describe(headers: &[String]) -> String {
     let named = headers.iter().filter(|header| !header.is_empty());
     listed(named.map(|header| crate::value::quoted(header)))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_line_of_the_synonyms_names_a_column_and_every_column_has_its_own_name() {
+        let lines = include_str!("synonyms.txt").lines().filter(|line| !line.starts_with('#'));
+        for ours in lines.filter_map(|line| line.split_whitespace().next()) {
+            assert!(column_names().any(|name| name == ours), "{ours}");
+        }
+        for &field in Field::ALL {
+            assert_eq!(Column::named(field.name()).unwrap().0, field);
+        }
+    }
+
+    #[test]
+    fn only_words_for_both_a_time_and_an_hour_have_two_meanings() {
+        let second = SYNONYMS.iter().filter(|(stem, field, _)| STEMS[stem.as_str()].0 != *field);
+        let second: Vec<&str> = second.map(|(stem, ..)| stem.as_str()).collect();
+        assert_eq!(second, ["hora", "heure", "jam"]);
+    }
 }

@@ -1,8 +1,11 @@
 //! The kinds of table, and the columns that each needs.
 
+use super::columns::Columns;
 use super::fields::Field::{self, *};
-use super::header::{Column, Columns, Unit};
+use super::header::{Column, Unit};
+use super::sample::{Sample, is_dated};
 use crate::Role;
+use crate::value::FULL_GRAVITY_MGAL;
 
 const WHEN: &[Field] = &[Time, Date, Year, Month, Day, Hour, Minute, Second];
 const OF_SITE: &[Field] = &[Name, Latitude, Longitude, Elevation, Gradient, Stable];
@@ -11,22 +14,36 @@ fn has_clock(columns: &Columns) -> bool {
     columns.has_any(&[Time, Hour])
 }
 
-/// The kind of table that has such columns, whether or not all that it needs are there.
-pub(super) fn likeliest(columns: &Columns) -> Option<Role> {
-    let is_ours = |field| {
-        columns.get(field).is_some_and(|c| c.rank <= Column::SYNONYM && c.unit == Unit::Named)
+/// Whether values of gravity beside times are known ones, and not what a meter showed.
+fn is_control(columns: &Columns, sample: &Sample) -> bool {
+    let Some(value) = columns.get(Gravity) else { return false };
+    let first = sample.numbers(value.index).first().map(|number| number * value.factor);
+    let is_full = first.is_none_or(|mgal| FULL_GRAVITY_MGAL.contains(&mgal));
+    // An absolute meter gives a station one value a day at most.
+    let day = columns.get(Date).or(columns.get(Time)).map(|column| column.index);
+    let visit = |row: &'_ Vec<String>| {
+        let day = row.get(day?).filter(|cell| is_dated(cell))?.chars().take(10).collect::<String>();
+        Some((row.get(columns.get(Station)?.index)?.clone(), day))
     };
+    let visits: Option<foldhash::HashSet<_>> = sample.0.iter().map(visit).collect();
+    value.rank <= Column::SYNONYM
+        && value.unit == Unit::Named
+        && visits.map_or(is_full, |distinct| distinct.len() == sample.0.len())
+}
+
+/// The kind of table that has such columns, whether or not all that it needs are there.
+pub(super) fn likeliest<'s>(columns: &Columns, sample: impl Fn() -> &'s Sample) -> Option<Role> {
     let has_place = columns.has_any(&[Latitude, Longitude]);
-    let is_named = columns.has_any(&[Station, Name, Id]);
+    let is_named = columns.has_any(&[Station, Name, Id, Place]);
     Some(
         if columns.has(Difference) && !columns.has(Reading)
-            || columns.has(From) && columns.has(To) && !columns.has(Station)
+            || columns.has(From) && columns.has(To) && !columns.has_any(&[Station, Place])
         {
             Role::Ties
         } else if columns.has(Correction) && columns.has(Reading) && !has_clock(columns) {
             Role::ScaleCorrections
         } else if columns.has(Reading)
-            || columns.has(Gravity) && has_clock(columns) && !is_ours(Gravity)
+            || columns.has(Gravity) && has_clock(columns) && !is_control(columns, sample())
         {
             Role::Readings
         } else if columns.has(Gravity) {
@@ -35,7 +52,9 @@ pub(super) fn likeliest(columns: &Columns) -> Option<Role> {
             Role::TidePoints
         } else if has_clock(columns) {
             Role::Readings
-        } else if is_named && (has_place || columns.has(Station) && columns.has_any(OF_SITE)) {
+        } else if is_named
+            && (has_place || columns.has_any(&[Station, Place]) && columns.has_any(OF_SITE))
+        {
             Role::Stations
         } else {
             return None;
@@ -46,8 +65,21 @@ pub(super) fn likeliest(columns: &Columns) -> Option<Role> {
 /// Leaves the columns that a table of `role` uses, with stand-ins in their places.
 pub(super) fn fit(columns: &mut Columns, role: Role) {
     if role != Role::Ties {
-        columns.fall_back(Station, Id);
-        columns.fall_back(Station, Name);
+        // A column that only counts the rows or describes them yields to a word for a station.
+        let is_loose = |field| columns.get(field).is_some_and(|it| it.rank >= Column::LOOSE);
+        let order =
+            if is_loose(Id) || is_loose(Name) { [Place, Id, Name] } else { [Id, Name, Place] };
+        order.into_iter().for_each(|stand_in| columns.fall_back(Station, stand_in));
+    }
+    // Hours or minutes alone are a time as a bare number.
+    if matches!(role, Role::Readings | Role::Chamber)
+        && columns.has(Hour) != columns.has(Minute)
+        && !columns.has(Second)
+    {
+        columns.fall_back(Time, if columns.has(Hour) { Hour } else { Minute });
+    }
+    if role == Role::Control && ![Year, Month, Day].iter().all(|field| columns.has(*field)) {
+        [Year, Month, Day].into_iter().for_each(|field| _ = columns.remove(field));
     }
     // Among coordinates, a height is above sea level. Beside a value of gravity, ours is not.
     let is_over_mark =
@@ -75,6 +107,13 @@ pub(super) fn fit(columns: &mut Columns, role: Role) {
         columns.remove(Latitude);
         columns.remove(Longitude);
     }
+    for field in Field::ALL.iter().filter(|field| !uses(role, **field)) {
+        columns.remove(*field);
+    }
+}
+
+/// Whether a table of `role` has a use for `field`.
+pub(super) fn uses(role: Role, field: Field) -> bool {
     let used: &[&[Field]] = match role {
         Role::Readings | Role::Chamber => &[
             &[Station, Meter, Run, Campaign, Occupation, Use, Reading, Sd, Height],
@@ -83,17 +122,17 @@ pub(super) fn fit(columns: &mut Columns, role: Role) {
             Field::LOGGED,
         ],
         Role::Ties => &[&[From, To, Difference, Meter, Campaign, Sd, TimeStep, PressureStep, Use]],
-        Role::Control => {
-            &[&[Station, Gravity, Sd, Campaign, Height, Use, GradientA, GradientB], OF_SITE]
-        }
-        Role::Stations => &[&[Station], OF_SITE],
+        Role::Control => &[
+            &[Station, SurveyLine, Gravity, Sd, Campaign, Height, Use, GradientA, GradientB],
+            &[Meter, Time, Date, Year, Month, Day],
+            OF_SITE,
+        ],
+        Role::Stations => &[&[Station, SurveyLine], OF_SITE],
         Role::ScaleCorrections => &[&[Reading, Correction, Meter, Sd]],
         Role::TidePoints => &[&[Station, Latitude, Longitude, Elevation], WHEN],
         Role::Any | Role::CalibrationTable | Role::OceanLoading | Role::TideSeries => &[],
     };
-    for field in Field::ALL.iter().filter(|field| !used.iter().any(|some| some.contains(field))) {
-        columns.remove(*field);
-    }
+    used.iter().any(|some| some.contains(&field))
 }
 
 /// The columns that a table of `role` needs and lacks.

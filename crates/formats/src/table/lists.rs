@@ -1,12 +1,14 @@
 //! Rows of control values, stations, scale corrections and places for the tide.
 
-use microgal_survey::{Control, Maybe, Name, Position, ScaleCorrection, Site, TidePoint, record};
+use microgal_survey::{
+    Clock, Control, Maybe, Name, Position, ScaleCorrection, Site, TidePoint, Time, record,
+};
 
 use super::fields::Field;
 use super::row::Row;
 use crate::Role;
 use crate::intake::{Flaw, Intake};
-use crate::value::clean_name;
+use crate::value::{MS_PER_DAY, clean_name};
 
 pub(super) fn control(row: &Row, intake: &mut Intake) -> Result<(), Flaw> {
     let mut site = site_of(row, intake)?;
@@ -28,6 +30,8 @@ pub(super) fn control(row: &Row, intake: &mut Intake) -> Result<(), Flaw> {
             station: site.station,
             campaign: intake.campaign_or(row.label(Field::Campaign))?,
             g_mgal: row.needed(Field::Gravity)?,
+            time: noon(row, intake)?,
+            meter: name(row, Field::Meter)?,
             sd_ugal: row.number(Field::Sd)?.or(0.0),
             height_m,
             gradient_ugal_per_cm: site.gradient_ugal_per_cm,
@@ -36,6 +40,20 @@ pub(super) fn control(row: &Row, intake: &mut Intake) -> Result<(), Flaw> {
     }
     intake.survey.sites.extend(is_described.then_some(site));
     Ok(())
+}
+
+/// The middle of the day on which a control value was measured, since only its day matters.
+fn noon(row: &Row, intake: &mut Intake) -> Result<Option<Time>, Flaw> {
+    let has_campaign = intake.campaign.is_some() || !row.label(Field::Campaign).is_empty();
+    match row.date() {
+        Ok(day) => Ok(day.map(|day| Time::new(day * MS_PER_DAY + MS_PER_DAY / 2, Clock::Utc))),
+        Err(flaw) if flaw.is_final && !has_campaign => Err(flaw),
+        Err(_) => {
+            let message = "the date cannot be read, so the value is taken to have none";
+            intake.note(row.line, "ignored-column", message);
+            Ok(None)
+        }
+    }
 }
 
 /// With g(h) = a·h + b·h², the mean gradient between the mark and `height_m`.
@@ -60,12 +78,12 @@ fn site_of(row: &Row, intake: &mut Intake) -> Result<Site, Flaw> {
         gradient_ugal_per_cm: row.number(Field::Gradient)?,
         stable: row.flag(Field::Stable)? == Some(true),
         incidental: intake.input.role == Role::Control,
-        station: intake.station(row.text(Field::Station))?,
+        station: row.station(Field::Station, intake)?,
     }))
 }
 
 fn name(row: &Row, field: Field) -> Result<Option<Name>, Flaw> {
-    let name = clean_name(row.text(field))?;
+    let name = clean_name(row.name(field))?;
     Ok((!name.is_empty()).then(|| Name::from(&*name)))
 }
 
@@ -88,7 +106,7 @@ pub(super) fn tide_point(row: &Row, intake: &mut Intake) -> Result<(), Flaw> {
         time: row.time(intake)?,
         position: Position { lat_deg, lon_deg },
         height_m: row.number(Field::Elevation)?.or(0.0),
-        station: match row.text(Field::Station) {
+        station: match row.name(Field::Station) {
             "" => None,
             name => Some(intake.station(name)?),
         },

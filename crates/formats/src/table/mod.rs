@@ -1,16 +1,24 @@
 //! The one reader of tables, which forgives what people and spreadsheets do to them.
 
 mod aligned;
+mod bare_time;
+mod columns;
+mod dialect;
 mod fields;
 mod habits;
 mod header;
 mod kind;
 mod layout;
 mod lists;
+mod mismatch;
 mod observations;
 mod pieces;
+mod propose;
 mod records;
 mod row;
+mod sample;
+mod strays;
+mod vet;
 mod when;
 mod width;
 
@@ -25,18 +33,16 @@ use fields::Field;
 use observations::Observations;
 use records::Records;
 use row::{Row, Table};
+use strays::Stray;
 use width::Width;
 
-use crate::Role;
 use crate::intake::{Flaw, Intake};
+use crate::repairs::Key;
 use crate::text::{Lines, Text};
-use crate::value::{is_any, quoted};
+use crate::{Role, limits};
 
-pub(crate) fn read(mut layout: TableLayout, text: &Text, intake: &mut Intake) {
-    layout.names.iter().for_each(|name| intake.input.repairs.meet_header(name));
-    if let Err(flaw) = vet_columns(&mut layout, intake) {
-        return intake.flaw(layout.header, flaw);
-    }
+/// Reads the table that `first` describes, and those beside and below it that belong with it.
+pub(crate) fn read<'a>(first: TableLayout<'a>, text: &'a Text<'a>, intake: &mut Intake<'a>) {
     if let Some(encoding) = text.guessed {
         let message = format!(
             "not in UTF-8, and read as {}; if names look wrong, set `encoding`",
@@ -44,16 +50,89 @@ pub(crate) fn read(mut layout: TableLayout, text: &Text, intake: &mut Intake) {
         );
         intake.warn("encoding", &message);
     }
-    let table = Table::new(layout, intake.input.settings, text.sheet.is_some());
+    let (wanted, main) = (intake.input.role, first.role);
+    let (mut waiting, mut count) = (vec![first], 0);
+    while let Some(mut layout) = waiting.pop().filter(|_| !intake.is_stopped()) {
+        count += 1;
+        if count > limits::TABLES {
+            return intake.flaw(layout.header, Flaw::last(limits::too_many_tables()));
+        }
+        let beside = std::mem::take(&mut layout.beside);
+        let is_input = layout.role == main
+            || layout.role == Role::Readings && wanted == Role::Any && main != Role::Ties
+            || layout.role == Role::Stations && layout.columns.has(Field::Latitude);
+        let is_below = !layout.is_beside;
+        let rest = if is_input {
+            // As for control, such stations are a by-product that a station list outranks.
+            let is_aside = layout.role == Role::Stations && main != Role::Stations;
+            intake.input.role = if is_aside { Role::Control } else { wanted };
+            read_one(layout, text, intake)
+        } else {
+            let (line, noun) = (layout.header.number, layout.role.noun());
+            let message = format!(
+                "line {line}: a further table, of {noun}, is taken for a result and not read; if \
+                 it is an input, give it a sheet or a file of its own"
+            );
+            intake.warn("skipped-table", &message);
+            Some(layout.body)
+        };
+        if let Some(rest) = rest.filter(|_| is_below) {
+            waiting.extend(next_table(rest, is_input, text, intake));
+        }
+        waiting.extend(beside.into_iter().rev());
+    }
+}
+
+/// The next table in `rest`. With `tell`, what comes before it is reported as passed over.
+fn next_table<'a>(
+    rest: Lines<'a>,
+    tell: bool,
+    text: &'a Text,
+    intake: &mut Intake,
+) -> Option<TableLayout<'a>> {
+    let next = TableLayout::below(rest.clone(), text, intake.input.settings);
+    let end = next.as_ref().map_or(u32::MAX, |layout| layout.header.number);
+    let mut passed = rest.filled().take_while(|line| line.number < end);
+    if let Some(first) = passed.next().filter(|_| tell) {
+        let has_times = passed.clone().filter(|line| line.text.contains(':')).nth(1).is_some();
+        let message = format!(
+            "lines {} to {}: a further table whose header we do not know, which is not read; if \
+             its rows belong to the table above, take that header out",
+            first.number,
+            passed.last().unwrap_or(first).number,
+        );
+        match has_times {
+            true => intake.doubt("skipped-table", &message),
+            false => intake.warn("skipped-table", &message),
+        }
+    }
+    next
+}
+
+/// Returns the lines from the header of another table on, if one follows.
+fn read_one<'a>(
+    layout: TableLayout<'a>,
+    text: &'a Text<'a>,
+    intake: &mut Intake<'a>,
+) -> Option<Lines<'a>> {
+    let repairs = intake.input.repairs;
+    layout.names.iter().for_each(|name| repairs.meet_header(name));
+    if layout.by_number {
+        layout.columns.settled.iter().for_each(|at| repairs.meet_header(&(at + 1).to_string()));
+    }
+    let header = layout.header;
+    let table = Table::new(layout, text, intake).map_err(|flaw| intake.flaw(header, flaw)).ok()?;
     let body = table.layout.body.clone();
-    match table.layout.role {
+    let rest = match table.layout.role {
         Role::Readings | Role::Chamber | Role::Ties => {
             let first = intake.survey.readings.len();
             Observations::make_room(&table, body.rest(), intake);
-            let observations = pieces::read(&table, intake);
-            observations
-                .unwrap_or_else(|| Observations::read(&table, body, intake))
-                .finish(first, intake);
+            let (observations, rest) = match pieces::read(&table, intake) {
+                Some(observations) => (observations, None),
+                None => Observations::read(&table, body, intake),
+            };
+            observations.finish(&table, first, intake);
+            rest
         }
         Role::Control => each_row(&table, body, intake, lists::control),
         Role::ScaleCorrections => each_row(&table, body, intake, lists::scale_correction),
@@ -63,101 +142,66 @@ pub(crate) fn read(mut layout: TableLayout, text: &Text, intake: &mut Intake) {
         | Role::CalibrationTable
         | Role::OceanLoading
         | Role::TideSeries => each_row(&table, body, intake, lists::site),
+    };
+    if table.time_format.is_some() {
+        repairs.obey(Key::TimeFormat);
     }
     if table.year_may_be_first.into_inner() {
         let message = "dates with a year of two digits are read as day, month, year; set \
                        `date_order` to \"dmy\" to confirm it, or to \"ymd\"";
         intake.warn("date-order", message);
     }
+    rest
 }
 
-/// Refuses two columns for one thing, and drops with a warning those whose unit is in doubt.
-fn vet_columns(layout: &mut TableLayout, intake: &mut Intake) -> Result<(), Flaw> {
-    for (field, column) in layout.columns.all().collect::<Vec<_>>() {
-        let (ours, theirs) = (field.name(), quoted(&layout.names[column.index]));
-        if !column.has_unit_for(field) {
-            layout.columns.remove(field);
-            let message = format!(
-                "the column {theirs} is ignored, as it names no unit that we know; if it is \
-                 `{ours}`, say so by columns = {{ {ours} = {theirs} }}"
-            );
-            intake.warn("column-unit", &message);
-        } else if let Some(twin) = column.twin.filter(|_| field != Field::Name) {
-            return Err(Flaw::last(format!(
-                "columns {} and {} ({theirs} and {}) are both `{ours}`; keep one, or name it in \
-                 `columns`",
-                column.index + 1,
-                twin + 1,
-                quoted(&layout.names[twin]),
-            )));
-        }
-    }
-    Ok(())
-}
-
-fn each_row(
-    table: &Table,
-    lines: Lines,
+/// Reads rows up to the end of `lines` or to another table, whose lines it then returns.
+fn each_row<'a>(
+    table: &Table<'a>,
+    lines: Lines<'a>,
     intake: &mut Intake,
     mut read: impl FnMut(&Row, &mut Intake) -> Result<(), Flaw>,
-) {
-    let mut records = Records::new(lines, table.split.clone());
-    let last_day = &Cell::new(None);
+) -> Option<Lines<'a>> {
+    let mut records = Records::new(lines.clone(), table.split.clone());
+    let above = &Cell::default();
     let mut width = Width::new(table);
+    // The line after the last row that was read, and the lines from there on.
+    let (mut next_line, mut start) = (lines.number() + 1, lines);
     while let Some(record) = records.next().filter(|_| !intake.is_stopped()) {
-        let line = match record {
-            Ok(line) => line,
-            Err((line, flaw)) => return intake.flaw(line, flaw),
-        };
-        let row = Row { table, line, cells: records.cells(), last_day };
+        let line = record.map_err(|(line, flaw)| intake.flaw(line, flaw)).ok()?;
+        let row =
+            Row { table, line, cells: records.cells(), above, after_gap: line.number > next_line };
         if row.cells.is_empty() {
             width.comment(line, intake);
-        } else if is_total(&row, &records) {
+        } else if row.is_total(&records) {
             intake.note(line, "skipped-line", "a row of totals");
-        } else if is_footnote(&row, &records) {
+        } else if row.is_footnote(&records) {
             intake.note(line, "skipped-line", "a note below the table");
-        } else if !is_header_again(&row)
-            && let Err(flaw) = width.check(line, &row, intake).and_then(|()| read(&row, intake))
-        {
-            match row.is_disabled() {
-                Ok(true) if !flaw.is_final => {
-                    intake.note(line, "skipped-line", "unreadable, and switched off by `use`");
-                }
-                _ => intake.flaw(line, flaw),
+        } else if !row.is_header_again() {
+            match width.check(line, &row, intake).and_then(|()| read(&row, intake)) {
+                Ok(()) => next_line = line.number + 1,
+                Err(flaw) if flaw.is_final => intake.flaw(line, flaw),
+                Err(flaw) => match row.stray(row.after_gap) {
+                    Some(Stray::Header) => return Some(start),
+                    Some(Stray::Beside) if table.layout.has_neighbours => {}
+                    Some(Stray::Beside) => {
+                        intake.note(line, "skipped-line", "a note beside the table")
+                    }
+                    Some(Stray::Note(cause)) => {
+                        // A date on a row of its own holds for the rows below it.
+                        drop(row.date());
+                        intake.note(line, "skipped-line", cause);
+                    }
+                    None if matches!(row.is_disabled(), Ok(true)) => {
+                        intake.note(line, "skipped-line", "unreadable, and switched off by `use`");
+                    }
+                    None => {
+                        next_line = line.number + 1;
+                        intake.flaw(line, flaw);
+                    }
+                },
             }
         }
+        start = records.rest();
     }
-}
-
-/// Whether a row repeats the header, as where files were joined.
-#[inline]
-fn is_header_again(row: &Row) -> bool {
-    row.cells.iter().zip(&row.table.layout.names).all(|(cell, name)| cell == name)
-        && row.cells.len() >= row.table.layout.names.len()
-}
-
-/// Whether a row is the last, and sums up the others.
-#[inline]
-fn is_total(row: &Row, records: &Records) -> bool {
-    const WORDS: &[&str] = &["total", "totals", "sum", "mean", "average", "итого", "合计"];
-    let rest = records.rest();
-    let first = || row.cells.iter().find(|cell| !cell.is_empty()).map_or("", |cell| cell);
-    rest.rest().len() < 4096
-        && is_any(first().trim_end_matches(':'), WORDS)
-        && !row.text(Field::Time).contains(|c: char| c.is_ascii_digit())
-        && rest.clone().all(|line| is_decoration(line.text))
-}
-
-/// Whether a row is a note such as `Observer: N. N.`, with only its like below it.
-#[inline]
-fn is_footnote(row: &Row, records: &Records) -> bool {
-    let is_note = |text: &str| {
-        let label = text.split_once([':', '：']).map_or("", |(label, _)| label);
-        !label.is_empty() && label.chars().all(|c| c.is_alphabetic() || c == ' ')
-    };
-    let rest = records.rest();
-    rest.rest().len() < 4096
-        && row.cells.iter().skip(1).all(|cell| cell.is_empty())
-        && is_note(row.line.text)
-        && rest.clone().all(|line| is_decoration(line.text) || is_note(line.text))
+    None
 }

@@ -4,13 +4,13 @@
 //! and the table is read row by row. Names are numbered in the order of the file either way.
 
 use memchr::memchr;
-use microgal_survey::{Id, Names, Origin, Survey};
+use microgal_survey::{FileClock, Id, Names, Origin, Survey};
 use rayon::prelude::*;
 
 use super::observations::Observations;
 
 use super::row::Table;
-use crate::intake::Intake;
+use crate::intake::{Intake, Mark};
 use crate::text::Lines;
 
 /// Small enough for a piece's records to stay in the cache until they are merged.
@@ -27,11 +27,10 @@ struct Piece {
 pub(super) fn read(table: &Table, intake: &mut Intake) -> Option<Observations> {
     // A cut at a line end within quotes leaves them open, which is a flaw like any other.
     let texts = Some(cut(table.layout.body.rest())).filter(|texts| texts.len() > 1)?;
-    let before = (intake.survey.readings.len(), intake.survey.ties.len());
+    let before = Mark::of(intake.survey);
     let observations = read_all(&texts, table, intake);
     if observations.is_none() {
-        intake.survey.readings.truncate(before.0);
-        intake.survey.ties.truncate(before.1);
+        before.undo(intake.survey);
     }
     observations
 }
@@ -56,8 +55,11 @@ fn read_all(texts: &[&str], table: &Table, intake: &mut Intake) -> Option<Observ
         let (mut survey, mut setups) = (Survey::default(), 0);
         let mut own = Intake::new(&mut survey, &mut setups, input);
         Observations::make_room(table, text, &mut own);
-        let observations = Observations::read(table, Lines::new(text), &mut own);
-        let is_clean = own.finish().diagnostics().is_empty() && survey.warnings.is_empty();
+        let (observations, rest) = Observations::read(table, Lines::new(text), &mut own);
+        let is_clean = own.finish().diagnostics().is_empty()
+            && survey.warnings.is_empty()
+            && rest.is_none()
+            && !observations.is_sequential(table);
         let lines = Lines::count_ends(text.as_bytes()) as u32;
         is_clean.then_some(Piece { survey, observations, lines })
     };
@@ -68,10 +70,9 @@ fn read_all(texts: &[&str], table: &Table, intake: &mut Intake) -> Option<Observ
             ready.into_iter().try_for_each(|Piece { survey, observations, lines }| {
                 merge(survey, line, intake.survey);
                 line += lines;
-                first
-                    .get_or_insert_with(|| observations.clone())
-                    .agrees_with(&observations)
-                    .then_some(())
+                let agrees = first.as_ref().is_none_or(|first| first.agrees_with(&observations));
+                first.get_or_insert(observations);
+                agrees.then_some(())
             })
         };
         let (merged, next) = rayon::join(merge_all, || batch.par_iter().map(read_piece).collect());
@@ -90,6 +91,12 @@ fn merge(piece: Survey, lines_before: u32, into: &mut Survey) {
     let campaign = ids(&piece.campaigns, &mut into.campaigns);
     let label = ids(&piece.labels, &mut into.labels);
     let moved = |origin: Origin| Origin { line: lines_before + origin.line, ..origin };
+    for mut clock in piece.clocks {
+        clock.origin = moved(clock.origin);
+        let of = |it: &FileClock| (it.origin.file, it.ahead_h);
+        let is_new = into.clocks.last().is_none_or(|last| of(last) != of(&clock));
+        into.clocks.extend(is_new.then_some(clock));
+    }
     into.readings.extend(piece.readings.into_iter().map(|mut row| {
         (row.origin, row.station, row.meter) =
             (moved(row.origin), station(row.station), meter(row.meter));

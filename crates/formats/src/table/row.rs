@@ -5,30 +5,36 @@ use std::cell::Cell;
 use std::sync::OnceLock;
 use std::sync::atomic::AtomicBool;
 
-use microgal_survey::settings::DateOrder;
-use microgal_survey::{Maybe, Position, Settings, Zone};
+use microgal_survey::settings::{DateOrder, TimeFormat};
+use microgal_survey::{Maybe, Position, Settings, StationId, Zone};
 
+use super::bare_time::Numbers;
 use super::fields::Field;
 use super::habits::{self, Habits};
 use super::header::{Column, Unit, squash};
 use super::layout::TableLayout;
 use super::records::Split;
-use super::{aligned, when};
-use crate::intake::Flaw;
-use crate::text::Line;
+use super::sample::Sample;
+use super::when::{self, Above};
+use super::{aligned, vet};
+use crate::intake::{Flaw, Intake};
+use crate::repairs::Repairs;
+use crate::text::{Line, Text};
 use crate::value::{
-    Number, Quantity, before_comment, is_any, is_missing, plain, quoted, scaled, sexagesimal,
+    FULL_GRAVITY_MGAL, Number, Quantity, before_comment, is_any, is_missing, plain, quoted, scaled,
+    sexagesimal,
 };
-
-/// Gravity anywhere on the Earth, in µGal. No value in mGal comes near.
-const FULL_GRAVITY_UGAL: std::ops::Range<f64> = 9.7e8..9.9e8;
 
 /// A table that is being read.
 pub(super) struct Table<'a> {
     pub(super) layout: TableLayout<'a>,
     pub(super) settings: &'a Settings,
     pub(super) split: Split,
-    pub(super) is_sheet: bool,
+    pub(super) repairs: &'a Repairs<'a>,
+    pub(super) text: &'a Text<'a>,
+    /// The bare numbers in the column of times, and what they are if that is known.
+    pub(super) bare_times: Option<Numbers>,
+    pub(super) time_format: Option<TimeFormat>,
     pub(super) habits: OnceLock<Habits>,
     pub(super) order_in_header: Option<DateOrder>,
     pub(super) zone_in_header: Option<Zone>,
@@ -39,12 +45,25 @@ pub(super) struct Table<'a> {
 }
 
 impl<'a> Table<'a> {
-    pub(super) fn new(mut layout: TableLayout<'a>, settings: &'a Settings, is_sheet: bool) -> Self {
-        let split = aligned::split(&layout, is_sheet);
+    /// Fails, or warns, if the columns call for it.
+    pub(super) fn new(
+        mut layout: TableLayout<'a>,
+        text: &'a Text<'a>,
+        intake: &mut Intake<'a>,
+    ) -> Result<Self, Flaw> {
+        let (settings, repairs) = (intake.input.settings, intake.input.repairs);
+        let split = aligned::split(&layout, text.sheet.is_some());
         if matches!(split, Split::Words(_)) {
             layout.columns.close_up(&layout.names);
             layout.names.retain(|name| !name.is_empty());
         }
+        let sample = Sample::of(&layout.body, &split);
+        vet::columns(&mut layout, &sample, intake)?;
+        let time = layout.columns.get(Field::Time).map(|column| column.index);
+        let bare_times = time.and_then(|index| Numbers::of(&sample, index));
+        let time_format = bare_times.as_ref().zip(time).and_then(|(numbers, index)| {
+            settings.time_format.or_else(|| numbers.format(&layout.names[index]))
+        });
         let body = layout.body.rest();
         let has_commas = body.contains(if layout.separator == Some(b',') { '"' } else { ',' });
         let columns =
@@ -52,17 +71,20 @@ impl<'a> Table<'a> {
         let headers = || columns.iter().flatten().map(|column| layout.names[column.index].as_str());
         let order_in_header = headers().find_map(habits::order_in);
         let zone_in_header = headers().find_map(when::zone_in);
-        Self {
+        Ok(Self {
             layout,
             settings,
             split,
-            is_sheet,
+            repairs,
+            text,
+            bare_times,
+            time_format,
             habits: OnceLock::new(),
             order_in_header,
             zone_in_header,
             year_may_be_first: AtomicBool::new(false),
             has_commas,
-        }
+        })
     }
 }
 
@@ -72,8 +94,10 @@ pub(super) struct Row<'a> {
     pub(super) table: &'a Table<'a>,
     pub(super) line: Line<'a>,
     pub(super) cells: &'a [Cow<'a, str>],
-    /// The day of the row above, for a date that is written only where it changes.
-    pub(super) last_day: &'a Cell<Option<i64>>,
+    /// When the row above was read, for a date that is written only where it changes.
+    pub(super) above: &'a Cell<Above>,
+    /// Whether an empty row, a title or a header stands between it and that row.
+    pub(super) after_gap: bool,
 }
 
 impl<'a> Row<'a> {
@@ -89,10 +113,25 @@ impl<'a> Row<'a> {
         column.and_then(|column| self.cells.get(column.index)).map_or("", |cell| cell)
     }
 
+    /// The same for a name, which a workbook may show through a number format, as P007 for 7.
+    #[inline]
+    pub(super) fn name(&self, field: Field) -> &'a str {
+        let shown = &self.table.text.shown;
+        let column = self.table.layout.columns.get(field).filter(|_| !shown.is_empty());
+        let shown = column.and_then(|column| shown.get(&(self.line.number, column.index)));
+        shown.map_or_else(|| self.text(field), String::as_str)
+    }
+
+    /// The station that the cell of `field` names.
+    #[inline]
+    pub(super) fn station(&self, field: Field, intake: &mut Intake) -> Result<StationId, Flaw> {
+        intake.station_on(self.label(Field::SurveyLine), self.name(field))
+    }
+
     /// The cell of a label that a row need not have.
     #[inline]
     pub(super) fn label(&self, field: Field) -> &'a str {
-        Some(self.text(field)).filter(|text| !matches!(*text, "-" | "NA" | "#N/A")).unwrap_or("")
+        Some(self.name(field)).filter(|text| !matches!(*text, "-" | "NA" | "#N/A")).unwrap_or("")
     }
 
     /// Says which column a flaw is in.
@@ -140,7 +179,7 @@ impl<'a> Row<'a> {
         };
         if field == Field::Gravity
             && column.unit == Unit::Unnamed
-            && FULL_GRAVITY_UGAL.contains(&value)
+            && FULL_GRAVITY_MGAL.contains(&(value / 1e3))
         {
             factor = 1e-3;
         }

@@ -4,12 +4,14 @@ use foldhash::HashMap;
 use microgal_survey::settings::DateOrder;
 use microgal_survey::{Clock, Reading, Time, Zone};
 
+use super::bare_time;
 use super::fields::Field;
 use super::row::Row;
+use crate::Role;
 use crate::clock::Stated;
 use crate::intake::{Flaw, Intake};
 use crate::value::{
-    Date, MS_PER_DAY, Moment, Number, day_number, is_digits, month_by_name, quoted,
+    Date, MS_PER_DAY, Moment, Number, day_number, is_digits, month_by_name, plain, quoted,
 };
 
 /// The zone that a header such as `time_utc` or `Time (UTC+8)` names.
@@ -28,11 +30,21 @@ pub(super) fn zone_in(header: &str) -> Option<Zone> {
     .ok()
 }
 
+/// The day and the time of day of the latest row.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Above {
+    day: Option<i64>,
+    clock_ms: Option<i64>,
+}
+
 impl Row<'_> {
     /// The row's time, in UTC where its zone is known.
     #[inline]
     pub(super) fn time(&self, intake: &mut Intake) -> Result<Time, Flaw> {
+        let above = self.above.get();
         let (mut day, mut moment) = self.moment(Field::Time)?;
+        let is_inherited =
+            day.is_none() && [Field::Date, Field::Day].iter().all(|it| self.text(*it).is_empty());
         let mut counted_days = 0;
         if day.is_none() && self.counts_days() {
             counted_days = i64::from(self.whole(Field::Day, 366)?);
@@ -48,16 +60,52 @@ impl Row<'_> {
             let found = found.map_or("nothing".to_owned(), quoted);
             return Err(self.blame(field, format!("expected a time of day, found {found}").into()));
         };
+        if is_inherited
+            && above.clock_ms.is_some_and(|last| last - clock_ms > MS_PER_DAY / 2)
+            && let Some(day) = &mut day
+        {
+            *day += 1;
+            intake.note(self.line, "midnight", "the time steps back by over 12 h and has no date of its own, which is read as passing midnight");
+        }
+        if clock_ms > MS_PER_DAY && self.table.time_format.is_none() && day != above.day {
+            return Err(
+                self.blame(Field::Time, "a time past 24:00 needs the date of the row above".into())
+            );
+        }
+        self.above.set(Above { day, clock_ms: Some(clock_ms) });
+        let is_reading = self.table.layout.role != Role::TidePoints;
         let Some(day) = day else {
-            return Ok(Time::new(counted_days * MS_PER_DAY + clock_ms, Clock::TimeOfDay));
+            let offset_ms = if is_reading { intake.clock_offset_ms() } else { 0 };
+            return Ok(Time::new(
+                counted_days * MS_PER_DAY + clock_ms + offset_ms,
+                Clock::TimeOfDay,
+            ));
         };
         let ms = day * MS_PER_DAY + clock_ms;
         let stated = match (moment.offset_ms, &self.table.zone_in_header) {
             (Some(offset_ms), _) => Stated::Written(offset_ms),
             (None, Some(zone)) => Stated::Zone(zone),
+            _ if self.table.layout.columns.dialect.is_some_and(|it| it.is_utc) => {
+                Stated::UsuallyUtc
+            }
             (None, None) => Stated::Nothing,
         };
-        intake.reading_time(self.line, ms, stated)
+        if is_reading {
+            intake.reading_time(self.line, ms, stated)
+        } else {
+            intake.time(ms, stated)
+        }
+    }
+
+    /// The row's date alone, as days from 1970-01-01. It also holds for rows below that have none.
+    pub(super) fn date(&self) -> Result<Option<i64>, Flaw> {
+        match self.moment(Field::Time)?.0 {
+            None if self.text(Field::Date).is_empty() && self.text(Field::Day).is_empty() => {
+                Ok(None)
+            }
+            None => self.day(&mut Moment::default()),
+            day => Ok(day),
+        }
     }
 
     /// Whether `day` just numbers the days of a survey that has no dates.
@@ -81,11 +129,46 @@ impl Row<'_> {
             };
             self.blame(field, format!("expected {example}, found {}", quoted(text)).into())
         };
-        let is_dated = field == Field::Time && (self.has(Field::Date) || self.has(Field::Month));
-        let compact = is_dated.then(|| Moment::compact_clock(text)).flatten();
-        let moment = compact.or_else(|| Moment::parse(text)).ok_or_else(unreadable)?;
+        let number = || Number::parse(text).filter(|_| field == Field::Time);
+        let moment = match self.table.time_format.and_then(|format| Some((format, number()?))) {
+            Some((format, number)) => {
+                bare_time::moment(self.table.settle_number(field, number, text)?, text, format)
+            }
+            None => {
+                let is_dated =
+                    field == Field::Time && (self.has(Field::Date) || self.has(Field::Month));
+                let compact = is_dated.then(|| Moment::compact_clock(text)).flatten();
+                compact.or_else(|| Moment::parse(text)).or_else(|| self.late_clock(text))
+            }
+        };
+        let moment = moment.ok_or_else(|| match (&self.table.bare_times, self.table.time_format) {
+            (Some(numbers), None) if number().is_some() => {
+                let message = format!(
+                    "expected a time, found the bare number {}; say what it is, as in time_format \
+                     = \"{}\", out of hours, minutes, seconds, days and hhmm",
+                    quoted(text),
+                    numbers.likeliest(),
+                );
+                self.blame(field, Flaw::last(message))
+            }
+            _ => unreadable(),
+        })?;
         let Some(date) = moment.date else { return Ok((None, moment)) };
-        Ok((Some(self.table.settle_date(date, text)?.ok_or_else(unreadable)?), moment))
+        let day = self.table.settle_date(date, text)?.ok_or_else(unreadable)?;
+        // Eight digits are a date written out, and five a workbook's own count of days.
+        let shift = self.table.text.serial_shift_days;
+        let is_serial = shift != 0 && plain(text).is_some_and(|days| days < 1e6);
+        Ok((Some(if is_serial { day + shift } else { day }), moment))
+    }
+
+    /// A time such as 24:30, which goes on counting past midnight from the row above.
+    #[cold]
+    fn late_clock(&self, text: &str) -> Option<Moment> {
+        let (hours, rest) = text.split_once(':')?;
+        let hours = hours.parse::<u8>().ok()?.checked_sub(24)?;
+        let clock_ms = MS_PER_DAY + Moment::parse(&format!("{hours}:{rest}"))?.clock_ms?;
+        let goes_on = (0..MS_PER_DAY / 4).contains(&(clock_ms - self.above.get().clock_ms?));
+        goes_on.then(|| Moment { clock_ms: Some(clock_ms), ..Moment::default() })
     }
 
     /// The day, from the columns beside `time`. A date column may hold the time of day too.
@@ -107,8 +190,8 @@ impl Row<'_> {
         } else {
             return Ok(None);
         };
-        let day = day.or(self.last_day.get().filter(|_| self.text(field).is_empty()));
-        self.last_day.set(day);
+        let day = day.or(self.above.get().day.filter(|_| self.text(field).is_empty()));
+        self.above.set(Above { day, clock_ms: None });
         if day.is_none() && !self.text(field).is_empty() {
             let message = format!("expected a date, found {}", quoted(self.text(field)));
             return Err(self.blame(field, message.into()));

@@ -31,7 +31,7 @@ impl<'a> Width<'a> {
     ) -> Result<(), Flaw> {
         let (width, found) = (self.table.layout.names.len(), row.cells.len());
         if found != width {
-            self.check_odd_width(row)?;
+            self.check_odd_width(row, intake)?;
         }
         self.fewest = Some(self.fewest.map_or(found, |fewest| fewest.min(found)));
 
@@ -75,14 +75,25 @@ impl<'a> Width<'a> {
         }
     }
 
-    fn check_odd_width(&self, row: &Row) -> Result<(), Flaw> {
+    fn check_odd_width(&self, row: &Row, intake: &mut Intake) -> Result<(), Flaw> {
         let TableLayout { names, columns, separator, .. } = &self.table.layout;
         let (width, found) = (names.len(), row.cells.len());
         let is_words = matches!(self.table.split, Split::Words(_));
         // Free text in a last column that we do not use may have any number of words.
         let ends_in_remarks = is_words && columns.all().all(|(_, column)| column.index + 1 < width);
         let extra = row.cells.iter().skip(width).find(|cell| !cell.is_empty());
+        let is_remark = |cell: &str| cell.starts_with(char::is_alphabetic);
         let fits = match extra {
+            // The cells of a sheet cannot slip, and no number has these separators in it.
+            Some(cell)
+                if self.table.text.sheet.is_some()
+                    || matches!(separator, Some(b';' | b'\t' | b'|'))
+                        && !is_words
+                        && is_remark(cell) =>
+            {
+                intake.note(row.line, "remark", "cells to the right of the table are not read");
+                true
+            }
             Some(cell) => {
                 cell.starts_with('#')
                     || ends_in_remarks

@@ -48,7 +48,7 @@ pub(super) fn decode<'a>(
             }
         }
     };
-    Ok(Text { content: without_padding(content), sheet: None, guessed })
+    Ok(Text { content: without_padding(content), guessed, ..Text::default() })
 }
 
 /// DOS ends a file with Ctrl-Z, and some loggers fill its last block with zeros.
@@ -80,11 +80,7 @@ fn check(bytes: &[u8]) -> Result<(), Diagnostic> {
     let filled = start.iter().rposition(|&byte| byte != 0).map_or(start, |last| &start[..=last]);
     let controls = filled.iter().filter(|byte| matches!(byte, 0..=8 | 14..=25 | 28..=31)).count();
     if controls * 30 > filled.len() || start.starts_with(b"%PDF") {
-        return Err(Diagnostic::new(if start.starts_with(b"\xD0\xCF\x11\xE0") {
-            "this is a binary Office file, such as an old or locked workbook; save it as xlsx or CSV"
-        } else {
-            "this is a binary file, not text or an xlsx workbook"
-        }));
+        return Err(Diagnostic::new("this is a binary file, not text or a workbook"));
     }
     check_size(bytes)
 }

@@ -11,13 +11,23 @@ use encoding_rs::Encoding;
 use microgal_survey::{Diagnostic, Result, Settings};
 
 pub(crate) use lines::{Line, Lines};
+pub(crate) use workbook::format as workbook_format;
+
+use crate::Source;
+
+/// The names that a sheet's numbers are shown as, by line and by index of column.
+pub(crate) type Shown = foldhash::HashMap<(u32, usize), String>;
 
 /// A text file, or one sheet of a workbook with a tab between its cells.
+#[derive(Default)]
 pub(crate) struct Text<'a> {
     pub(crate) content: Cow<'a, str>,
     pub(crate) sheet: Option<String>,
     /// The encoding, if it had to be guessed.
     pub(crate) guessed: Option<&'static Encoding>,
+    pub(crate) shown: Shown,
+    /// What a workbook's own count of days lacks of the usual one.
+    pub(crate) serial_shift_days: i64,
 }
 
 impl Text<'_> {
@@ -26,10 +36,15 @@ impl Text<'_> {
     }
 }
 
-/// The texts that a file holds.
-pub(crate) fn open<'a>(bytes: &'a [u8], settings: &Settings) -> Result<Vec<Text<'a>>, Diagnostic> {
-    if workbook::is_archive(bytes) {
-        return workbook::sheets(bytes).map_err(Diagnostic::new);
+/// The texts that a file holds. A sheet that is hidden or not picked is there, but empty.
+pub(crate) fn open<'a>(
+    source: &'a Source,
+    settings: &Settings,
+) -> Result<Vec<Text<'a>>, Diagnostic> {
+    let bytes = &source.bytes;
+    if workbook::format(bytes).is_some() {
+        let wanted = if source.sheets.is_empty() { &settings.sheet } else { &source.sheets };
+        return workbook::sheets(bytes, wanted).map_err(Diagnostic::new);
     }
     let text = decode::decode(bytes, declared_encoding(settings)?)?;
     if text.content.trim_start().is_empty() {
@@ -41,7 +56,8 @@ pub(crate) fn open<'a>(bytes: &'a [u8], settings: &Settings) -> Result<Vec<Text<
 /// Whether [`open`] refuses `bytes` whatever follows. Those before `start` have passed this test.
 pub(crate) fn is_refused(bytes: &[u8], start: usize) -> bool {
     let has_end = memchr::memchr2(b'\n', b'\r', &bytes[start..]).is_some();
-    !workbook::is_archive(bytes) && (!has_end || start == 0 && decode::decode(bytes, None).is_err())
+    workbook::format(&bytes[..bytes.len().min(8)]).is_none()
+        && (!has_end || start == 0 && decode::decode(bytes, None).is_err())
 }
 
 pub(crate) fn declared_encoding(

@@ -15,7 +15,8 @@ type Units = &'static [(&'static str, f64)];
 #[rustfmt::skip]
 const GRAVITY_UNITS: Units = &[
     ("ugal", 1.0), ("mugal", 1.0), ("microgal", 1.0), ("мкгал", 1.0), ("微伽", 1.0),
-    ("mgal", 1e3), ("milligal", 1e3), ("мгал", 1e3), ("毫伽", 1e3),
+    ("mgal", 1e3), ("mgals", 1e3), ("ugals", 1.0), ("microgals", 1.0), ("milligals", 1e3),
+    ("milligal", 1e3), ("мгал", 1e3), ("毫伽", 1e3),
     ("nms2", 0.1), ("nmpers2", 0.1), ("ums2", 100.0), ("umpers2", 100.0),
 ];
 #[rustfmt::skip]
@@ -28,8 +29,20 @@ const PRESSURE_UNITS: Units = &[
     ("hpa", 1.0), ("mbar", 1.0), ("mb", 1.0), ("гпа", 1.0), ("kpa", 10.0), ("pa", 0.01),
     ("mmhg", HPA_PER_MMHG), ("torr", HPA_PER_MMHG), ("ммртст", HPA_PER_MMHG),
 ];
-const LENGTH_UNITS: Units =
-    &[("m", 1e3), ("cm", 10.0), ("mm", 1.0), ("ft", 304.8), ("м", 1e3), ("см", 10.0), ("米", 1e3)];
+const LENGTH_UNITS: Units = &[
+    ("m", 1e3),
+    ("cm", 10.0),
+    ("mm", 1.0),
+    ("ft", 304.8),
+    ("meters", 1e3),
+    ("metres", 1e3),
+    ("msnm", 1e3),
+    ("masl", 1e3),
+    ("мм", 1.0),
+    ("м", 1e3),
+    ("см", 10.0),
+    ("米", 1e3),
+];
 const TIME_UNITS: Units =
     &[("h", 3600.0), ("hr", 3600.0), ("hours", 3600.0), ("min", 60.0), ("s", 1.0), ("sec", 1.0)];
 const ANGLE_UNITS: Units = &[("deg", 1.0), ("degrees", 1.0), ("dd", 1.0), ("wgs84", 1.0)];

@@ -26,6 +26,7 @@ pub(super) fn show(tables: &Tables, is_sound: bool, screen: &mut Screen) {
         Tables::Read(tables) => {
             let names = "line meter run station time reading sd_ugal height_m use";
             screen.table("Readings", &tables.readings, names, 2 * FEW);
+            screen.table("Columns", &tables.columns, "file sheet number header read_as", 2 * MANY);
         }
         Tables::CompareMeters(tables) => {
             let names = "campaign meter_a meter_b stage min_ugal max_ugal range_ugal mean_ugal rms_ugal \

@@ -1,6 +1,6 @@
 //! Repairs that the project records, so that field files are never edited.
 
-use schemars::JsonSchema;
+use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use serde::{Deserialize, Serialize};
 
 use crate::Time;
@@ -22,7 +22,8 @@ pub struct Span {
 pub struct Exclude {
     /// The file.
     pub file: Option<String>,
-    /// Its lines.
+    /// Its lines, as numbers or as ranges such as "1-18".
+    #[schemars(schema_with = "lines_schema")]
     pub lines: Vec<u32>,
     /// The station.
     pub station: Option<String>,
@@ -36,6 +37,14 @@ pub struct Exclude {
     pub span: Option<Span>,
     /// Why; it is repeated in the result.
     pub reason: Option<String>,
+}
+
+/// Ranges are spelt out before the entry is read.
+fn lines_schema(_: &mut SchemaGenerator) -> Schema {
+    json_schema!({
+        "type": ["array", "string"],
+        "items": { "type": ["integer", "string"], "minimum": 0 },
+    })
 }
 
 /// A known step in a meter's zero point.
