@@ -88,6 +88,7 @@ impl Outcome {
     }
 
     /// Writes `result.json`, a CSV file per table and the report into `folder`, whole or not at all.
+    /// It replaces an earlier result of the same command, and never the files of another.
     pub fn save(&self, folder: impl AsRef<Path>) -> Result<()> {
         report::write_folder(&self.document, folder.as_ref(), &self.inputs)
     }

@@ -14,6 +14,7 @@ mod gradient;
 mod init;
 mod manual;
 mod options;
+mod out;
 mod pitfalls;
 mod pressure_test;
 mod project;

@@ -1,7 +1,15 @@
 //! Output files: written whole or not at all, and never over a file that is not ours.
 
+mod check;
+#[cfg(any(target_os = "linux", target_os = "macos"))]
+mod exchange;
 mod manifest;
+mod output;
 mod replace;
+mod staging;
+#[cfg(test)]
+mod tests;
+mod writer;
 
 use std::fs;
 use std::io::{self, Write};
@@ -15,17 +23,24 @@ use crate::data::geojson;
 use crate::page::Page;
 use crate::view::places::Places;
 use crate::{write_csv, write_json};
-use replace::{Others, Output, replace};
+use manifest::Manifest;
+use output::Output;
+use replace::replace;
+use staging::Staging;
+use writer::Writer;
 
 /// Without it, Excel reads a CSV file in the machine's legacy code page.
 const BYTE_ORDER_MARK: &str = "\u{feff}";
+const RESULT: &str = "result.json";
 const DESIGN: &str = "design.mtx";
+const PROJECT: &str = "project.toml";
 
 /// Writes a result into `dir`: `result.json`, a CSV file per table, `report.html`, its plots as
 /// SVG and, where stations have coordinates, GeoJSON.
 ///
-/// What an earlier call wrote there is replaced, whole or not at all. Other files stay. If one of
-/// them is in the way, or one of ours was edited or is among `inputs`, nothing is changed.
+/// An earlier result of the same command is replaced, whole or not at all, and that of `adjust`
+/// takes its design with it. Other files stay, those of other commands too. If one of them is in
+/// the way, or one to be replaced was edited or is among `inputs`, nothing is changed.
 pub fn write_folder(document: &Document, dir: &Path, inputs: &[PathBuf]) -> Result<()> {
     let page = Page::of(document);
     let (html, plots) = (page.to_string(), page.plots());
@@ -37,14 +52,14 @@ pub fn write_folder(document: &Document, dir: &Path, inputs: &[PathBuf]) -> Resu
         Default::default()
     };
 
-    let mut outputs = vec![Output::new("result.json", |out| write_json(document, out))];
+    let mut outputs = vec![Output::new(RESULT, |out| write_json(document, out))];
     outputs.extend(document.tables.all().into_iter().map(|named| csv(named, BYTE_ORDER_MARK)));
     outputs.extend(layers.iter().map(|layer| {
         Output::new(format!("{}.geojson", layer.name), |out| layer.write(&places, out))
     }));
     outputs.push(Output::of_bytes("report.html", html.as_bytes()));
     outputs.extend(plots.iter().map(|(name, svg)| Output::of_bytes(name, svg.as_bytes())));
-    replace(dir, &outputs, inputs, Others::Removed)
+    replace(dir, &Writer::named(document.tables.command()), &outputs, inputs)
 }
 
 /// Writes `design.mtx`, `rows.csv` and `columns.csv` into `dir`, under the rules of
@@ -52,7 +67,8 @@ pub fn write_folder(document: &Document, dir: &Path, inputs: &[PathBuf]) -> Resu
 pub fn write_design(design: &DesignFiles, dir: &Path, inputs: &[PathBuf]) -> Result<()> {
     // These tables are for programs, which would take a byte-order mark for part of a name.
     let [rows, columns] = design.tables().map(|named| csv(named, ""));
-    replace(dir, &[Output::of_bytes(DESIGN, &design.matrix), rows, columns], inputs, Others::Kept)
+    let outputs = [Output::of_bytes(DESIGN, &design.matrix), rows, columns];
+    replace(dir, &Writer::Design, &outputs, inputs)
 }
 
 fn csv<'a>(named: NamedTable<'a>, start: &'static str) -> Output<'a> {
@@ -62,20 +78,23 @@ fn csv<'a>(named: NamedTable<'a>, start: &'static str) -> Output<'a> {
     })
 }
 
-/// The names of the files that [`write_folder`] and [`write_design`] wrote into `dir`.
+/// The names of the files in `dir` that are no input: those that [`write_folder`] and
+/// [`write_design`] wrote, and those of a command that was killed with only a part in place.
 pub fn result_files(dir: &Path) -> Vec<String> {
-    let manifest = manifest::Manifest::read(dir).unwrap_or_default();
-    let names = manifest.names();
-    // Without a result, the other files are a simulated project's, and so inputs.
-    let has_result = names.contains("result.json");
-    let is_output = |name: &&str| has_result || [DESIGN, "rows.csv", "columns.csv"].contains(name);
-    names.into_iter().filter(is_output).map(str::to_owned).collect()
+    let manifest = Manifest::read(dir).unwrap_or_default();
+    let cut = Staging::of(dir).unfinished().unwrap_or_default();
+    let is_cut = |writer: &Writer| cut.entries().any(|entry| entry.writer == *writer);
+    let outputs = manifest.only(|entry| entry.writer.writes_results() || is_cut(&entry.writer));
+    outputs.names().into_iter().map(str::to_owned).collect()
 }
 
 /// Writes named files into `dir`, under the rules of [`write_folder`]. Names have no folder part.
+///
+/// They replace the earlier files of their kind: a simulated project if `project.toml` is among
+/// them, man pages if `microgal.1` is, and otherwise any other files that this function wrote.
 pub fn write_files(dir: &Path, files: &[(&str, &[u8])]) -> Result<()> {
     let outputs: Vec<_> = files.iter().map(|(name, bytes)| Output::of_bytes(name, bytes)).collect();
-    replace(dir, &outputs, &[], Others::Removed)
+    replace(dir, &Writer::of_files(&files.iter().map(|(name, _)| *name).collect()), &outputs, &[])
 }
 
 /// Writes one file whole or not at all, replacing any that is there unless it is among `inputs`.
@@ -101,6 +120,17 @@ pub fn write_file(path: &Path, bytes: &[u8], inputs: &[PathBuf]) -> Result<()> {
         fs::rename(staged, &target)
     };
     write().map_err(|cause| cannot_write(path, &cause))
+}
+
+/// Marks a moment between two changes to a folder. Tests stop the command there, as a kill would.
+fn checkpoint() {
+    #[cfg(test)]
+    tests::at_checkpoint();
+}
+
+/// Whether anything has this name, even a link that leads nowhere.
+fn is_taken(path: &Path) -> bool {
+    path.symlink_metadata().is_ok()
 }
 
 fn canonical(paths: &[PathBuf]) -> Vec<PathBuf> {

@@ -34,8 +34,9 @@ fn a_later_result_leaves_nothing_of_an_earlier_one_and_all_of_the_users() {
     for name in ["notes.txt", "mine.csv", "plot-mine.svg"] {
         fs::write(dir.path().join(name), name).unwrap();
     }
-    write_folder(&no_tides(), dir.path(), &[]).unwrap();
-    let mut expected = contents(written(&no_tides()).path());
+    let later = document(network(5, 1));
+    write_folder(&later, dir.path(), &[]).unwrap();
+    let mut expected = contents(written(&later).path());
     expected.extend(["notes.txt", "mine.csv", "plot-mine.svg"].map(|n| (n.into(), n.into())));
     assert_eq!(contents(dir.path()), expected);
 }
@@ -43,7 +44,7 @@ fn a_later_result_leaves_nothing_of_an_earlier_one_and_all_of_the_users() {
 #[test]
 fn a_file_that_is_not_ours_or_was_edited_or_is_an_input_stops_everything() {
     let refusal = |name: &str, text: Option<&str>| {
-        let dir = written(&no_tides());
+        let dir = written(&awkward());
         let path = dir.path().join(name);
         let inputs = text.map_or_else(|| vec![path.clone()], |_| Vec::new());
         text.inspect(|text| fs::write(&path, text).unwrap());
@@ -52,9 +53,15 @@ fn a_file_that_is_not_ours_or_was_edited_or_is_an_input_stops_everything() {
         assert!(error.contains(name) && contents(dir.path()) == before, "{error}");
         error
     };
-    assert!(refusal("stations.csv", Some("my list")).contains("did not write this file"));
-    assert!(refusal("tides.csv", Some("my notes")).contains("was edited"));
-    assert!(refusal("tides.csv", None).contains("is an input"));
+    assert!(refusal(".microgal-manifest", Some("mine")).contains("not microgal's list"));
+    assert!(refusal("ties.csv", Some("my notes")).contains("was edited"));
+    assert!(refusal("ties.csv", None).contains("is an input"));
+
+    let dir = tempdir().unwrap();
+    fs::write(dir.path().join("stations.csv"), "my list").unwrap();
+    let error = write_folder(&awkward(), dir.path(), &[]).unwrap_err().to_string();
+    assert!(error.contains("stations.csv: microgal did not write this file"), "{error}");
+    assert_eq!(contents(dir.path()), [("stations.csv".to_owned(), b"my list".to_vec())].into());
 }
 
 #[test]
