@@ -100,7 +100,7 @@ fn only_adjust_makes_a_design_stale() {
 }
 
 #[test]
-fn a_released_result_without_its_json_gives_way_to_any_result() {
+fn a_released_result_without_its_json_is_still_known_by_its_tables() {
     let sandbox = simulated();
     sandbox.json("adjust p --out d");
     as_released(&sandbox, "d");

@@ -27,7 +27,10 @@ use super::{checkpoint, is_taken, manifest};
 /// with nothing changed, if that cannot be done here.
 pub(super) fn swap(dir: &Path, change: &Change<'_>) -> Option<Result<()>> {
     let workshop = Workshop::beside(dir)?;
-    let outcome = workshop.swap(change).ok();
+    let stand_in = workshop.build_stand_in(change).and_then(|()| File::open(&workshop.aside));
+    // A command that comes while the stand-in is in place must wait as well.
+    let stand_in = stand_in.inspect(|folder| drop(folder.lock()));
+    let outcome = stand_in.as_ref().ok().and_then(|_| workshop.swap(change).ok());
     // What this leaves is hidden, and the next command tries again.
     drop(workshop.clear());
     outcome
@@ -58,9 +61,6 @@ impl Workshop {
 
     /// Fails only while nothing has changed; the inner result is that of the swap.
     fn swap(&self, change: &Change<'_>) -> io::Result<Result<()>> {
-        self.build_stand_in(change)?;
-        // A command that comes while the stand-in is in place must wait as well.
-        let _lock = File::open(&self.aside).inspect(|folder| drop(folder.lock()))?;
         self.exchange()?;
         let staging = Staging::of(&self.aside);
         let outcome = staging.swap(change);

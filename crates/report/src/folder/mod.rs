@@ -79,12 +79,12 @@ fn csv<'a>(named: NamedTable<'a>, start: &'static str) -> Output<'a> {
 }
 
 /// The names of the files in `dir` that are no input: those that [`write_folder`] and
-/// [`write_design`] wrote, and those of a command that was killed with only a part in place.
+/// [`write_design`] wrote, man pages, and the part that a killed command left of any set.
 pub fn result_files(dir: &Path) -> Vec<String> {
     let manifest = Manifest::read(dir).unwrap_or_default();
     let cut = Staging::of(dir).unfinished().unwrap_or_default();
     let is_cut = |writer: &Writer| cut.entries().any(|entry| entry.writer == *writer);
-    let outputs = manifest.only(|entry| entry.writer.writes_results() || is_cut(&entry.writer));
+    let outputs = manifest.only(|entry| !entry.writer.writes_inputs() || is_cut(&entry.writer));
     outputs.names().into_iter().map(str::to_owned).collect()
 }
 

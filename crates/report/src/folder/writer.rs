@@ -12,8 +12,6 @@ use super::{DESIGN, PROJECT, RESULT};
 pub(super) enum Writer {
     /// A command that has a result, by its name.
     Result(String),
-    /// Such a command of release 0.1, whose `result.json` is no longer there to name it.
-    UnknownResult,
     Design,
     Simulate,
     Man,
@@ -24,7 +22,7 @@ pub(super) enum Writer {
 impl Writer {
     /// The writer that has this [`name`](Self::name).
     pub(super) fn named(name: &str) -> Self {
-        let others = [Self::UnknownResult, Self::Design, Self::Simulate, Self::Man, Self::Library];
+        let others = [Self::Design, Self::Simulate, Self::Man, Self::Library];
         let other = others.into_iter().find(|writer| writer.name() == name);
         other.unwrap_or_else(|| Self::Result(name.to_owned()))
     }
@@ -33,7 +31,6 @@ impl Writer {
     pub(super) fn name(&self) -> &str {
         match self {
             Self::Result(command) => command,
-            Self::UnknownResult => "microgal 0.1",
             Self::Design => "adjust --save-design",
             Self::Simulate => "simulate",
             Self::Man => "man",
@@ -56,7 +53,7 @@ impl Writer {
     /// saying. That release kept one command's files in a folder, and perhaps a design.
     pub(super) fn inferred(dir: &Path, names: &BTreeSet<&str>) -> impl Fn(&str) -> Self + use<> {
         let main = if names.contains(RESULT) && !names.contains(PROJECT) {
-            command_in(&dir.join(RESULT)).map_or(Self::UnknownResult, Self::Result)
+            Self::Result(command_in(&dir.join(RESULT)).unwrap_or_else(|| command_of(names).into()))
         } else {
             Self::of_files(names)
         };
@@ -70,16 +67,15 @@ impl Writer {
     /// Whether new files of this writer put an end to those of `earlier`.
     pub(super) fn replaces(&self, earlier: &Self) -> bool {
         match (self, earlier) {
-            (Self::Result(_), Self::UnknownResult) => true,
             // A design would no longer be that of the result beside it.
             (Self::Result(command), Self::Design) => command == "adjust",
             _ => self == earlier,
         }
     }
 
-    /// Whether its files only look like data, and must not be read as such.
-    pub(super) fn writes_results(&self) -> bool {
-        matches!(self, Self::Result(_) | Self::UnknownResult | Self::Design)
+    /// Whether its files may be data to read. Those of the others only look like data.
+    pub(super) fn writes_inputs(&self) -> bool {
+        matches!(self, Self::Simulate | Self::Library)
     }
 }
 
@@ -91,4 +87,20 @@ fn command_in(path: &Path) -> Option<String> {
     let start = String::from_utf8_lossy(&start);
     let command = start.split_once("\"command\"")?.1.split('"').nth(1)?;
     command.chars().all(|c| c.is_ascii_lowercase() || c == '-').then(|| command.to_owned())
+}
+
+/// The command of a result of release 0.1 that has lost its `result.json`, told by its tables.
+fn command_of(names: &BTreeSet<&str>) -> &'static str {
+    // The first match counts, since a later table may belong to an earlier command too.
+    let signs = [
+        ("gradients.csv", "gradient"),
+        ("pairs.csv", "compare-meters"),
+        ("observations.csv", "adjust"),
+        ("ledger.csv", "runs"),
+        ("findings.csv", "check"),
+        ("tides.csv", "tide"),
+        ("differences.csv", "diff"),
+        ("runs.csv", "pressure-test"),
+    ];
+    signs.into_iter().find(|(table, _)| names.contains(table)).map_or("read", |sign| sign.1)
 }
