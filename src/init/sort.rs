@@ -5,7 +5,7 @@ use std::mem;
 
 use microgal_formats::{Role, Source};
 use microgal_survey::settings::MeterSettings;
-use microgal_survey::{Error, Name, Result, Settings, Survey};
+use microgal_survey::{Error, Id, Name, Result, Settings, Survey};
 
 use crate::inputs::Prepared;
 use crate::project::{Entry, Labelled, Project};
@@ -25,12 +25,19 @@ pub(super) struct Sorted {
 pub(super) fn into_project(prepared: &mut Prepared) -> Result<Sorted> {
     let mut sorted = Sorted::default();
     let mut files = Vec::new();
+    let whole = microgal_formats::read(prepared.sources.clone(), &prepared.project.settings);
+    let counting = whole.ok().as_ref().map(files_that_count);
     for source in mem::take(&mut prepared.sources) {
         let settings = &prepared.project.settings;
         let role = match source.role == Role::Any {
             true => microgal_formats::recognise(&source, settings),
             false => Some(source.role),
         };
+        // Only the folder as a whole shows which of its files are results or copies.
+        let is_passed_over = source.optional
+            && matches!(role, Some(Role::Readings | Role::Ties | Role::Control))
+            && counting.as_ref().is_some_and(|names| !names.contains(&*source.name));
+        let role = role.filter(|_| !is_passed_over);
         // A file that cannot be read yet is still listed: the trial says what it needs.
         let survey = microgal_formats::read(vec![source.clone()], settings);
         if let (Some(Role::Readings | Role::Ties), Ok(survey)) = (role, &survey) {
@@ -71,6 +78,15 @@ pub(super) fn into_project(prepared: &mut Prepared) -> Result<Sorted> {
         }
     }
     Ok(sorted)
+}
+
+/// The files that gave readings, ties or control.
+fn files_that_count(survey: &Survey) -> BTreeSet<Name> {
+    let origins = survey.readings.iter().map(|it| it.origin);
+    let origins = origins.chain(survey.ties.iter().map(|it| it.origin));
+    let origins = origins.chain(survey.control.iter().map(|it| it.origin));
+    let files: BTreeSet<_> = origins.map(|origin| origin.file).collect();
+    files.into_iter().map(|file| survey.files[file.index()].file.clone()).collect()
 }
 
 /// Whether the project now names the file.

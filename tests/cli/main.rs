@@ -25,5 +25,6 @@ mod runs;
 mod sandbox;
 mod simulate;
 mod stored;
+mod strangers;
 mod tide;
 mod trust;

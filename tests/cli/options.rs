@@ -46,9 +46,12 @@ fn flags(sandbox: &Sandbox, command: &str) -> Vec<String> {
 fn harmless(flag: &str) -> &'static str {
     match flag {
         "--readings" | "--ties" | "--stations" | "--control" | "--exclude" | "--tares" => "none",
-        "--estimate" => "none",
+        "--estimate" | "--sheet" | "--survey" => "none",
         "--columns" | "--rename" | "--campaigns" => "{}",
-        "--time-zone" => "+00:00",
+        "--time-zone" | "--clock-zone" => "+00:00",
+        "--time-format" => "hours",
+        "--station-from" => "station",
+        "--base" => "A",
         "--date-order" => "dmy",
         "--decimal" => "point",
         "--encoding" => "utf-8",

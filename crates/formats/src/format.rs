@@ -56,8 +56,8 @@ pub(crate) struct Mismatch {
     pub(crate) flaw: Diagnostic,
     /// Whether it has a header that nearly serves.
     pub(crate) is_near: bool,
-    /// Whether its cells look like readings, which would be missed.
-    pub(crate) may_be_readings: bool,
+    /// What its cells look like, if the result would be another with it.
+    pub(crate) seems: Option<Role>,
 }
 
 impl Mismatch {
@@ -68,7 +68,7 @@ impl Mismatch {
 
 impl From<Diagnostic> for Mismatch {
     fn from(flaw: Diagnostic) -> Self {
-        Self { flaw, is_near: false, may_be_readings: false }
+        Self { flaw, is_near: false, seems: None }
     }
 }
 

@@ -93,7 +93,7 @@ impl Gathering {
             if is_excluded(source, settings) {
                 self.leave_out(source);
             } else if source.optional {
-                self.passed.unread.push((source.name.clone(), mismatch));
+                self.passed.add(source.name.clone(), mismatch);
             } else {
                 self.flaws.push(mismatch.flaw);
             }
@@ -150,7 +150,7 @@ impl Gathering {
         }
         for (sheet, mut miss) in misses {
             miss.flaw.file = Some(source.name.clone());
-            self.passed.unread.push((describe(&source.name, sheet), miss));
+            self.passed.add(describe(&source.name, sheet), miss);
         }
         Ok(true)
     }
@@ -159,7 +159,8 @@ impl Gathering {
     fn read(&mut self, part: Part, input: Input, has_others: bool) {
         let (source, signs, holds) = (input.source, part.signs(input.source), part.format.role());
         let (mark, before) = (Mark::of(&self.survey), records(&self.survey));
-        let first_control = self.survey.control.len();
+        let (first_control, first_warning) =
+            (self.survey.control.len(), self.survey.warnings.len());
         let mut intake = Intake::new(&mut self.survey, &mut self.setups, input);
         part.format.read(part.text, &mut intake);
         let is_empty = records(intake.survey) == before;
@@ -178,7 +179,8 @@ impl Gathering {
         let Some(first) = flaws.diagnostics().first() else {
             let values = first_control..self.survey.control.len();
             if is_found && source.role == Role::Any && !values.is_empty() {
-                self.found_control.push(FoundControl { name, signs, values });
+                let warnings = first_warning..self.survey.warnings.len();
+                self.found_control.push(FoundControl { name, signs, values, warnings });
             }
             return;
         };
@@ -190,10 +192,8 @@ impl Gathering {
             self.passed.results.push(name);
         } else if has_others && is_empty && !needs_a_key {
             mark.undo(&mut self.survey);
-            let may_be_readings = holds != Role::Stations;
-            self.passed
-                .unread
-                .push((name, Mismatch { flaw: first.clone(), is_near: true, may_be_readings }));
+            let seems = Some(holds).filter(|role| *role != Role::Stations);
+            self.passed.add(name, Mismatch { flaw: first.clone(), is_near: true, seems });
         } else {
             self.report(flaws, input, needs_a_key || is_empty);
         }

@@ -15,7 +15,7 @@ use crate::{Role, meter};
 
 /// Parts of the headers of an adjustment's output.
 const ADJUSTED: [&str; 8] =
-    ["residual", "reduced", "redundancy", "variance", "nobs", "observations", "adjusted", "weight"];
+    ["residual", "reduced", "redundancy", "variance", "nobs", "observations", "adjusted", "adjdg"];
 /// Parts of the headers of what is derived from gravity, which a sheet of readings may have too.
 const DERIVED: [&str; 3] = ["bouguer", "freeair", "anomal"];
 /// Parts of the names of files and sheets.
@@ -39,6 +39,11 @@ pub(crate) fn has_results(names: &[String]) -> bool {
     names.iter().any(|name| has_any(name, &ADJUSTED) || has_any(name, &DERIVED))
 }
 
+/// Whether a file or a sheet is named as a result.
+pub(crate) fn is_named_as_result(name: &str) -> bool {
+    has_any(name, &RESULT_NAMES)
+}
+
 /// What a file's name and header say about where it comes from.
 #[derive(Clone, Copy)]
 pub(crate) struct Signs {
@@ -55,7 +60,7 @@ pub(crate) struct Signs {
 impl Signs {
     /// `name` is that of the sheet, or else of the file.
     pub(crate) fn of(name: &str, format: &Format) -> Self {
-        let is_named = has_any(name, &RESULT_NAMES);
+        let is_named = is_named_as_result(name);
         let layout = match format {
             Format::Table(layout) => layout,
             Format::Fixed(fixed) => {
@@ -80,8 +85,9 @@ impl Signs {
 pub(crate) struct FoundControl {
     pub(crate) name: String,
     pub(crate) signs: Signs,
-    /// Its part of the survey's control.
+    /// Its parts of the survey's control and of its warnings.
     pub(crate) values: Range<usize>,
+    pub(crate) warnings: Range<usize>,
 }
 
 /// Takes out the control that is a result, and returns the names of its files.
@@ -98,7 +104,7 @@ pub(crate) fn drop_results(found: &[FoundControl], survey: &mut Survey) -> Vec<S
     visits.for_each(|station| is_visited[station.index()] = true);
     let visited = is_visited.iter().filter(|it| **it).count();
     let mut names = Vec::new();
-    for FoundControl { name, signs, values } in found.iter().rev() {
+    for FoundControl { name, signs, values, warnings } in found.iter().rev() {
         let own = &survey.control[values.clone()];
         let stations = own.iter().map(|it| it.station);
         let given: HashSet<StationId> = stations.filter(|it| is_visited[it.index()]).collect();
@@ -109,6 +115,7 @@ pub(crate) fn drop_results(found: &[FoundControl], survey: &mut Survey) -> Vec<S
             signs.of_result && own.len() > 1 || is_most && !signs.is_ours && is_unlike_control;
         if is_result && !signs.of_control {
             survey.control.drain(values.clone());
+            survey.warnings.drain(warnings.clone());
             names.push(name.clone());
         }
     }

@@ -2,7 +2,9 @@
 
 use microgal_survey::{Diagnostic, Level, Warning, listed};
 
+use crate::Role;
 use crate::format::Mismatch;
+use crate::outputs::is_named_as_result;
 
 /// An error shows this many of the files that came near to being read.
 const SHOWN: usize = 3;
@@ -15,18 +17,26 @@ pub(crate) fn describe(file: &str, sheet: Option<&str>) -> String {
 #[derive(Default)]
 pub(crate) struct Passed {
     /// Each that could not be read, by its name.
-    pub(crate) unread: Vec<(String, Mismatch)>,
+    unread: Vec<(String, Mismatch)>,
     /// The names of those that are results.
     pub(crate) results: Vec<String>,
 }
 
 impl Passed {
+    /// Adds a file or a sheet that could not be read.
+    pub(crate) fn add(&mut self, name: String, mismatch: Mismatch) {
+        match is_named_as_result(&name) && mismatch.seems != Some(Role::Readings) {
+            true => self.results.push(name),
+            false => self.unread.push((name, mismatch)),
+        }
+    }
+
     /// Why nothing was read: the near misses or, if no file at all was taken, any.
     pub(crate) fn causes(&self, took_none: bool) -> impl Iterator<Item = Diagnostic> {
         let mut causes: Vec<&Mismatch> = self.unread.iter().map(|(_, miss)| miss).collect();
         let has_near = causes.iter().any(|miss| miss.is_near);
         causes.retain(|miss| miss.is_near || took_none && !has_near);
-        causes.sort_by_key(|miss| !miss.may_be_readings);
+        causes.sort_by_key(|miss| miss.seems.is_none());
         causes.into_iter().take(SHOWN).map(|miss| miss.flaw.clone())
     }
 
@@ -40,7 +50,7 @@ impl Passed {
             let (_, miss) = alike[0];
             let warning =
                 Warning::new("skipped-file", format!("passed over {files}: {}", miss.flaw.message));
-            warnings.push(if miss.may_be_readings {
+            warnings.push(if miss.seems.is_some() {
                 warning.with_level(Level::Doubtful)
             } else {
                 warning

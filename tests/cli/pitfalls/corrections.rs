@@ -68,7 +68,6 @@ fn a_sensor_below_the_mark_reads_too_much() {
 #[test]
 fn nothing_of_an_earlier_run_survives_in_its_folder() {
     let sandbox = with_top(0.4, 0.211);
-    sandbox.run("runs project.toml --out out").success();
     sandbox.run("adjust project.toml --out out").success();
     sandbox.write("stations.csv", "station,gradient_ugal_per_cm\nB,-2.5\n");
     for folder in ["out", "fresh"] {

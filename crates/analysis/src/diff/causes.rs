@@ -4,8 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use microgal_results::diff::Cause;
 use microgal_results::{Document, Tables};
-use microgal_survey::settings::ModelSettings;
-use microgal_survey::{Name, Warning};
+use microgal_survey::{Name, Settings, Warning};
 use serde_json::{Map, Value, json};
 
 /// Names, each with its value as text.
@@ -57,11 +56,17 @@ fn inputs(document: &Document) -> Record {
 
 fn settings(document: &Document) -> Record {
     let mut record = Record::new();
-    // Release 0.1 recorded no edition. It had the first, with the defaults of the keys added since.
-    if document.settings.contains_key("model") && !document.settings.contains_key("edition") {
-        let implied =
-            json!({ "edition": 1, "fail_on": [], "model": ModelSettings::default().in_edition(1) });
-        implied.as_object().into_iter().for_each(|implied| flatten("", implied, &mut record));
+    // A result lacks the keys that were added after it, and had their defaults. Release 0.1 recorded
+    // no edition, and had the first.
+    if document.settings.contains_key("model") {
+        let mut implied = Settings::default();
+        implied.edition =
+            document.settings.get("edition").and_then(Value::as_u64).unwrap_or(1) as u32;
+        implied.model = implied.model.in_edition(implied.edition);
+        json!(implied)
+            .as_object()
+            .into_iter()
+            .for_each(|implied| flatten("", implied, &mut record));
     }
     flatten("", &document.settings, &mut record);
     record

@@ -98,6 +98,11 @@ impl Numbers {
         }
     }
 
+    /// Whether they can be a spreadsheet's dates with their times, and not seconds of a day.
+    pub(super) fn can_be_serials(&self, beside_a_date: bool) -> bool {
+        self.most_decimals > if beside_a_date { 3 } else { 0 }
+    }
+
     /// Whether they count from the first row, and not from midnight.
     pub(super) fn start_at_zero(&self) -> bool {
         self.values.first() == Some(&0.0)

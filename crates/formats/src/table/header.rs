@@ -73,7 +73,7 @@ pub(super) fn split_note(header: &str) -> (&str, &str) {
 
 /// Whether `name` stands for a column of ours, and so can be a key of `columns`.
 pub fn is_column(name: &str) -> bool {
-    Column::named(name).is_some()
+    Column::named(name).is_some_and(|(field, it)| it.rank < Column::LOOSE || name == field.name())
 }
 
 /// Our names of the columns.

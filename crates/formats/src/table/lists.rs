@@ -77,7 +77,9 @@ fn site_of(row: &Row, intake: &mut Intake) -> Result<Site, Flaw> {
         elevation_m: row.number(Field::Elevation)?,
         gradient_ugal_per_cm: row.number(Field::Gradient)?,
         stable: row.flag(Field::Stable)? == Some(true),
-        incidental: intake.input.role == Role::Control,
+        // A control table that is not named as a station list yields to one that is.
+        incidental: intake.input.role == Role::Control
+            || row.has(Field::Gravity) && intake.input.role == Role::Any,
         station: row.station(Field::Station, intake)?,
     }))
 }

@@ -52,11 +52,12 @@ pub(super) fn of(layout: &TableLayout, wanted: Role, settings: &Settings) -> Mis
         (None, Some(_)) => format!("the columns {found} are not those of any table; {remedy}"),
         (None, None) => format!("the columns {found} are not those of any table; {NEEDS}"),
     };
-    let is_near = (layout.known > 1 || proposal.is_some()) && other.is_none();
+    let is_near =
+        (layout.known > 1 || proposal.is_some()) && other.is_none() && !outputs::has_results(names);
     Mismatch {
         flaw: Diagnostic::new(message).on_line(layout.header.number).quoting(layout.header.text),
-        is_near: is_near && !outputs::has_results(names),
-        may_be_readings: is_near && proposal.is_some() && *role != Role::Control,
+        is_near,
+        seems: (is_near && proposal.is_some()).then_some(or_readings(*role)),
     }
 }
 
@@ -82,7 +83,7 @@ fn by_cells(text: &Text, role: Role, settings: &Settings) -> Option<Mismatch> {
     let Grid { line, names, separator, body, .. } = Grid::find(text)?;
     let sample = Sample::of(&body, &separator.map_or(Split::Words(false), Split::By));
     let entries = propose::columns(role, &names, &Columns::of(&[], settings, false), &sample)?;
-    let noun = if role == Role::Any { Role::Readings } else { role }.noun();
+    let noun = or_readings(role).noun();
     let message = format!(
         "the file is in no known format, and has no header that we know; if it holds {noun}, its \
          cells suggest {entries}"
@@ -90,5 +91,10 @@ fn by_cells(text: &Text, role: Role, settings: &Settings) -> Option<Mismatch> {
     // Nearly any list of numbers has a column that rises, so only a time of day tells.
     let is_near = sample.0.iter().flatten().any(|cell| cell.contains(':')) || role != Role::Any;
     let flaw = Diagnostic::new(message).on_line(line.number).quoting(line.text);
-    Some(Mismatch { flaw, is_near, may_be_readings: is_near && role != Role::Control })
+    Some(Mismatch { flaw, is_near, seems: is_near.then_some(or_readings(role)) })
+}
+
+/// A table of no known kind is looked at as one of readings.
+fn or_readings(role: Role) -> Role {
+    if role == Role::Any { Role::Readings } else { role }
 }

@@ -180,7 +180,7 @@ fn each_row<'a>(
             match width.check(line, &row, intake).and_then(|()| read(&row, intake)) {
                 Ok(()) => next_line = line.number + 1,
                 Err(flaw) if flaw.is_final => intake.flaw(line, flaw),
-                Err(flaw) => match row.stray(row.after_gap) {
+                Err(flaw) => match row.stray() {
                     Some(Stray::Header) => return Some(start),
                     Some(Stray::Beside) if table.layout.has_neighbours => {}
                     Some(Stray::Beside) => {

@@ -302,7 +302,7 @@ impl Observations {
     /// Ends a table whose readings start at `first`.
     pub(super) fn finish(self, table: &Table, first: usize, intake: &mut Intake) {
         let counts_from_zero = table.bare_times.as_ref().is_some_and(|it| it.start_at_zero());
-        if counts_from_zero && self.is_dated == Some(true) {
+        if counts_from_zero && self.is_dated == Some(true) && intake.clock_offset_ms() == 0 {
             let message = "the times start at zero, and are read as counting from midnight; if \
                            they count from the first reading, add its time of day in seconds as \
                            the file's `clock_offset_s`, or the tide will be wrong";

@@ -79,46 +79,63 @@ impl Row<'_> {
     }
 
     /// What a row that could not be read is, unless it is a damaged row of the table.
-    ///
-    /// `after_gap` says whether an empty row or a title stands above it.
     #[cold]
-    pub(super) fn stray(&self, after_gap: bool) -> Option<Stray> {
-        let (layout, is_sheet) = (&self.table.layout, self.table.text.sheet.is_some());
-        let own =
-            || layout.columns.all().map(|(field, _)| self.text(field)).filter(|it| !it.is_empty());
-        let value = self.text(self.value_field());
-        let filled: Vec<&str> =
-            self.cells.iter().map(|it| &**it).filter(|it| !it.is_empty()).collect();
-        let is_word = |cell: &&str| !has_digit(cell) || Column::named(cell).is_some();
-        let known = filled.iter().filter(|cell| Column::named(cell).is_some()).count();
-        let has_numbers = own().any(|cell| Number::parse(cell).is_some());
-        let is_named = [Field::Station, Field::From].iter().any(|it| !self.text(*it).is_empty());
-        let is_readings = matches!(layout.role, Role::Readings | Role::Chamber);
-        let words = filled.iter().copied().filter(is_word).count();
-        if own().next().is_none() {
+    pub(super) fn stray(&self) -> Option<Stray> {
+        let layout = &self.table.layout;
+        let own = layout.columns.all().map(|(field, _)| self.text(field));
+        let own: Vec<&str> = own.filter(|cell| !cell.is_empty()).collect();
+        if own.is_empty() {
             Some(Stray::Beside)
-        } else if !self.line.ended && !after_gap {
-            // It may be a row that was cut off.
+        } else if !self.line.ended && !self.after_gap || self.may_rule_those_below() {
             None
-        } else if !has_numbers
-            && !self.has_time()
-            && (known > 1 || after_gap && words > 1 && !value.is_empty())
-        {
+        } else if !own.iter().any(|cell| Number::parse(cell).is_some()) && self.is_header() {
             Some(Stray::Header)
         } else if self.starts_with(SUMS) && !self.has_time() {
             Some(Stray::Note("a row of totals"))
-        } else if filled.len() == 1
-            && (is_sheet
-                || !has_digit(filled[0]) && filled[0].contains(' ')
-                || is_readings && filled[0].len() < 20)
-            || is_readings && !self.has_time() && (!has_digit(value) || !is_named)
-            || is_readings && !has_digit(value) && (is_sheet && value.is_empty() || !is_named)
-        {
-            Some(Stray::Note(
-                "no row of the table, as it lacks a value or both its station and time",
-            ))
+        } else if self.is_title() {
+            Some(Stray::Note("a title or a note"))
         } else {
-            None
+            self.holds_no_reading()
+                .then_some(Stray::Note("no reading, as it lacks a value or a time"))
         }
+    }
+
+    fn filled(&self) -> impl Iterator<Item = &str> {
+        self.cells.iter().map(|cell| &**cell).filter(|cell| !cell.is_empty())
+    }
+
+    /// Whether it is a title such as `Meter: G-2`, without which the rows below would be wrong.
+    fn may_rule_those_below(&self) -> bool {
+        let first = self.filled().next().unwrap_or_default();
+        let label = first.split([':', '=', ' ']).next().and_then(Column::named);
+        let field = label.map(|(field, _)| field).filter(|field| !self.has(*field));
+        self.filled().count() <= 2 && matches!(field, Some(Field::Meter | Field::Campaign))
+    }
+
+    /// A header has two of our words, or else follows a gap and has words over the values.
+    fn is_header(&self) -> bool {
+        let known = self.filled().filter(|cell| Column::named(cell).is_some()).count();
+        let words = self.filled().filter(|cell| !has_digit(cell)).count();
+        let covers_values = !self.text(self.value_field()).is_empty();
+        !self.has_time() && (known > 1 || self.after_gap && words > 1 && covers_values)
+    }
+
+    /// A single word may as well be what is left of a row, unless a gap sets it apart.
+    fn is_title(&self) -> bool {
+        let [only] = self.filled().collect::<Vec<_>>()[..] else { return false };
+        let is_prose = only.contains(' ') && only.split(' ').filter(|it| has_digit(it)).count() < 2;
+        self.table.text.sheet.is_some() && self.table.layout.role != Role::Control
+            || is_prose
+            || self.after_gap && !has_digit(only) && self.table.layout.role != Role::Control
+    }
+
+    /// Whether a row of readings has nothing to lose: it is a form's unfilled line, or a sum.
+    fn holds_no_reading(&self) -> bool {
+        let (value, is_named) = (self.text(Field::Reading), !self.text(Field::Station).is_empty());
+        let is_unfilled = self.table.text.sheet.is_some() && value.is_empty();
+        let lacks = [!self.has_time(), !has_digit(value), !is_named];
+        self.table.layout.role == Role::Readings
+            && self.cells.len() > 1
+            && (is_unfilled || lacks.iter().filter(|it| **it).count() > 1)
     }
 }

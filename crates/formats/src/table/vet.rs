@@ -59,6 +59,9 @@ pub(super) fn columns(
             _ if !is_open => {}
             Some((field, _)) if is_lost(field, layout) => useless.push(quoted(header)),
             Some(_) => {}
+            None if layout.role == Role::Ties && words(header).contains(&"height".to_owned()) => {
+                useless.push(quoted(header));
+            }
             None => {
                 if let Some(field) = resembled(layout, sample, index) {
                     let cause = "though it looks like one of ours";
@@ -126,7 +129,10 @@ fn resembled(layout: &TableLayout, sample: &Sample, index: usize) -> Option<Fiel
             && sample.can_be(field, column)
             && match field.quantity() {
                 Some(_) => !sample.numbers(index).is_empty(),
-                None => field == Date || sample.varies(index),
+                None => {
+                    let is_whole = sample.numbers(index).iter().all(|it| it.fract() == 0.0);
+                    field == Date || sample.varies(index) && is_whole
+                }
             }
     })
 }

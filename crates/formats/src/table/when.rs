@@ -138,7 +138,14 @@ impl Row<'_> {
                 let is_dated =
                     field == Field::Time && (self.has(Field::Date) || self.has(Field::Month));
                 let compact = is_dated.then(|| Moment::compact_clock(text)).flatten();
-                compact.or_else(|| Moment::parse(text)).or_else(|| self.late_clock(text))
+                let is_seconds = |moment: &Moment| {
+                    let numbers = self.table.bare_times.as_ref().filter(|_| field == Field::Time);
+                    numbers.is_some_and(|it| !it.can_be_serials(is_dated))
+                        && moment.date.is_some()
+                        && plain(text).is_some_and(|number| number < 1e6)
+                };
+                let whole = || Moment::parse(text).filter(|moment| !is_seconds(moment));
+                compact.or_else(whole).or_else(|| self.late_clock(text))
             }
         };
         let moment = moment.ok_or_else(|| match (&self.table.bare_times, self.table.time_format) {

@@ -75,8 +75,11 @@ fn day_and_month_need_the_key_unless_the_table_shows_them() {
 
 #[test]
 fn columns_in_doubt_name_the_key() {
-    assert_refused("station,time,reading,Reading\nA,08:00,1,2\n", &["f:1", "3 and 4", "`columns`"]);
-    assert_refused("station,g_mgal,sd\nA,979000,0.005\n", &["f:1", "`sd_ugal`", "`columns`"]);
+    assert_refused(
+        "station,time,reading,Reading\nA,08:00,1,2\n",
+        &["f:1", "3 and 4", "columns = { reading = 3 }"],
+    );
+    assert_refused("station,g_mgal,sd\nA,979000,0.005\n", &["f:1", "`sd_ugal`", "columns = { sd_"]);
     assert_refused(
         "Punkt,time,reading\nA,08:00,1\n",
         &["f:1", "`station`", "\"Punkt\"", "`columns`"],

@@ -30,8 +30,8 @@ fn observed(survey: &Survey) -> (Vec<String>, usize, Vec<(String, f64)>) {
     let stations = survey.stations.all().len() + locations.len() + survey.ocean_loading.len();
 
     // The facts count the rows that a table switches off, but not those that a CG-5 dump does.
-    let used =
-        survey.readings.iter().filter(|reading| !reading.disabled || reading.logged.is_none());
+    let is_dump = survey.files[0].format.starts_with("cg");
+    let used = survey.readings.iter().filter(|reading| !reading.disabled || !is_dump);
     let mut values: Vec<_> = used.map(|reading| (reading.time, reading.reading)).collect();
     values.extend(survey.control.iter().filter_map(|at| Some((at.time?, at.g_mgal * 1e3))));
     let samples = survey.tide_series.iter().take(1).flat_map(|series| &series.samples);
@@ -44,7 +44,9 @@ fn check(fact: &Fact, survey: &Survey) {
     let (meters, stations, values) = observed(survey);
     let is_control_table = format == "csv-stations" && !survey.control.is_empty();
     assert_eq!(&*survey.files[0].format, if is_control_table { "csv-control" } else { format });
-    assert_eq!(meters.join(";"), fact["meter"], "{file}");
+    // pyGrav's loop files name no meter.
+    let unnamed = if format == "pygrav-loop" { Survey::UNNAMED_METER } else { "" };
+    assert_eq!(meters.join(";"), format!("{}{unnamed}", fact["meter"]), "{file}");
     assert_eq!(stations, fact["stations"].parse().unwrap_or(0), "{file}");
     assert_eq!(values.len(), fact["readings"].parse().unwrap_or(0), "{file}");
     for (end, found) in [("first", values.first()), ("last", values.last())] {
@@ -58,8 +60,7 @@ fn check(fact: &Fact, survey: &Survey) {
 #[test]
 #[ignore = "needs the field data beside the repository"]
 fn every_file_agrees_with_the_facts() {
-    const UNREAD: [&str; 5] =
-        ["bev-legacy", "pygrav-loop", "reference-result", "scale-factors", "text"];
+    const UNREAD: [&str; 4] = ["bev-legacy", "reference-result", "scale-factors", "text"];
     let mut checked = 0;
     for fact in csv::Reader::from_path(data("facts.csv")).unwrap().deserialize::<Fact>() {
         let fact = fact.unwrap();
@@ -72,8 +73,9 @@ fn every_file_agrees_with_the_facts() {
             Err(_) if UNREAD.contains(&format) => {}
             Err(error) => panic!("{error}"),
             Ok(survey) => {
+                // All files are opened with a zone, for which most have no use.
                 assert_eq!(
-                    survey.warnings.len(),
+                    survey.warnings.iter().filter(|it| it.code != "unused-key").count(),
                     usize::from(file.starts_with("pygmi")),
                     "{:?}",
                     survey.warnings

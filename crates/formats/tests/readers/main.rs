@@ -6,6 +6,7 @@ mod bad_input;
 mod facts;
 mod lists;
 mod meters;
+mod more_meters;
 mod properties;
 mod sets;
 mod tables;

@@ -51,7 +51,7 @@ fn a_copy_is_read_once_unless_it_is_another_meters() {
 #[test]
 fn a_folders_other_files_are_passed_over_unless_they_are_the_cause() {
     let notes = source("notes", "windy\n", true);
-    let near = source("near", "station,time,Ablesung\nA,08:00,1\n", true);
+    let near = source("near", "station,time,Skala\nA,08:00,1\n", true);
     let stations = source("stations", sample("stations.txt"), true);
     let all = vec![notes.clone(), near.clone(), source("cg6", sample("cg6.dat"), true)];
     assert_eq!(codes(&read(all, &Settings::default()).unwrap()), ["skipped-file"; 2]);

@@ -102,7 +102,7 @@ fn each_sheet_serves_for_what_it_holds() {
 fn a_flaw_names_its_sheet() {
     let sheets = ["Notes", "station|time|reading\nA|08:00|lost"].map(sheet);
     assert_refused(workbook(&sheets, false), &["f:2", "sheet \"s2\"", "lost"]);
-    let sheets = ["Punkt|time|reading\nA|08:00|1", "station|lat|lon\nA|1|2"].map(sheet);
+    let sheets = ["Wo|time|reading\nA|08:00|1", "station|lat|lon\nA|1|2"].map(sheet);
     assert_refused(workbook(&sheets, false), &["f:1", "sheet \"s1\"", "`station`"]);
 }
 
