@@ -7,7 +7,7 @@ use crate::context::Context;
 use crate::datum::connectivity;
 use crate::fit::adjusted::Fit;
 use crate::model::Model;
-use crate::snooping::{scan::Scan, search::Search};
+use crate::snooping::{dials::DialSearch, scan::Scan, search::Search};
 use crate::solved::Solved;
 use crate::specification::Options;
 use crate::variances::{akaike, groups::VarianceGroups, prior, scale_widths};
@@ -34,15 +34,18 @@ pub fn adjust_with<'a>(
     progress: Progress,
 ) -> Result<Fit<'a>> {
     let (robust, is_site) = (settings.model.robust, options.site.is_some());
-    let context = Context::new(network, settings, options)?;
+    let mut context = Context::new(network, settings, options)?;
     let has_prior = context.errors.variance_prior;
-    connectivity::check(&context)?;
+    connectivity::check(&mut context)?;
     progress("solving");
     let mut solved = Solved::first(Model::new(context)?)?;
     let mut groups = VarianceGroups::held(&solved);
     if solved.context().options.without_readings {
         return Fit::new(solved, groups, None);
     }
+    // A step of a dial can be huge, so it is found before it can sway any scale or variance.
+    let mut dials = DialSearch::default();
+    (solved, _) = dials.revise(solved)?;
     if solved.scales_moved(SETTLED_PPM) {
         // One huge blunder can drag a scale to nothing, so a search starts from the given scales.
         // So does a network in which a failed sensor may have done that.
@@ -62,9 +65,11 @@ pub fn adjust_with<'a>(
         if searching {
             solved = Search { groups: &groups, progress }.run(solved)?;
         }
-        let widened;
+        let (widened, stepped);
+        (solved, stepped) = dials.revise(solved)?;
         (solved, widened) = scale_widths::choose(solved)?;
-        let moved = widened || solved.scales_moved(SETTLED_PPM) || solved.stations_moved();
+        let moved =
+            widened || stepped || solved.scales_moved(SETTLED_PPM) || solved.stations_moved();
         let mut regrouped = None;
         if !moved && !is_site {
             regrouped = groups.revised(&solved, || Scan::of_suspects(&solved, &groups).candidates);
@@ -75,7 +80,7 @@ pub fn adjust_with<'a>(
         if round == MAX_ROUNDS {
             solved.status.out_of_rounds = moved || regrouped.is_some();
         } else if moved {
-            searching = robust && (widened || solved.scales_moved(FAR_PPM));
+            searching = robust && (widened || stepped || solved.scales_moved(FAR_PPM));
             solved = solved.linearise_scales(false)?;
         } else {
             let Some(regrouped) = regrouped else { break };

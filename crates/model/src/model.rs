@@ -7,6 +7,7 @@ use crate::specification::SmoothDrift::{Carried, Cut, Knots};
 use crate::specification::{DriftModel, Specification};
 use crate::system::{Context, Part, Term, Unknown};
 use crate::terms::calibration::Calibration;
+use crate::terms::dial_steps::DialSteps;
 use crate::terms::shared_jolts::SharedJolts;
 use crate::terms::{common_noise, faults, height_profile, knots, offset, polynomial_drift};
 use crate::terms::{random_walk_drift, restless_set_ups, tie_drift};
@@ -20,13 +21,15 @@ pub(crate) struct Model<'a> {
     pub context: Context<'a>,
     pub calibration: Calibration,
     pub shared_jolts: Option<SharedJolts>,
+    pub dial_steps: DialSteps,
 }
 
 impl<'a> Model<'a> {
     pub(crate) fn new(mut context: Context<'a>) -> Result<Self> {
         let shared_jolts =
             context.errors.shared_jolts.then(|| SharedJolts::find(&context)).flatten();
-        Ok(Self { calibration: Calibration::new(&mut context)?, context, shared_jolts })
+        let dial_steps = DialSteps::find(&context);
+        Ok(Self { calibration: Calibration::new(&mut context)?, context, shared_jolts, dial_steps })
     }
 
     /// The terms of the observation equation, apart from gravity at the stations.
@@ -61,6 +64,9 @@ impl<'a> Model<'a> {
         }
         if !context.network.ties.is_empty() {
             add(Part::Drift, Box::new(tie_drift::TieDrift::new(context, spec.drift)));
+        }
+        if self.dial_steps.0.iter().any(|notch| notch.is_tested) {
+            add(Part::Tare, Box::new(self.dial_steps.clone()));
         }
         if !spec.faults.is_empty() {
             add(Part::Tare, Box::new(faults::Tares));

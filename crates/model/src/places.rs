@@ -11,6 +11,8 @@ pub(crate) struct Places {
     pub all: Vec<(StationId, CampaignId)>,
     /// The occupations and ties that touch each.
     pub visits: Vec<u32>,
+    /// The unconnected part that each is in; empty if the network is in one.
+    pub parts: Vec<u32>,
     starts: Vec<u32>,
     of_occupation: Vec<u32>,
 }
@@ -36,7 +38,8 @@ impl Places {
         let mut starts = vec![0; network.stations.len() + 1];
         all.iter().for_each(|(station, _)| starts[station.index() + 1] += 1);
         (1..starts.len()).for_each(|station| starts[station] += starts[station - 1]);
-        let mut places = Self { visits: Vec::new(), all, starts, of_occupation: Vec::new() };
+        let mut places =
+            Self { visits: Vec::new(), parts: Vec::new(), all, starts, of_occupation: Vec::new() };
         let number = |(station, campaign)| places.position(station, campaign) as u32;
         let of_occupation: Vec<u32> = occupied.map(number).collect();
         let mut visits = vec![0; places.all.len()];
@@ -80,6 +83,14 @@ impl Places {
 
     pub(crate) fn campaign(&self, place: usize) -> usize {
         self.all[place].1.index()
+    }
+
+    pub(crate) fn part(&self, place: usize) -> usize {
+        self.parts.get(place).map_or(0, |&part| part as usize)
+    }
+
+    pub(crate) fn part_count(&self) -> usize {
+        self.parts.iter().max().map_or(1, |&last| last as usize + 1)
     }
 
     fn position(&self, station: StationId, campaign: CampaignId) -> usize {

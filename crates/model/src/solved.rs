@@ -77,6 +77,7 @@ impl<'a> Solved<'a> {
             drift: *drift,
             change: settings.change,
             faults: network.tares.iter().map(|(after, _)| (Fault::Tare(*after), None)).collect(),
+            dial_steps: Default::default(),
             loose_control: Vec::new(),
             about: None,
             scale_widths: Default::default(),

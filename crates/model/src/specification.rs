@@ -1,6 +1,6 @@
 //! The choices that make one set of equations of a network.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use microgal_solver::Role;
 use microgal_survey::settings::Change;
@@ -81,6 +81,8 @@ pub(crate) struct Specification {
     pub change: Change,
     /// The faults that get an unknown, each as the search found it. A declared tare has `None`.
     pub faults: BTreeMap<Fault, Option<Suspect>>,
+    /// The notches of dials that get a step.
+    pub dial_steps: BTreeSet<usize>,
     /// The control values that get next to no weight while faults are looked for.
     pub loose_control: Vec<usize>,
     /// The solution about which the scales are linearised.

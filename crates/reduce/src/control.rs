@@ -21,6 +21,8 @@ enum Placement {
     In(CampaignId),
     /// Its date is far from the only campaign.
     Distant,
+    /// It has a date, but there are several campaigns and none has.
+    Undated,
     Nowhere,
 }
 
@@ -37,9 +39,9 @@ pub(crate) fn reduce(job: Job, network: &mut Network) -> Result<()> {
         }
     }
     let timely =
-        placed.iter().filter(|it| matches!(it.2, Placement::Everywhere | Placement::In(_)));
+        placed.iter().filter(|it| !matches!(it.2, Placement::Distant | Placement::Nowhere));
     let timely: BTreeSet<StationId> = timely.map(|it| it.1).collect();
-    let (mut distant, mut unplaced) = (Vec::new(), Vec::new());
+    let (mut distant, mut unplaced, mut undated) = (Vec::new(), Vec::new(), Vec::new());
     for (control, station, placement) in placed {
         let name = format!(
             "{} ({})",
@@ -49,6 +51,10 @@ pub(crate) fn reduce(job: Job, network: &mut Network) -> Result<()> {
         let campaign = match placement {
             Placement::Everywhere => None,
             Placement::In(campaign) => Some(campaign),
+            Placement::Undated => {
+                undated.push(name);
+                None
+            }
             Placement::Distant if !timely.contains(&station) => {
                 distant.push(name);
                 None
@@ -60,7 +66,8 @@ pub(crate) fn reduce(job: Job, network: &mut Network) -> Result<()> {
         };
         let gradient = network.stations[station.index()].gradient_ugal_per_cm;
         let gradient = gradient.or(control.gradient_ugal_per_cm.or(NORMAL_GRADIENT_UGAL_PER_CM));
-        let g_mgal = control.g_mgal - gradient * 100.0 * control.height_m.or(0.0) / UGAL_PER_MGAL;
+        let (g_mgal, height_m) = as_measured(control);
+        let g_mgal = g_mgal - gradient * 100.0 * height_m / UGAL_PER_MGAL;
         let Control { origin, sd_ugal, .. } = *control;
         network.control.push(record!(ControlValue { origin, station, campaign, g_mgal, sd_ugal }));
     }
@@ -79,11 +86,28 @@ pub(crate) fn reduce(job: Job, network: &mut Network) -> Result<()> {
             "control values from over 60 days outside the survey are used",
             listed(distant),
         ),
+        (
+            "undated-campaigns",
+            "the campaigns have no dates, so these dated control values hold in all of them",
+            listed(undated),
+        ),
     ];
     for (code, what, which) in accounts.into_iter().filter(|account| !account.2.is_empty()) {
         network.warnings.push(Warning::new(code, format!("{what}: {which}")));
     }
     drop_copies(network)
+}
+
+/// The value and its height, with the transfer that its source made undone.
+fn as_measured(control: &Control) -> (f64, f64) {
+    let height_m = control.height_m.or(0.0);
+    match control.measured_height_m.get().zip(control.gradient_ugal_per_cm.get()) {
+        Some((measured_m, gradient)) => {
+            let transfer_ugal = gradient * 100.0 * (height_m - measured_m);
+            (control.g_mgal - transfer_ugal / UGAL_PER_MGAL, measured_m)
+        }
+        None => (control.g_mgal, height_m),
+    }
 }
 
 /// `labels` is the number of campaigns that the control values name.
@@ -96,6 +120,7 @@ fn place(job: Job, control: &Control, labels: usize, network: &Network) -> Place
     }
     let dated = control.time.filter(|time| time.clock() != Clock::TimeOfDay);
     match dated.and_then(|time| nearest_campaign(job, time)) {
+        None if dated.is_some() && !only_campaign => Placement::Undated,
         None => Placement::Everywhere,
         Some((days, _)) if only_campaign && days > NEAR_DAYS => Placement::Distant,
         Some(_) if only_campaign => Placement::Everywhere,

@@ -2,9 +2,12 @@
 //!
 //! `select` decides which rows count and groups them into runs, `numbering` numbers the campaigns,
 //! instruments and stations, and `occupations`, `ties` and `control` do the arithmetic.
+//! `doubts` then looks for input that was probably misunderstood.
 
+mod base;
 mod calibration;
 mod control;
+mod doubts;
 mod names;
 mod notes;
 mod numbering;
@@ -82,7 +85,9 @@ pub fn reduce(survey: &Survey, settings: &Settings, steps: Steps) -> Result<Netw
     occupations::reduce(job, &mut network)?;
     ties::reduce(job, &mut network)?;
     control::reduce(job, &mut network)?;
-    tares::place(settings, &mut network)?;
+    base::hold(settings, &mut network)?;
+    tares::place(survey, settings, &mut network)?;
+    doubts::raise(job, &mut network)?;
     Ok(network)
 }
 
@@ -102,6 +107,12 @@ struct Job<'a> {
 }
 
 impl Job<'_> {
+    /// Only a test in a pressure chamber does without the atmosphere, and its readings are meant
+    /// to change while the meter stands still.
+    fn is_in_the_field(&self) -> bool {
+        self.steps.air_pressure
+    }
+
     fn corrects_air_pressure(&self) -> bool {
         self.steps.air_pressure && self.settings.reduce.air_pressure
     }

@@ -3,6 +3,7 @@
 use std::cmp::Ordering;
 
 use microgal_survey::{Name, narrow};
+use rayon::iter::Either;
 use rayon::prelude::*;
 
 /// A name in pieces that are all digits or have none.
@@ -14,8 +15,42 @@ fn without_leading_zeros(digits: &[u8]) -> &[u8] {
     &digits[digits.iter().take_while(|digit| **digit == b'0').count()..]
 }
 
-/// Bytes whose order is the natural one: a number is preceded by its length.
+/// A name that is a number with a minus sign or a fraction, as along a profile.
+struct Decimal<'a> {
+    is_negative: bool,
+    whole: &'a str,
+    /// With its point, or empty.
+    fraction: &'a str,
+}
+
+impl<'a> Decimal<'a> {
+    #[inline]
+    fn of(name: &'a str) -> Option<Self> {
+        let unsigned = name.strip_prefix(['-', '−']).unwrap_or(name);
+        let (whole, fraction) =
+            unsigned.split_at(unsigned.bytes().take_while(u8::is_ascii_digit).count());
+        let is_negative = unsigned.len() < name.len();
+        let is_decimal = match fraction.strip_prefix('.') {
+            Some(digits) => !digits.is_empty() && digits.bytes().all(|it| it.is_ascii_digit()),
+            None => fraction.is_empty() && is_negative,
+        };
+        (is_decimal && !whole.is_empty()).then_some(Self { is_negative, whole, fraction })
+    }
+}
+
+/// Bytes whose order is the natural one. A name that is a number goes by its value.
 fn order_key(name: &str) -> impl Iterator<Item = u8> {
+    let Some(Decimal { is_negative, whole, fraction }) = Decimal::of(name) else {
+        return Either::Left(key_of_pieces(name));
+    };
+    // Negative numbers come first, and with every byte inverted they run the other way.
+    let size = key_of_pieces(whole).chain(fraction.bytes()).chain(is_negative.then_some(0));
+    let signed = size.map(move |byte| if is_negative { !byte } else { byte });
+    Either::Right(is_negative.then_some(b'-').into_iter().chain(signed))
+}
+
+/// The bytes of a name, with each number in it preceded by its length.
+fn key_of_pieces(name: &str) -> impl Iterator<Item = u8> {
     pieces(name).flat_map(|piece| {
         let is_number = piece.first().is_some_and(u8::is_ascii_digit);
         let piece = if is_number { without_leading_zeros(piece) } else { piece };
@@ -60,6 +95,11 @@ pub(crate) fn fold_into(name: &str, folded: &mut String) {
     // A data frame turns the station 101 into 101.0.
     let whole = name.trim_end_matches('0').strip_suffix('.');
     let name = whole.filter(|it| it.ends_with(|c: char| c.is_ascii_digit())).unwrap_or(name);
+    // In a number, the sign and the zeros after the point count.
+    if let Some(Decimal { is_negative, whole, fraction }) = Decimal::of(name) {
+        let sign = if is_negative { "-#" } else { "#" };
+        return folded.extend([sign, whole.trim_start_matches('0'), fraction]);
+    }
     for letter in name.chars().map(narrow).flat_map(char::to_uppercase).map(plain) {
         if !letter.is_alphanumeric() {
             in_number = false;
@@ -98,6 +138,16 @@ mod tests {
         sort_by_name(&mut order, &names);
         let sorted: Vec<&str> = order.iter().map(|index| &*names[*index]).collect();
         assert_eq!(sorted, ["9", "10", "0101", "101", "P2", "P2a", "P10"]);
+    }
+
+    #[test]
+    fn names_that_are_numbers_are_ordered_by_value_and_keep_their_sign() {
+        let names = ["-10", "-1.55", "-1.5", "-1", "-0.5", "0", "0.05", "0.25", "0.5", "1", "1-11"];
+        for [a, b] in names.array_windows() {
+            assert_eq!(natural_order(a, b), Ordering::Less, "{a} {b}");
+        }
+        assert!(!alike("-0.5", "0.5") && !alike("0.05", "0.5") && !alike("-5", "5"));
+        assert!(alike("-5.0", "-05") && alike("01.5", "1.5"));
     }
 
     #[test]

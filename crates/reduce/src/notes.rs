@@ -8,6 +8,7 @@ pub(crate) enum Note {
     NoTideWithoutPosition(StationId),
     NoTideApplied(InstrumentId),
     MetersTide(StationId),
+    LoadingUndone(InstrumentId),
     BorrowedPosition(StationId),
     Placeholder(Origin),
     FarFromNormal(Origin),
@@ -36,6 +37,11 @@ impl Note {
             Self::MetersTide(_) => (
                 "meter-tide",
                 "the tide that the meter applied is kept, for want of a position for {}",
+            ),
+            Self::LoadingUndone(_) => (
+                "meter-loading",
+                "the correction for ocean loading that {} applied is undone, and none takes its \
+                 place; give `ocean_loading`, or tide = \"meter\" to keep the meter's",
             ),
             Self::BorrowedPosition(_) => (
                 "no-position",
@@ -70,9 +76,10 @@ impl Note {
 
     fn subject(self, network: &Network) -> String {
         match self {
-            Self::NoTideWithoutDate(id) | Self::NoTideApplied(id) | Self::NoPressure(id) => {
-                network.describe_instrument(id)
-            }
+            Self::NoTideWithoutDate(id)
+            | Self::NoTideApplied(id)
+            | Self::LoadingUndone(id)
+            | Self::NoPressure(id) => network.describe_instrument(id),
             Self::NoTideWithoutPosition(id)
             | Self::MetersTide(id)
             | Self::BorrowedPosition(id)

@@ -15,7 +15,7 @@ use crate::select::Selection;
 
 const EARTH_RADIUS_KM: f64 = 6371.0;
 /// Entries of station lists that are further apart than this contradict each other.
-const SAME_PLACE_KM: f64 = 1.0;
+pub(crate) const SAME_PLACE_KM: f64 = 1.0;
 const SAME_ELEVATION_M: f64 = 50.0;
 
 /// The distance over a spherical Earth.

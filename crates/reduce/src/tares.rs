@@ -1,22 +1,27 @@
 //! The project's declared tares.
 
-use microgal_survey::{Clock, Error, Id, Name, Network, Result, Settings, Warning, listed};
+use microgal_survey::{Clock, Error, Id, Name, Network, Result, Settings, Survey, Warning, listed};
 
 use crate::names::alike;
 use crate::select::{in_zone, zone_warning};
 
 /// Fills `network.tares`. One between two runs needs no step, as each run has its own zero point.
-pub(crate) fn place(settings: &Settings, network: &mut Network) -> Result<()> {
+pub(crate) fn place(survey: &Survey, settings: &Settings, network: &mut Network) -> Result<()> {
     let mut meters: Vec<Name> = network.instruments.iter().map(|it| it.meter.clone()).collect();
     meters.sort();
     meters.dedup();
     let (mut idle, mut assumes_utc) = (Vec::new(), false);
     for tare in &settings.tares {
+        if let Some(meter) = tare.meter.as_deref().and_then(|name| named(name, survey.meters.all()))
+            && !meters.contains(meter)
+        {
+            idle.push(format!("{meter} at {}, whose readings are all left out", tare.time));
+            continue;
+        }
         let meter = match (tare.meter.as_deref(), &meters[..]) {
             (None, [only]) => Some(only),
             (None, _) => None,
-            (Some(name), _) => (meters.iter().find(|meter| &***meter == name))
-                .or_else(|| meters.iter().find(|meter| alike(meter, name))),
+            (Some(name), _) => named(name, &meters),
         };
         let Some(meter) = meter else {
             let (time, meters) = (tare.time, listed(&meters));
@@ -52,4 +57,10 @@ pub(crate) fn place(settings: &Settings, network: &mut Network) -> Result<()> {
         network.warnings.push(Warning::new("unused-tare", message));
     }
     Ok(())
+}
+
+/// The meter of that name or, failing that, of another spelling.
+fn named<'a>(name: &str, meters: &'a [Name]) -> Option<&'a Name> {
+    let exact = meters.iter().find(|meter| &***meter == name);
+    exact.or_else(|| meters.iter().find(|meter| alike(meter, name)))
 }

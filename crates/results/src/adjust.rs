@@ -123,6 +123,8 @@ rows! {
         stable: bool,
         /// What the uncertainty of a held overall scale would add to `sd_ugal`.
         scale_sd_ugal: Maybe,
+        /// Its part, from 1, if no tie joins the network's parts. Values compare only within one.
+        part: Option<usize>,
     }
 
     /// A row of `campaigns`.
@@ -285,7 +287,7 @@ rows! {
         time: Time,
         /// Whether the project file declares it.
         declared: bool,
-        /// The reason that it gives.
+        /// The reason that it gives, or the move of a dial.
         reason: Option<Name>,
     }
 

@@ -183,6 +183,8 @@ pub struct Occupation {
     pub pressure_hpa: Maybe,
     /// Air temperature, interpolated where it was not read.
     pub temperature_c: Maybe,
+    /// The dial setting of a feedback meter.
+    pub dial: Maybe,
 }
 
 /// The steps from an occupation's reading to its reduced value:

@@ -70,7 +70,11 @@ fn slope(
     let points = pair.places.iter().zip(&pair.changes).filter_map(|(&places, change)| {
         Some((places, against(&adjusted.fit.stations()[places[0]])?, change.value))
     });
-    let points: Vec<Point> = points.collect();
+    let mut points: Vec<Point> = points.collect();
+    // Unconnected parts have no common line, so the largest speaks for all.
+    let part = |at: &Point| adjusted.fit.stations()[at.0[0]].part;
+    points.sort_by_key(part);
+    let points = points.chunk_by(|a, b| part(a) == part(b)).max_by_key(|own| own.len())?.to_vec();
     let (points, xx) = along_a_line(without_anomalies(&points)).or_else(|| along_a_line(points))?;
     // One station that really changed can draw a line by itself.
     let most = (0..points.len()).max_by(|&a, &b| {

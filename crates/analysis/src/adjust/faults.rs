@@ -21,6 +21,14 @@ pub(super) fn fill(adjusted: &Adjusted, out: &mut Output) {
             out.tables.tares.push(tare(network, after, &fault, reasons.get(&after).copied()));
         }
     }
+    for step in fit.dial_moves() {
+        if let Fault::Tare(after) = step.fault {
+            let reason = format!("the dial moved to {}", network.occupations[after].dial.or(0.0));
+            out.tables
+                .tares
+                .push(tare(network, after, &step, None).reason(Some(Name::from(reason))));
+        }
+    }
     out.tables.suspects = rows(network, fit);
     let remedy = remedy_for_suspects(adjusted, out);
     out.warnings.extend(warnings(&out.tables.suspects, remedy));

@@ -34,7 +34,12 @@ pub(super) fn pairs(adjusted: &Adjusted) -> Vec<Pair> {
     let mut places: BTreeMap<(usize, usize), Vec<[usize; 2]>> = BTreeMap::new();
     for [first, last] in spans(fit.stations()) {
         for to in first + 1..=last {
-            let mut add = |from| places.entry((rank(to), rank(from))).or_default().push([from, to]);
+            // Values of different parts have different datums, so their difference is no change.
+            let mut add = |from: usize| {
+                if fit.stations()[from].part == fit.stations()[to].part {
+                    places.entry((rank(to), rank(from))).or_default().push([from, to]);
+                }
+            };
             let follows = rank(to - 1) + 1 == rank(to);
             if follows {
                 add(to - 1);

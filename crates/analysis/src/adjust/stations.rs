@@ -31,6 +31,7 @@ pub(super) fn fill(adjusted: &Adjusted, out: &mut Output) {
             .control(has(None) || has(Some(value.campaign)))
             .stable(site.stable)
             .scale_sd_ugal(value.scale_sd_ugal)
+            .part(value.part.map(|part| part + 1))
     });
     out.tables.stations = stations.collect();
 

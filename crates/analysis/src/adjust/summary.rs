@@ -70,7 +70,20 @@ fn datum(adjusted: &Adjusted, out: &Output) -> String {
         true => format!("the mean of {stations} is zero and taken not to change"),
         false => format!("the mean of {stations} is zero"),
     };
+    let has_parts = adjusted.fit.stations().iter().any(|value| value.part.is_some());
+    let mean = |stations: String| match (has_parts, adjusted.summary.datum == Datum::Stable) {
+        (false, _) => mean(stations),
+        (true, false) => format!("in each part, {}", mean(stations)),
+        (true, true) => format!("in each part, {}; a part without one takes all", mean(stations)),
+    };
     match adjusted.summary.datum {
+        Datum::Control if adjusted.settings.base.is_some() => {
+            let base = listed(out.tables.control.iter().map(|row| &row.station));
+            format!(
+                "the base {base} is zero{}",
+                if several { " and taken not to change" } else { "" }
+            )
+        }
         Datum::Control => {
             let mut names: Vec<&Name> = out.tables.control.iter().map(|row| &row.station).collect();
             names.sort_unstable();

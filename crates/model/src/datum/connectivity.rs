@@ -2,14 +2,20 @@
 
 use std::collections::BTreeMap;
 
-use microgal_survey::settings::{Change, Datum};
+use microgal_survey::settings::{Change, Datum, ScaleFrom};
 use microgal_survey::{Error, Origin, Result, listed};
 
 use crate::context::Context;
+use crate::datum::parts;
 use crate::sets::Sets;
 
-/// Fails with every island, each at the first line that observes it.
-pub(crate) fn check(context: &Context) -> Result<()> {
+/// The datum holds a number for each place, part and campaign. Beyond so many, parts are refused.
+const MAX_DATUM_VALUES: usize = 50_000_000;
+const MAX_PARTS: usize = 1000;
+
+/// Without control, gives each unconnected part its own datum. Otherwise it fails with every island,
+/// each at the first line that observes it.
+pub(crate) fn check(context: &mut Context) -> Result<()> {
     let (network, places) = (context.network, &context.places);
     let mut sets = Sets::new(places.len());
     (0..places.len())
@@ -30,6 +36,15 @@ pub(crate) fn check(context: &Context) -> Result<()> {
     }
     if islands.is_empty() {
         return check_rates(context, &roots);
+    }
+    // The stable stations can carry the scale only within one part.
+    let is_scaled = context.settings.scale_from == ScaleFrom::Stable && network.campaigns.len() > 1;
+    let values = islands.len() * network.campaigns.len() * places.len();
+    let is_affordable = islands.len() <= MAX_PARTS && values <= MAX_DATUM_VALUES;
+    if context.settings.datum != Datum::Control && !is_scaled && is_affordable {
+        context.places.parts = parts::of_places(context, &roots);
+        context.warnings.push(parts::warning(context));
+        return Ok(());
     }
     let occupations = network.occupations.iter().enumerate();
     let occupied = occupations.map(|(index, visit)| (places.of_occupation(index), visit.origin));
@@ -63,7 +78,7 @@ fn check_rates(context: &Context, roots: &[usize]) -> Result<()> {
         true => Ok(()),
         false => Err(Error::new(format!(
             "control in one campaign cannot fix the rates at {open}; give control in a second \
-             campaign or without a campaign, or set datum = \"stable\" or \"free\""
+             campaign or without a campaign or a date, or set datum = \"stable\" or \"free\""
         ))),
     }
 }
@@ -99,8 +114,8 @@ fn complaint(context: &Context, members: &[usize]) -> String {
     let (goal, remedy) = match context.settings.datum == Datum::Control {
         true if !controlled && !when.is_empty() => (
             "a control point",
-            "give that campaign a control value, give one without a campaign, or set datum = \
-             \"stable\" or \"free\"",
+            "give that campaign a control value, give one without a campaign or a date, or set \
+             datum = \"stable\" or \"free\"",
         ),
         true => ("a control point", "add a tie, give one of them a value, or exclude them"),
         false => ("the rest of the network", "add a tie, or exclude them"),

@@ -4,6 +4,7 @@
 //! levels are those of a fit `g[station, campaign] ≈ mean[station] + level[campaign]` over the
 //! datum's stations, whose means sum to zero. Where every campaign has them all, a level is their
 //! plain mean. Under rates, the levels lie on a line, and the stations' mean rate is zero too.
+//! Each unconnected part of a network has levels of its own.
 
 use std::ops::Range;
 
@@ -20,8 +21,8 @@ use crate::system::Row;
 /// What refers values and their covariances to the mean of some stations.
 #[derive(Debug)]
 pub struct STransformation {
-    /// Per campaign; none if it has no station of the datum.
-    levels: Vec<Option<Level>>,
+    /// Per part and campaign; none if that has no station of the datum.
+    levels: Vec<Vec<Option<Level>>>,
     means: Vec<Mean>,
     /// Per campaign, the means that add up to its scale's movement since the first. It is empty
     /// unless the stable stations carry the scale.
@@ -46,15 +47,21 @@ struct Mean {
 impl STransformation {
     /// The transformation to the stations that `member` accepts. It takes one solve per campaign.
     pub(crate) fn new(solved: &Solved, member: &dyn Fn(usize) -> bool) -> Self {
-        let context = solved.context();
-        let stations = context.places.by_station().enumerate();
-        let members = stations.filter(|(at, own)| member(*at) && !own.is_empty());
-        let members = Vec::from_iter(members.map(|(_, own)| own));
-        let mut datum = Self::tilted(solved);
-        match (members.is_empty(), solved.spec.change == Change::Campaign) {
-            (true, _) => {}
-            (false, true) => datum.level_campaigns(solved, &members),
-            (false, false) => datum.level_line(solved, &members),
+        Self::of_places(solved, &|place| member(solved.context().places.station(place)))
+    }
+
+    /// The transformation to the places that `member` accepts.
+    pub(crate) fn of_places(solved: &Solved, member: &dyn Fn(usize) -> bool) -> Self {
+        let (places, mut datum) = (&solved.context().places, Self::tilted(solved));
+        let mut parts = vec![Vec::new(); datum.levels.len()];
+        (0..places.len()).filter(|&at| member(at)).for_each(|at| parts[places.part(at)].push(at));
+        for (part, own) in parts.iter().enumerate().filter(|(_, own)| !own.is_empty()) {
+            let members =
+                Vec::from_iter(own.chunk_by(|&a, &b| places.station(a) == places.station(b)));
+            match solved.spec.change == Change::Campaign {
+                true => datum.level_campaigns(solved, part, &members),
+                false => datum.level_line(solved, part, &members),
+            }
         }
         datum
     }
@@ -66,17 +73,19 @@ impl STransformation {
             let lever = UGAL_PER_MGAL * (pivot_mgal - base_mgal);
             Some((tilts.clone().map(|mean| (mean, -lever)).collect(), 0))
         };
-        datum.levels = datum.tilts.iter().zip(solved.context().pivots_mgal()).map(level).collect();
+        datum.levels[0] =
+            datum.tilts.iter().zip(solved.context().pivots_mgal()).map(level).collect();
         datum
     }
 
     /// A transformation with the movements of the scale, if it has any, and as yet no levels.
     fn tilted(solved: &Solved) -> Self {
         let (context, mut row) = (solved.context(), Row::default());
-        let levels = vec![None; context.network.campaigns.len()];
+        let campaigns = context.network.campaigns.len();
+        let levels = vec![vec![None; campaigns]; context.places.part_count()];
         let mut datum = Self { levels, means: vec![], tilts: vec![], levers: vec![] };
         if scale_datum::is_stable(solved) {
-            datum.tilts = vec![0..0; datum.levels.len()];
+            datum.tilts = vec![0..0; campaigns];
             datum.levers =
                 (0..context.places.len()).map(|at| solved.g_ugal(at, &mut row)).collect();
             for (campaign, weights) in scale_datum::slopes(solved) {
@@ -103,13 +112,17 @@ impl STransformation {
         !self.tilts.is_empty()
     }
 
-    /// Whether a campaign has a station of the datum.
-    pub(crate) fn covers(&self, campaign: usize) -> bool {
-        self.levels[campaign].is_some()
+    fn level(&self, all: &Places, place: usize) -> Option<&Level> {
+        self.levels[all.part(place)][all.campaign(place)].as_ref()
     }
 
-    pub(crate) fn level_ugal(&self, campaign: usize) -> f64 {
-        let Some((shares, _)) = &self.levels[campaign] else { return f64::NAN };
+    /// Whether a place's campaign has a station of the datum in its part.
+    pub(crate) fn covers(&self, all: &Places, place: usize) -> bool {
+        self.level(all, place).is_some()
+    }
+
+    pub(crate) fn level_ugal(&self, all: &Places, place: usize) -> f64 {
+        let Some((shares, _)) = self.level(all, place) else { return f64::NAN };
         shares.iter().map(|&(mean, share)| share * self.means[mean].value).sum()
     }
 
@@ -117,8 +130,9 @@ impl STransformation {
     pub(crate) fn shift(&self, all: &Places, places: &[(usize, f64)]) -> (f64, f64) {
         let (mut shares, mut set) = (self.tilt(all, places), None);
         for &(place, weight) in places {
-            let level = self.levels[all.campaign(place)].as_ref();
-            let level = level.filter(|level| *set.get_or_insert(level.1) == level.1);
+            let own_set = |level: &Level| (all.part(place), level.1);
+            let level = self.level(all, place);
+            let level = level.filter(|level| *set.get_or_insert(own_set(level)) == own_set(level));
             let Some((own, _)) = level else { return (f64::NAN, f64::NAN) };
             shares.extend(own.iter().map(|&(mean, share)| (mean, weight * share)));
         }
@@ -155,18 +169,20 @@ impl STransformation {
         last
     }
 
-    fn level_campaigns(&mut self, solved: &Solved, members: &[Range<usize>]) {
-        let (count, campaign) = (self.levels.len(), |at| solved.context().places.campaign(at));
+    /// `members` are the places of each of the datum's stations in `part`.
+    fn level_campaigns(&mut self, solved: &Solved, part: usize, members: &[&[usize]]) {
+        let (count, campaign) =
+            (self.levels[part].len(), |at| solved.context().places.campaign(at));
         let mut sets = Sets::new(count);
         let mut normal = DMatrix::<f64>::zeros(count, count);
         let mut presence = vec![0.0; count];
         for own in members {
             let share = 1.0 / own.len() as f64;
-            for a in own.clone().map(campaign) {
-                sets.join(a, campaign(own.start));
+            for a in own.iter().copied().map(campaign) {
+                sets.join(a, campaign(own[0]));
                 presence[a] += share;
                 normal[(a, a)] += 1.0;
-                own.clone().for_each(|place| normal[(a, campaign(place))] -= share);
+                own.iter().copied().for_each(|place| normal[(a, campaign(place))] -= share);
             }
         }
         let roots: Vec<usize> = (0..count).map(|campaign| sets.root(campaign)).collect();
@@ -183,42 +199,46 @@ impl STransformation {
 
         for level in (0..count).filter(|&level| presence[level] > 0.0) {
             let mut weights = Vec::new();
-            for own in members.iter().filter(|own| roots[campaign(own.start)] == roots[level]) {
+            for own in members.iter().filter(|own| roots[campaign(own[0])] == roots[level]) {
                 let entry = |place| inverse[(campaign(place), level)];
-                let sum = own.clone().map(entry).sum::<f64>();
+                let sum = own.iter().copied().map(entry).sum::<f64>();
                 let common = (1.0 / stations[roots[level]] - sum) / own.len() as f64;
-                weights.extend(own.clone().map(|place| (place, entry(place) + common)));
+                weights.extend(own.iter().copied().map(|place| (place, entry(place) + common)));
             }
             let mean = self.add_mean(solved, &weights);
             let tilt = self.tilt(&solved.context().places, &weights).into_iter();
             let shares = tilt.map(|(tilt, share)| (tilt, -share)).chain([(mean, 1.0)]);
-            self.levels[level] = Some((shares.collect(), roots[level]));
+            self.levels[part][level] = Some((shares.collect(), roots[level]));
         }
     }
 
-    fn level_line(&mut self, solved: &Solved, members: &[Range<usize>]) {
+    fn level_line(&mut self, solved: &Solved, part: usize, members: &[&[usize]]) {
         let context = solved.context();
         let year = |at| context.years.get(context.places.campaign(at)).copied().unwrap_or(0.0);
         let (mut weights, mut mean_year) = (Vec::new(), 0.0);
         for own in members {
             let weight = 1.0 / (own.len() * members.len()) as f64;
-            weights.extend(own.clone().map(|place| (place, weight)));
-            mean_year += weight * own.clone().map(year).sum::<f64>();
+            weights.extend(own.iter().copied().map(|place| (place, weight)));
+            mean_year += weight * own.iter().copied().map(year).sum::<f64>();
         }
         let mean = self.add_mean(solved, &weights);
-        if solved.spec.change != Change::Rate {
-            return self.levels.fill(Some((vec![(mean, 1.0)], 0)));
+        // A part that one campaign alone visited has no rates, and needs none.
+        let places = &context.places;
+        let has_rates = |own: Range<usize>| own.len() > 1 && places.part(own.start) == part;
+        let needs_rates = places.parts.is_empty() || places.by_station().any(has_rates);
+        if solved.spec.change != Change::Rate || !needs_rates {
+            return self.levels[part].fill(Some((vec![(mean, 1.0)], 0)));
         }
         let repeated: Vec<_> = members.iter().filter(|own| own.len() > 1).collect();
         if repeated.is_empty() {
             return;
         }
         let slopes = repeated.iter().flat_map(|own| {
-            let weight = 1.0 / (year(own.end - 1) - year(own.start)) / repeated.len() as f64;
-            [(own.end - 1, weight), (own.start, -weight)]
+            let weight = 1.0 / (year(own[own.len() - 1]) - year(own[0])) / repeated.len() as f64;
+            [(own[own.len() - 1], weight), (own[0], -weight)]
         });
         let rate = self.add_mean(solved, &slopes.collect::<Vec<_>>());
-        for (level, year) in self.levels.iter_mut().zip(&context.years) {
+        for (level, year) in self.levels[part].iter_mut().zip(&context.years) {
             *level = Some((vec![(mean, 1.0), (rate, year - mean_year)], 0));
         }
     }

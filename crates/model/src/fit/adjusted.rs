@@ -36,6 +36,8 @@ pub struct StationValue {
     pub observations: usize,
     /// What the uncertainty of a held overall scale would add to `sd_ugal`; NaN if none is held.
     pub scale_sd_ugal: f64,
+    /// Its part, from 0, if the network has unconnected parts. Each has a datum of its own.
+    pub part: Option<usize>,
 }
 
 /// An adjusted network.
@@ -82,7 +84,16 @@ impl<'a> Fit<'a> {
             let observations = places.visits[place] as usize;
             let lever_ugal = UGAL_PER_MGAL * (g_mgal - pivots_mgal[campaign.index()]).abs();
             let scale_sd_ugal = scale_sd * lever_ugal;
-            StationValue { station, campaign, g_mgal, sd_ugal: g.sd, observations, scale_sd_ugal }
+            let part = (!places.parts.is_empty()).then(|| places.part(place));
+            StationValue {
+                station,
+                campaign,
+                g_mgal,
+                sd_ugal: g.sd,
+                observations,
+                scale_sd_ugal,
+                part,
+            }
         });
         fit.stations = values.collect();
         Ok(fit)
@@ -184,10 +195,18 @@ fn datum(solved: &Solved) -> Result<Option<STransformation>> {
     if context.settings.datum == Datum::Control {
         return Ok(scale_datum::is_stable(solved).then(|| STransformation::of_control(solved)));
     }
-    let takes_all = context.settings.datum == Datum::Free;
-    let datum = STransformation::new(solved, &|at| takes_all || network.stations[at].stable);
-    let visited = context.places.all.iter().map(|place| place.1);
-    let adrift = BTreeSet::from_iter(visited.filter(|campaign| !datum.covers(campaign.index())));
+    let places = &context.places;
+    let is_stable = |place: usize| network.stations[places.station(place)].stable;
+    // A part without a stable station rests on all of its own.
+    let mut takes_all = vec![true; places.part_count()];
+    if context.settings.datum == Datum::Stable {
+        let stable = (0..places.len()).filter(|&place| is_stable(place));
+        stable.for_each(|place| takes_all[places.part(place)] = false);
+    }
+    let datum =
+        STransformation::of_places(solved, &|at| takes_all[places.part(at)] || is_stable(at));
+    let adrift = (0..places.len()).filter(|&place| !datum.covers(places, place));
+    let adrift = BTreeSet::from_iter(adrift.map(|place| places.all[place].1));
     match (adrift.is_empty(), context.years.is_empty()) {
         (true, _) => Ok(Some(datum)),
         (false, true) => Err(Error::new(format!(

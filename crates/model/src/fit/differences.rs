@@ -1,5 +1,7 @@
 //! Differences of gravity in space and time, and how the control fits.
 
+use std::ops::Range;
+
 use microgal_solver::distribution::f_p_value;
 use microgal_survey::ControlValue;
 use microgal_survey::settings::Change;
@@ -52,9 +54,14 @@ impl Fit<'_> {
         self.s_transformation(member)
     }
 
-    /// Any weighted sum of places, in µGal, whose weights sum to zero within each campaign.
+    /// Any weighted sum of places, in µGal, whose weights sum to zero within each campaign. It
+    /// has no value if the places lie in different parts of the network.
     pub fn contrast(&self, weights: &[(usize, f64)]) -> Estimate {
         let (solved, mut row) = (&self.solved, Row::default());
+        let part = |at: &(usize, f64)| solved.context().places.part(at.0);
+        if weights.array_windows().any(|[a, b]| part(a) != part(b)) {
+            return Estimate::NONE;
+        }
         let value = solved.value(solved.equations.gravity.sum(&mut row, weights));
         let columns = row.columns(&solved.equations.labels);
         let covariances = solved.solution.covariances_with(columns);
@@ -83,7 +90,15 @@ impl Fit<'_> {
         let repeated = solved.context().places.by_station().any(|own| own.len() > 1);
         // The equations know neither a doubt about a fault nor a scale from the stable stations.
         let is_whole = solved.doubts.is_empty() && self.scale_datum().is_none();
-        if solved.spec.change == Change::None || !repeated || !is_whole {
+        // One value for a station would join the parts that share it.
+        let places = &solved.context().places;
+        let joins =
+            |own: Range<usize>| own.clone().any(|at| places.part(at) != places.part(own.start));
+        if solved.spec.change == Change::None
+            || !repeated
+            || !is_whole
+            || places.by_station().any(joins)
+        {
             return None;
         }
         let unchanged = Specification { change: Change::None, ..solved.spec.clone() };

@@ -38,7 +38,7 @@ impl Export {
             } else if let Unknown::Periodic(wave) = unknown {
                 label = (label.0, Owner::Instrument, wave % solved.context().meters.len());
             }
-            let is_kept = !matches!(unknown, Unknown::ScaleProbe(_));
+            let is_kept = !matches!(unknown, Unknown::ScaleProbe(_) | Unknown::DialProbe(_));
             moved.push(is_kept.then_some((columns.len(), approximate)));
             let (value, variance) = (solution.value(column), solved.covariance.variance(column));
             columns.extend(is_kept.then_some((label, value + approximate, variance)));

@@ -2,6 +2,7 @@
 
 pub(crate) mod adjusted;
 mod campaign_covariance;
+mod dials;
 pub(crate) mod differences;
 pub(crate) mod export;
 pub(crate) mod meters;

@@ -158,8 +158,10 @@ impl Fit<'_> {
         let drift = if columns.is_empty() { Estimate::NONE } else { solved.estimate(row) };
         let offset_ugal = solved.value_of(Unknown::Offset(run));
         let offset_ugal = offset_ugal.unwrap_or_else(|| -solved.g_ugal(first.place(), row));
-        let campaign = context.network.instruments[first.meter].campaign.index();
-        let level_ugal = self.datum.as_ref().map_or(0.0, |datum| datum.level_ugal(campaign));
+        let level_ugal = self
+            .datum
+            .as_ref()
+            .map_or(0.0, |datum| datum.level_ugal(&context.places, first.place()));
         RunFit {
             offset_mgal: first.occupation().reduced_mgal - equations.gravity.base_mgal
                 + (offset_ugal + level_ugal) / UGAL_PER_MGAL,

@@ -114,6 +114,7 @@ impl Fit<'_> {
         );
         warn("large-errors", !large.is_empty(), &text);
         all.extend(self.restless_set_ups().into_iter().chain(self.curved_drift()));
+        all.extend(self.dial_warning());
         all.extend(self.scale_warnings());
         all
     }

@@ -76,6 +76,10 @@ labels! {
         TieBlunder(Tie) = "tie_blunder",
         /// The sum of a run's tares, up to the one just before this occupation.
         TareSum(Occupation) = "tare_sum",
+        /// The step between two neighbouring settings of a dial.
+        DialStep(Serial) = "dial_step",
+        /// Such a step, which is tested and stays at zero.
+        DialProbe(Serial) = "dial_probe",
         /// Gravity plus a meter's own error, at the place that it first visits with this occupation.
         SeenGravity(Occupation) = "seen_gravity",
         /// The jolt of all meters that drove this leg together, under the first of them.

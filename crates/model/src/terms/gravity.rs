@@ -75,9 +75,11 @@ impl Gravity {
         let (places, per_campaign) =
             (&system.context.places, system.spec.change == Change::Campaign);
         let rank = |at: usize| (matches!(self.rates.get(at), Some(Some(_))), places.visits[at]);
-        let mut best = vec![None; system.context.network.campaigns.len()];
+        let campaigns = system.context.network.campaigns.len();
+        let mut best = vec![None; places.part_count() * campaigns];
         for place in 0..places.len() {
-            let group = if per_campaign { places.campaign(place) } else { 0 };
+            let campaign = if per_campaign { places.campaign(place) } else { 0 };
+            let group = places.part(place) * campaigns + campaign;
             if best[group].is_none_or(|other| rank(place) > rank(other)) {
                 best[group] = Some(place);
             }

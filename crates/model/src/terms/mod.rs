@@ -2,6 +2,7 @@
 
 pub(crate) mod calibration;
 pub(crate) mod common_noise;
+pub(crate) mod dial_steps;
 pub(crate) mod faults;
 pub(crate) mod gravity;
 pub(crate) mod height_profile;

@@ -18,6 +18,7 @@ pub use reading::{middle_time, sensor_height_m};
 
 use crate::Job;
 use crate::calibration::{Calibration, Shelf};
+use crate::doubts::set_ups::{self as split, Strays};
 use crate::notes::{self, Note};
 use crate::pressure::better_source;
 use crate::select::Sequence;
@@ -25,7 +26,8 @@ use crate::tide::Tides;
 use reading::Meter;
 use weather::Weather;
 
-fn set_ups<'a, 'r>(
+/// The readings of each occupation of a run.
+pub(crate) fn set_ups<'a, 'r>(
     job: Job<'a>,
     run: &'a [&'r Reading],
 ) -> impl Iterator<Item = &'a [&'r Reading]> + use<'a, 'r> {
@@ -50,6 +52,7 @@ struct Account {
     tide: TideModel,
     pressure: PressureSource,
     notes: Vec<Note>,
+    strays: Vec<Strays>,
 }
 
 /// Fills the runs, occupations and corrections of `network`.
@@ -136,7 +139,7 @@ fn settle(
     mut notes: Vec<Note>,
     network: &mut Network,
 ) -> Result<()> {
-    let mut flaws = Error::default();
+    let (mut flaws, mut strays) = (Error::default(), Vec::new());
     let mut votes = vec![Vec::<(TideModel, usize)>::new(); network.instruments.len()];
     for (account, run) in accounts.into_iter().zip(&network.runs) {
         let account = match account {
@@ -163,6 +166,7 @@ fn settle(
         let source = &mut network.instruments[run.instrument.index()].pressure;
         *source = better_source(*source, account.pressure);
         notes.extend(account.notes);
+        strays.extend(account.strays);
     }
     flaws.into_result()?;
     for (instrument, votes) in network.instruments.iter_mut().zip(votes) {
@@ -170,5 +174,6 @@ fn settle(
         instrument.tide = most.map_or(TideModel::None, |(model, _)| model);
     }
     notes::report(notes, network);
+    network.warnings.extend(split::warning(strays, network));
     Ok(())
 }

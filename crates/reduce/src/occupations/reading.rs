@@ -12,6 +12,7 @@ use super::weather::interpolated;
 use super::{Account, Reducer, set_ups};
 use crate::Job;
 use crate::calibration::Calibration;
+use crate::doubts::set_ups::{Wide, strays};
 use crate::notes::Note;
 use crate::pressure::{ADMITTANCE_UGAL_PER_HPA, NO_ELEVATION, Response, WEATHER_HPA};
 use crate::select::Sequence;
@@ -103,6 +104,7 @@ impl Reducer<'_> {
         };
 
         let (mut flaws, mut index, mut reduced) = (Error::default(), 0, Vec::new());
+        let mut wide = Vec::new();
         for (slot, set_up) in set_ups(job, run).enumerate() {
             reduced.clear();
             for reading in set_up {
@@ -115,12 +117,17 @@ impl Reducer<'_> {
             }
             let Some((occupation, steps)) = mean(&reduced, set_up) else { continue };
             occupations[slot] = occupation;
+            if job.is_in_the_field() {
+                wide.extend(Wide::of(slot, set_up, reduced.iter().map(|it| it.0.reduced_mgal)));
+            }
             if let Some(itemised) = corrections.get_mut(slot) {
                 *itemised = steps;
             }
         }
         notes.dedup();
-        flaws.into_result().map(|()| Account { tide: conditions.tide.model, pressure, notes })
+        flaws.into_result()?;
+        let strays = strays(&wide, occupations);
+        Ok(Account { tide: conditions.tide.model, pressure, notes, strays })
     }
 
     /// The reading at `index` of its run, as an occupation of its own.
@@ -181,6 +188,7 @@ impl Reducer<'_> {
             per_scale_mgal,
             pressure_hpa: felt_hpa.into(),
             temperature_c,
+            dial: reading.logged.as_ref().map_or(Maybe::NONE, |logged| logged.dial),
         });
         let corrections = record!(Corrections {
             readings: 1,

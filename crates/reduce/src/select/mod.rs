@@ -3,9 +3,11 @@
 mod calendar;
 mod exclude;
 mod filters;
+mod odd_times;
 mod outline;
 mod runs;
 mod set_ups;
+mod zero_points;
 
 use std::collections::BTreeMap;
 
@@ -66,6 +68,7 @@ enum Cause {
     Declared(Name),
     NoCampaign,
     Repeated,
+    LoneDate,
     Tilt,
     Scatter,
     Settling,
@@ -78,6 +81,7 @@ impl Cause {
             Self::Declared(reason) => ("declared", reason),
             Self::NoCampaign => ("campaign", "outside every declared campaign"),
             Self::Repeated => ("repeated", "repeats another row"),
+            Self::LoneDate => ("date", "its date is far from those around it"),
             Self::Tilt => ("tilt", "over max_tilt_arcsec"),
             Self::Scatter => ("scatter", "over max_scatter_ugal"),
             Self::Settling => ("settling", "within settling_s"),
@@ -105,13 +109,14 @@ impl<'a> Selection<'a> {
                 None => selection.control.push(control),
             }
         }
-        selection.remarks = rules.warnings();
+        selection.remarks.extend(rules.warnings());
         Ok(selection)
     }
 
     fn take_readings(&mut self, survey: &'a Survey, settings: &Settings, rules: &mut Rules) {
-        let mut grouper = runs::Grouper::default();
+        let (mut grouper, mut has_logs) = (runs::Grouper::default(), false);
         for reading in &survey.readings {
+            has_logs |= reading.logged.is_some();
             let campaign = self.calendar.campaign_of(reading);
             let declared = rules.find(Stage::BeforeRuns, &Row::of_reading(reading, campaign, None));
             match (reading.disabled.then_some(Cause::Disabled).or(declared), campaign) {
@@ -122,13 +127,22 @@ impl<'a> Selection<'a> {
                 }
             }
         }
-        let left_out = &mut self.left_out;
-        self.runs = grouper.into_runs(survey, settings.run_gap_h, &mut |reading| {
-            left_out.push((Record::Reading(reading), Cause::Repeated));
+        let steps_back;
+        (self.runs, steps_back) = grouper.into_runs(survey, settings.run_gap_h, &mut |reading| {
+            self.left_out.push((Record::Reading(reading), Cause::Repeated));
         });
-        if settings.exclude.is_empty() {
-            return;
+        if has_logs {
+            self.split_at_drift_settings(survey);
         }
+        if !settings.exclude.is_empty() {
+            self.exclude_in_runs(rules);
+        }
+        self.drop_lone_dates(survey);
+        self.doubt_steps_back(steps_back, survey);
+    }
+
+    fn exclude_in_runs(&mut self, rules: &mut Rules) {
+        let left_out = &mut self.left_out;
         for Sequence { campaign, name, readings, .. } in &mut self.runs {
             readings.retain(|reading| {
                 let row = Row::of_reading(reading, Some(*campaign), Some(name));

@@ -6,6 +6,7 @@ use microgal_survey::{Id, Reading, Survey};
 use rayon::prelude::*;
 
 use super::Selection;
+use crate::sensor_height_m;
 
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Outline {
@@ -14,6 +15,8 @@ pub(crate) struct Outline {
     pub(crate) range: [f64; 2],
     /// The sum of the times.
     pub(crate) sum_ms: i128,
+    /// The furthest that a sensor is from its mark.
+    pub(crate) highest_m: f64,
     pub(crate) has_logs: bool,
     /// Whether all its times are of one kind.
     pub(crate) one_clock: bool,
@@ -42,6 +45,7 @@ fn outline(run: &[&Reading], visited: &[AtomicBool]) -> Outline {
         let [low, high] = outline.range;
         outline.range = [low.min(reading.reading), high.max(reading.reading)];
         outline.sum_ms += i128::from(reading.time.ms());
+        outline.highest_m = outline.highest_m.max(sensor_height_m(reading, None).or(0.0).abs());
         outline.has_logs |= reading.logged.is_some();
         outline.one_clock &= before.is_none_or(|it| it.time.clock() == reading.time.clock());
         visited[reading.station.index()].store(true, Relaxed);

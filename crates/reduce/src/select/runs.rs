@@ -8,7 +8,7 @@ use microgal_survey::{
 };
 use rayon::prelude::*;
 
-use super::{Outline, Sequence};
+use super::{Outline, Sequence, odd_times};
 use crate::names::natural_order;
 
 /// What keeps readings apart before pauses do.
@@ -56,22 +56,26 @@ impl<'a> Grouper<'a> {
     }
 
     /// The runs by meter, campaign and time. Rows of one time keep the order of their file.
+    /// With them come the pairs of rows between which time steps back.
     pub(super) fn into_runs(
         mut self,
         survey: &Survey,
         gap_h: f64,
         repeated: &mut impl FnMut(&'a Reading),
-    ) -> Vec<Sequence<'a>> {
-        let has_equal_times = |(_, readings): &mut (Key, Vec<&Reading>)| {
+    ) -> (Vec<Sequence<'a>>, Vec<[&'a Reading; 2]>) {
+        let sort = |(_, readings): &mut (Key, Vec<&'a Reading>)| {
             let rises = |readings: &[&Reading]| readings.is_sorted_by(|a, b| a.time < b.time);
-            !rises(readings) && {
-                readings.sort_by_cached_key(|reading| reading.time);
-                !rises(readings)
+            if rises(readings) {
+                return (false, Vec::new());
             }
+            let steps_back = odd_times::steps_back(readings);
+            readings.sort_by_cached_key(|reading| reading.time);
+            (!rises(readings), steps_back)
         };
-        let suspect: Vec<bool> = self.groups.par_iter_mut().map(has_equal_times).collect();
+        let (has_equal_times, steps_back): (Vec<bool>, Vec<_>) =
+            self.groups.par_iter_mut().map(sort).unzip();
         let mut pieces = Vec::with_capacity(self.groups.len());
-        for ((key, mut readings), suspect) in self.groups.into_iter().zip(suspect) {
+        for ((key, mut readings), suspect) in self.groups.into_iter().zip(has_equal_times) {
             if suspect {
                 drop_repeated_rows(&mut readings, repeated);
             }
@@ -103,7 +107,7 @@ impl<'a> Grouper<'a> {
                 outline: Outline::default(),
             }));
         }
-        runs
+        (runs, steps_back.concat())
     }
 }
 

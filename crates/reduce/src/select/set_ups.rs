@@ -1,7 +1,7 @@
 //! Which readings of a run belong to one set-up of the meter.
 
 use microgal_survey::settings::Drift;
-use microgal_survey::{Id, MeterId, Reading, Result, Settings, Survey};
+use microgal_survey::{Id, Maybe, MeterId, Reading, Result, Settings, Survey};
 
 use super::in_zone;
 use crate::names::alike;
@@ -52,7 +52,10 @@ impl SetUps {
     /// Whether `b` follows `a` in the set-up that began with `first`.
     #[inline]
     fn goes_on(&self, first: &Reading, a: &Reading, b: &Reading) -> bool {
-        let top = |row: &Reading| row.logged.as_ref().and_then(|it| it.top_height_m.get());
+        let stance = |row: &Reading| {
+            let logged = row.logged.as_ref();
+            logged.map_or([Maybe::NONE; 3], |it| [it.top_height_m, it.dial, it.survey_line])
+        };
         let is_soon = || {
             let duration_h = b.logged.as_ref().map_or(0.0, |it| it.duration_s.or(0.0) / 3600.0);
             self.pause_h > 0.0
@@ -64,7 +67,7 @@ impl SetUps {
             later.iter().take_while(|it| it.0 <= b.time.ms()).any(|it| it.1 == a.meter)
         };
         (a.station, a.occupation, a.height_m) == (b.station, b.occupation, b.height_m)
-            && top(a) == top(b)
+            && stance(a) == stance(b)
             && (a.occupation.is_some() || is_soon())
             && !spans_a_tare()
     }

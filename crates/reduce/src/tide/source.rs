@@ -131,6 +131,13 @@ impl<'a> Tides<'a> {
         if model == TideModel::Meter && !run.iter().all(|it| it.applied_tide_ugal.is_some()) {
             notes.push(Note::NoTideApplied(instrument));
         }
+        if model != TideModel::Meter
+            && !self.has_loading()
+            && run[0].logged.is_some()
+            && run.iter().any(|reading| applied_loading_ugal(reading) != 0.0)
+        {
+            notes.push(Note::LoadingUndone(instrument));
+        }
         RunTide { model, stand_ins }
     }
 
@@ -199,6 +206,10 @@ impl<'a> Tides<'a> {
                 }
                 _ => return Err("the tide is taken from `tide_ugal`, which this row lacks".into()),
             },
+            // Our own loading takes the place of the meter's.
+            TideModel::Meter if self.has_loading() => {
+                applied_loading_ugal(reading) - reading.applied_tide_ugal.or(0.0)
+            }
             TideModel::Meter => -reading.applied_tide_ugal.or(0.0),
             TideModel::Auto | TideModel::None => 0.0,
             unknown => return Err(crate::unsupported("tide", unknown).to_string()),
@@ -208,6 +219,10 @@ impl<'a> Tides<'a> {
             None => Ok([tide, 0.0]),
         }
     }
+}
+
+fn applied_loading_ugal(reading: &Reading) -> f64 {
+    reading.logged.as_ref().map_or(0.0, |logged| logged.applied_loading_ugal.or(0.0))
 }
 
 /// The reading nearest to `time` among some that are in order of time.

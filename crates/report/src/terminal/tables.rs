@@ -61,7 +61,8 @@ fn adjust(tables: &Adjustment, is_sound: bool, screen: &mut Screen) {
     );
     screen.table("Meters", meters, &names, FEW);
 
-    let names = format!("station {campaign} g_mgal sd_ugal scale_sd_ugal name");
+    let part = if tables.stations.iter().any(|row| row.part.is_some()) { "part" } else { "" };
+    let names = format!("station {campaign} {part} g_mgal sd_ugal scale_sd_ugal name");
     let limit = if tables.stations.len() <= MANY { MANY } else { FEW };
     screen.table("Stations", &tables.stations, &names, limit);
 

@@ -1,0 +1,170 @@
+//! One name at two places, by any two sources of position or by the survey line.
+
+use std::collections::BTreeSet;
+
+use foldhash::HashMap;
+use microgal_survey::{Id, Level, Network, Origin, Position, StationId, Warning, listed};
+
+use super::lines::{self, Visit};
+use crate::Job;
+use crate::stations::{SAME_PLACE_KM, distance_km};
+
+/// Two fixes of a meter's receiver that are further apart than this are of two places.
+const SAME_FIX_KM: f64 = 0.3;
+/// On different survey lines, this is enough.
+const SAME_LINE_KM: f64 = 0.1;
+/// A typed position that serves a whole area contradicts another only beyond this.
+const SAME_AREA_KM: f64 = 50.0;
+/// A meter's readings of one station stay within this, and this much more each day.
+const SAME_READING_MGAL: f64 = 2.0;
+
+/// From the firmest.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+enum Source {
+    List,
+    Receiver,
+    Control,
+    /// What the operator typed for this station.
+    Typed,
+    /// What a meter logs at several stations: a position typed once, or the last fix that it had.
+    Stale,
+}
+
+#[derive(Clone, Copy)]
+struct Fix<'a> {
+    station: StationId,
+    source: Source,
+    position: Position,
+    origin: Origin,
+    visit: Option<&'a Visit<'a>>,
+}
+
+/// Two fixes of one station that disagree.
+struct Clash<'a> {
+    fixes: [Fix<'a>; 2],
+    km: f64,
+    level: Level,
+    by_line: bool,
+}
+
+pub(super) fn check(job: Job, network: &Network) -> Vec<Warning> {
+    let visits = lines::visits(job, network);
+    let mut fixes = fixes(job, &visits);
+    fixes.sort_by_key(|fix| (fix.station, fix.source));
+    let stations = fixes.chunk_by(|a, b| a.station == b.station);
+    let clashes = Vec::from_iter(stations.filter_map(worst_clash));
+
+    let those = |wanted: &dyn Fn(&Clash) -> bool| {
+        listed(clashes.iter().filter(|it| wanted(it)).map(|it| it.describe(network)))
+    };
+    let mut by_line = those(&|it| it.by_line);
+    if by_line.is_empty() {
+        by_line = lines::disagreeing_ties(&visits, network);
+    }
+    let by_line = (!by_line.is_empty()).then(|| {
+        let message =
+            format!("One name seems to stand for a place on each survey line: {by_line}.");
+        let action =
+            "If each line numbers its own stations, set station_from = \"line-and-station\".";
+        Warning::new("line-and-station", message).with_action(action)
+    });
+    let others = [Level::Doubtful, Level::Note].into_iter().filter_map(|level| {
+        let places = those(&|it| !it.by_line && it.level == level);
+        let message = match level == Level::Note {
+            true => format!(
+                "A position that a meter logged may be out of date, since it disagrees with another \
+                 at {places}."
+            ),
+            false => format!("One name has two positions at {places}."),
+        };
+        let action = "Correct the wrong position or, if they are two places, name them apart.";
+        let warning = Warning::new("two-places", message).with_action(action);
+        (!places.is_empty()).then(|| warning.with_level(level))
+    });
+    by_line.into_iter().chain(others).collect()
+}
+
+/// The positions of the stations that have any from a meter or a control file.
+fn fixes<'a>(job: Job, visits: &'a [Visit]) -> Vec<Fix<'a>> {
+    let mut fixes = Vec::new();
+    for visit in visits {
+        let logged =
+            [(Source::Receiver, visit.log.gps_position), (Source::Typed, visit.log.position)];
+        for (source, position) in logged {
+            // A meter that was never told its place logs 0°, 0°.
+            let position = position.filter(|position| *position != Position::default());
+            let (station, origin) = (visit.occupation.station, visit.occupation.origin);
+            let visit = Some(visit);
+            fixes.extend(position.map(|position| Fix { station, source, position, origin, visit }));
+        }
+    }
+    let key = |it: &Fix| (it.source, it.position.lat_deg.to_bits(), it.position.lon_deg.to_bits());
+    let mut only_station: HashMap<_, Option<StationId>> = HashMap::default();
+    for fix in &fixes {
+        only_station.entry(key(fix)).or_insert(Some(fix.station)).take_if(|it| *it != fix.station);
+    }
+    for fix in fixes.iter_mut().filter(|fix| only_station[&key(fix)].is_none()) {
+        fix.source = Source::Stale;
+    }
+
+    let of_sites = |source: Source| {
+        let own = job.survey.sites.iter();
+        own.filter(move |site| site.incidental == (source == Source::Control)).filter_map(
+            move |it| {
+                let (station, position) = (job.numbering.station(it.station)?, it.position?);
+                Some(Fix { station, source, position, origin: it.origin, visit: None })
+            },
+        )
+    };
+    fixes.extend(of_sites(Source::Control));
+    // Only a station's first entry counts, and the lists have been checked against each other.
+    let mut wanted = BTreeSet::from_iter(fixes.iter().map(|fix| fix.station));
+    if !wanted.is_empty() {
+        fixes.extend(of_sites(Source::List).filter(|fix| wanted.remove(&fix.station)));
+    }
+    fixes
+}
+
+/// Holds each of a station's fixes against the firmest, and against the first of its own source.
+fn worst_clash<'a>(fixes: &[Fix<'a>]) -> Option<Clash<'a>> {
+    let sources = fixes.chunk_by(|a, b| a.source == b.source);
+    let pairs =
+        sources.flat_map(|own| own.iter().flat_map(|&fix| [[fixes[0], fix], [own[0], fix]]));
+    let rank = |it: &Clash| (it.by_line, it.level);
+    pairs.filter_map(Clash::of).max_by(|a, b| rank(a).cmp(&rank(b)).then(a.km.total_cmp(&b.km)))
+}
+
+impl<'a> Clash<'a> {
+    fn of(fixes @ [firm, other]: [Fix<'a>; 2]) -> Option<Self> {
+        if firm.position == other.position {
+            return None;
+        }
+        let km = distance_km(firm.position, other.position);
+        let visits = firm.visit.zip(other.visit).filter(|_| firm.source == other.source);
+        let lines = visits.and_then(|(a, b)| a.log.survey_line.get().zip(b.log.survey_line.get()));
+        let lines_differ = lines.is_some_and(|(a, b)| a != b);
+        let readings_differ = visits.is_some_and(|(a, b)| {
+            let days = b.occupation.time.hours_since(a.occupation.time).abs() / 24.0;
+            let mgal = (b.occupation.reduced_mgal - a.occupation.reduced_mgal).abs();
+            a.instrument == b.instrument && mgal > SAME_READING_MGAL * (1.0 + days)
+        });
+        let (limit_km, is_grave) = match (other.source, visits.is_some()) {
+            (Source::Stale, _) if readings_differ => (SAME_PLACE_KM, true),
+            (Source::Stale, _) => (SAME_AREA_KM, false),
+            (Source::Receiver | Source::Typed, true) if lines_differ => (SAME_LINE_KM, true),
+            (Source::Receiver, true) => (SAME_FIX_KM, true),
+            (Source::Typed, false) => (SAME_PLACE_KM, km > SAME_AREA_KM),
+            (Source::List | Source::Receiver | Source::Control | Source::Typed, _) => {
+                (SAME_PLACE_KM, true)
+            }
+        };
+        let level = if is_grave { Level::Doubtful } else { Level::Note };
+        (km > limit_km).then_some(Self { fixes, km, level, by_line: lines_differ && is_grave })
+    }
+
+    fn describe(&self, network: &Network) -> String {
+        let [a, b] = self.fixes.map(|fix| fix.origin.describe(&network.files));
+        let name = &network.stations[self.fixes[0].station.index()].name;
+        format!("{name} ({a} and {b} are {:.1} km apart)", self.km)
+    }
+}
