@@ -8,6 +8,7 @@ mod command;
 mod compare_meters;
 mod design;
 mod diff;
+mod doubts;
 mod field_data;
 mod formats;
 mod gradient;

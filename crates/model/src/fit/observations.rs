@@ -1,6 +1,5 @@
 //! How each observation, run and leg fits.
 
-use microgal_survey::Id;
 use microgal_survey::units::UGAL_PER_MGAL;
 use rayon::prelude::*;
 

@@ -2,8 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use foldhash::HashMap;
-use microgal_survey::{Id, Level, Network, Origin, Position, StationId, Warning, listed};
+use microgal_survey::{Id, Level, Logged, Network, Origin, Position, StationId, Warning, listed};
 
 use super::lines::{self, Visit};
 use crate::Job;
@@ -15,8 +14,9 @@ const SAME_FIX_KM: f64 = 0.3;
 const SAME_LINE_KM: f64 = 0.1;
 /// A typed position that serves a whole area contradicts another only beyond this.
 const SAME_AREA_KM: f64 = 50.0;
-/// A meter's readings of one station stay within this, and this much more each day.
-const SAME_READING_MGAL: f64 = 2.0;
+/// A meter's readings of one station stay within this, and this much more for each day between them.
+const SAME_READING_MGAL: f64 = 0.2;
+const DRIFT_MGAL_PER_DAY: f64 = 2.0;
 
 /// From the firmest.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -26,7 +26,7 @@ enum Source {
     Control,
     /// What the operator typed for this station.
     Typed,
-    /// What a meter logs at several stations: a position typed once, or the last fix that it had.
+    /// What a meter logs at several stations in a row: a position typed once, or the last fix that it had.
     Stale,
 }
 
@@ -72,7 +72,7 @@ pub(super) fn check(job: Job, network: &Network) -> Vec<Warning> {
         let places = those(&|it| !it.by_line && it.level == level);
         let message = match level == Level::Note {
             true => format!(
-                "A position that a meter logged may be out of date, since it disagrees with another \
+                "A position that a meter logged may be mistyped or out of date, since it disagrees with another \
                  at {places}."
             ),
             false => format!("One name has two positions at {places}."),
@@ -86,27 +86,8 @@ pub(super) fn check(job: Job, network: &Network) -> Vec<Warning> {
 
 /// The positions of the stations that have any from a meter or a control file.
 fn fixes<'a>(job: Job, visits: &'a [Visit]) -> Vec<Fix<'a>> {
-    let mut fixes = Vec::new();
-    for visit in visits {
-        let logged =
-            [(Source::Receiver, visit.log.gps_position), (Source::Typed, visit.log.position)];
-        for (source, position) in logged {
-            // A meter that was never told its place logs 0°, 0°.
-            let position = position.filter(|position| *position != Position::default());
-            let (station, origin) = (visit.occupation.station, visit.occupation.origin);
-            let visit = Some(visit);
-            fixes.extend(position.map(|position| Fix { station, source, position, origin, visit }));
-        }
-    }
-    let key = |it: &Fix| (it.source, it.position.lat_deg.to_bits(), it.position.lon_deg.to_bits());
-    let mut only_station: HashMap<_, Option<StationId>> = HashMap::default();
-    for fix in &fixes {
-        only_station.entry(key(fix)).or_insert(Some(fix.station)).take_if(|it| *it != fix.station);
-    }
-    for fix in fixes.iter_mut().filter(|fix| only_station[&key(fix)].is_none()) {
-        fix.source = Source::Stale;
-    }
-
+    let mut fixes = logged(visits, Source::Receiver, |log| log.gps_position);
+    fixes.extend(logged(visits, Source::Typed, |log| log.position));
     let of_sites = |source: Source| {
         let own = job.survey.sites.iter();
         own.filter(move |site| site.incidental == (source == Source::Control)).filter_map(
@@ -125,9 +106,31 @@ fn fixes<'a>(job: Job, visits: &'a [Visit]) -> Vec<Fix<'a>> {
     fixes
 }
 
-/// Holds each of a station's fixes against the firmest, and against the first of its own source.
+/// The positions of one source in the meters' logs.
+fn logged<'a>(
+    visits: &'a [Visit],
+    source: Source,
+    of: fn(&Logged) -> Option<Position>,
+) -> Vec<Fix<'a>> {
+    let fixes = visits.iter().filter_map(|visit| {
+        // A meter that was never told its place logs 0°, 0°.
+        let position = of(visit.log).filter(|position| *position != Position::default())?;
+        let (station, origin) = (visit.occupation.station, visit.occupation.origin);
+        Some(Fix { station, source, position, origin, visit: Some(visit) })
+    });
+    let mut fixes = Vec::from_iter(fixes);
+    for unmoved in fixes.chunk_by_mut(|a, b| a.position == b.position) {
+        if unmoved.iter().any(|fix| fix.station != unmoved[0].station) {
+            unmoved.iter_mut().for_each(|fix| fix.source = Source::Stale);
+        }
+    }
+    fixes
+}
+
+/// Holds each of a station's fixes against the firmest, and against the first of its source and meter.
 fn worst_clash<'a>(fixes: &[Fix<'a>]) -> Option<Clash<'a>> {
-    let sources = fixes.chunk_by(|a, b| a.source == b.source);
+    let source = |fix: &Fix| (fix.source, fix.visit.map(|visit| visit.instrument));
+    let sources = fixes.chunk_by(|a, b| source(a) == source(b));
     let pairs =
         sources.flat_map(|own| own.iter().flat_map(|&fix| [[fixes[0], fix], [own[0], fix]]));
     let rank = |it: &Clash| (it.by_line, it.level);
@@ -146,17 +149,16 @@ impl<'a> Clash<'a> {
         let readings_differ = visits.is_some_and(|(a, b)| {
             let days = b.occupation.time.hours_since(a.occupation.time).abs() / 24.0;
             let mgal = (b.occupation.reduced_mgal - a.occupation.reduced_mgal).abs();
-            a.instrument == b.instrument && mgal > SAME_READING_MGAL * (1.0 + days)
+            a.instrument == b.instrument && mgal > SAME_READING_MGAL + DRIFT_MGAL_PER_DAY * days
         });
         let (limit_km, is_grave) = match (other.source, visits.is_some()) {
             (Source::Stale, _) if readings_differ => (SAME_PLACE_KM, true),
             (Source::Stale, _) => (SAME_AREA_KM, false),
             (Source::Receiver | Source::Typed, true) if lines_differ => (SAME_LINE_KM, true),
             (Source::Receiver, true) => (SAME_FIX_KM, true),
-            (Source::Typed, false) => (SAME_PLACE_KM, km > SAME_AREA_KM),
-            (Source::List | Source::Receiver | Source::Control | Source::Typed, _) => {
-                (SAME_PLACE_KM, true)
-            }
+            // People mistype, so a typed position needs the readings to bear it out.
+            (Source::Typed, _) => (SAME_PLACE_KM, readings_differ),
+            (Source::List | Source::Receiver | Source::Control, _) => (SAME_PLACE_KM, true),
         };
         let level = if is_grave { Level::Doubtful } else { Level::Note };
         (km > limit_km).then_some(Self { fixes, km, level, by_line: lines_differ && is_grave })

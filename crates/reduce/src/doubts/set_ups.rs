@@ -14,6 +14,8 @@ const GAP_UGAL: f64 = 60.0;
 const GAP_IN_STEPS: f64 = 10.0;
 /// The first readings of a meter that is still settling may be this far from the rest.
 const SETTLING_UGAL: f64 = 200.0;
+/// Strays that move the mean of their set-up by less than this do no harm.
+const HARMLESS_UGAL: f64 = 3.0;
 /// A pause this many times the usual one leaves time to move to another station.
 const PAUSE_FACTOR: f64 = 2.0;
 /// Another visit tells which level is right if it is this many times nearer to one than to the next.
@@ -55,7 +57,7 @@ impl<'a> Wide<'a> {
             2 if is_alternating => (self.ugal[2] - self.ugal[0]).abs(),
             count => steps[(count - 2) / 2],
         };
-        let sds = self.readings.iter().filter_map(|reading| reading.sd_ugal.get());
+        let sds = self.readings.iter().filter_map(|reading| stated_sd_ugal(reading));
         let noise_ugal = own.max(usual_scatter_ugal).max(low_median(sds.collect()).unwrap_or(0.0));
         let gap_ugal = GAP_UGAL.max(GAP_IN_STEPS * noise_ugal);
 
@@ -109,13 +111,16 @@ impl<'a> Wide<'a> {
         let is_sure = witnessed.is_some() || has_moved || levels[0].len() > levels[1].len();
         let kept = levels.swap_remove(witnessed.unwrap_or(if has_moved { first } else { 0 }));
 
-        let sizes = levels.iter().map(|level| self.mean_ugal(level) - self.mean_ugal(&kept));
+        let kept_ugal = self.mean_ugal(&kept);
+        let sizes = levels.iter().map(|level| self.mean_ugal(level) - kept_ugal);
         let size_ugal = sizes.max_by(|a, b| a.abs().total_cmp(&b.abs()))?;
         let mut strays = levels.concat();
         strays.sort_unstable();
         let (from, to) = (strays[0], strays[strays.len() - 1]);
         let settles = to < kept[0] && strays.len() <= kept.len() && !self.pauses_before(kept[0]);
-        if settles && size_ugal.abs() < SETTLING_UGAL {
+        let misses = strays.iter().map(|&at| self.ugal[at] - kept_ugal);
+        let shift_ugal = misses.map(f64::abs).sum::<f64>() / self.ugal.len() as f64;
+        if settles && size_ugal.abs() < SETTLING_UGAL || shift_ugal < HARMLESS_UGAL {
             return None;
         }
         let span = [from, to].map(|at| self.readings[at].time);
@@ -128,6 +133,15 @@ impl<'a> Wide<'a> {
             is_sure,
         })
     }
+}
+
+/// The error that the file gives a reading. Waves under ice or a shore mostly cancel within a
+/// reading, so only half of what the samples' scatter implies is counted.
+fn stated_sd_ugal(reading: &Reading) -> Option<f64> {
+    reading.sd_ugal.get().or_else(|| {
+        let logged = reading.logged.as_deref()?;
+        Some(logged.scatter_ugal.get()? / logged.duration_s.or(60.0).max(1.0).sqrt() / 2.0)
+    })
 }
 
 /// The readings that do not belong with the rest of their set-up.
