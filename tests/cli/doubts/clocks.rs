@@ -63,6 +63,20 @@ fn a_lone_date_is_left_out() {
     assert_no(&result, "lone-date");
 }
 
+#[test]
+fn a_whole_day_with_the_wrong_year_is_doubted_under_rates() {
+    let sandbox = misread();
+    let readings = sandbox.read("control-date/readings.csv");
+    let with = |year: u32| {
+        let day = [("A", "08", 1000), ("B", "09", 1010), ("A", "10", 1000)];
+        let day = day.map(|(at, hour, mgal)| format!("2022,{at},{year}-05-11T{hour}:00Z,{mgal}\n"));
+        sandbox.write("a.csv", readings.clone() + &day.concat());
+        sandbox.json("adjust a.csv --change rate --tide none")
+    };
+    assert!(warning(&with(2012), "lone-date", "doubtful").contains("a.csv:10 (2012-05-11)"));
+    assert_no(&with(2022), "lone-date");
+}
+
 fn two_loops() -> String {
     let (a, b, c) = (("A", 100.0), ("B", 110.0), ("C", 120.0));
     table(60, &[a, b, c, a, b, c, a, b])

@@ -17,7 +17,13 @@ fn an_absolute_report_is_moved_from_where_it_was_measured() {
     let report = String::from_utf8_lossy(&report).replace('\u{FFFD}', "µ");
     let report =
         report.replace("Height: 0.00 cm", "Height: 100.00 cm").replace("600399.33", "600090.73");
+    sandbox.write("absolute-height/project.txt", &report);
+    assert_abs_diff_eq!(at_a("absolute-height"), 980_600.349_4, epsilon = 1e-4);
+
+    // The same again, moved there with a gradient of the wrong sign.
+    let report = report.replace("-3.086", "3.086").replace("600090.73", "599909.27");
     sandbox.write("absolute-height/project.txt", report);
+    sandbox.run(&format!("adjust {alone}")).refused(&["project.txt", "in a station list"]);
     assert_abs_diff_eq!(at_a("absolute-height"), 980_600.349_4, epsilon = 1e-4);
 }
 
@@ -54,9 +60,10 @@ fn a_gradient_of_the_wrong_sign_or_size_is_not_applied_in_silence() {
     let sandbox = misread();
     let line = "adjust control/readings.csv control/gradient-sign.csv --tide none";
     sandbox.run(line).refused(&["gradient-sign.csv:2", "write -3.086"]);
+    sandbox.write("control.csv", "station,g_mgal,height_m\nA,981250,1.3\n");
     let with = |gradient: f64| {
         sandbox.write("stations.csv", format!("station,gradient_ugal_per_cm\nA,{gradient}\n"));
-        sandbox.run(&format!("{line} stations.csv --json"))
+        sandbox.run("adjust control/readings.csv control.csv stations.csv --tide none --json")
     };
     assert_abs_diff_eq!(gravity(&with(-3.086).json(), "A"), 981_250.401_2, epsilon = 1e-4);
     with(-12.0).refused(&["stations.csv:2", "unit"]);

@@ -55,7 +55,7 @@ fn a_list_is_held_against_the_control_and_the_receiver() {
     let with = |a: f64, b: f64| {
         sandbox.write("stations.csv", format!("station,lat_deg,lon_deg\nA,45,{a}\nB,45.2,{b}\n"));
         sandbox.write("control.csv", "station,lat_deg,lon_deg,g_mgal\nB,45.2,10,980000\n");
-        sandbox.json("adjust a.dat stations.csv control.csv")
+        with_keys(&sandbox, "a.dat", "stations = 'stations.csv'\ncontrol = 'control.csv'")
     };
     assert!(warning(&with(-10.0, 10.0), "two-places", "doubtful").contains("A (stations.csv:2"));
     assert!(warning(&with(10.0, 10.1), "two-places", "doubtful").contains("control.csv:2"));

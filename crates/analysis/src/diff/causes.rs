@@ -59,8 +59,14 @@ fn settings(document: &Document) -> Record {
     let mut record = Record::new();
     // Release 0.1 recorded no edition. It had the first, with the defaults of the keys added since.
     if document.settings.contains_key("model") && !document.settings.contains_key("edition") {
-        let implied =
-            json!({ "edition": 1, "fail_on": [], "model": ModelSettings::default().in_edition(1) });
+        let implied = json!({
+            "edition": 1,
+            "fail_on": [],
+            "sheet": [],
+            "survey": [],
+            "station_from": "station",
+            "model": ModelSettings::default().in_edition(1),
+        });
         implied.as_object().into_iter().for_each(|implied| flatten("", implied, &mut record));
     }
     flatten("", &document.settings, &mut record);

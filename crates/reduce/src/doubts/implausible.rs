@@ -130,13 +130,16 @@ fn gradients(job: Job, network: &Network, flaws: &mut Error) -> Option<Warning> 
         if applied.contains(station) && !POSSIBLE.contains(gradient) {
             let cause = match *gradient > 0.0 {
                 true => format!("gravity does not grow upward, so write {} µGal/cm", -gradient),
-                false => "gravity falls by about 3.086 µGal/cm, so check the unit".to_owned(),
+                false => "gravity falls by about 3.086 µGal/cm, so check the unit and give the right value".to_owned(),
             };
-            let message = format!(
-                "the gradient at {} cannot be {gradient:+} µGal/cm; {cause}, here or as \
-                 `gradient_ugal_per_cm` in a station list",
-                network.station_name(*station)
-            );
+            // A report's own transfer used this gradient, so editing the report would not mend it.
+            let is_report =
+                control().any(|it| it.origin.file == origin.file && it.measured_height_m.is_some());
+            let place =
+                if is_report { ", as `gradient_ugal_per_cm` in a station list" } else { "" };
+            let name = network.station_name(*station);
+            let message =
+                format!("the gradient at {name} cannot be {gradient:+} µGal/cm; {cause}{place}");
             flaws.push(origin.flaw(&network.files, message));
         }
     }

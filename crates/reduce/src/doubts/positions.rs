@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use microgal_survey::units::UGAL_PER_MGAL;
 use microgal_survey::{Id, Level, Logged, Network, Origin, Position, StationId, Warning, listed};
 
 use super::lines::{self, Visit};
@@ -149,12 +150,18 @@ impl<'a> Clash<'a> {
         let readings_differ = visits.is_some_and(|(a, b)| {
             let days = b.occupation.time.hours_since(a.occupation.time).abs() / 24.0;
             let mgal = (b.occupation.reduced_mgal - a.occupation.reduced_mgal).abs();
-            a.instrument == b.instrument && mgal > SAME_READING_MGAL + DRIFT_MGAL_PER_DAY * days
+            let scatter_ugal =
+                a.occupation.scatter_ugal.or(0.0).max(b.occupation.scatter_ugal.or(0.0));
+            let is_steady = scatter_ugal < SAME_READING_MGAL * UGAL_PER_MGAL;
+            a.instrument == b.instrument
+                && is_steady
+                && mgal > SAME_READING_MGAL + DRIFT_MGAL_PER_DAY * days
         });
         let (limit_km, is_grave) = match (other.source, visits.is_some()) {
             (Source::Stale, _) if readings_differ => (SAME_PLACE_KM, true),
             (Source::Stale, _) => (SAME_AREA_KM, false),
-            (Source::Receiver | Source::Typed, true) if lines_differ => (SAME_LINE_KM, true),
+            (Source::Receiver, true) if lines_differ => (SAME_LINE_KM, true),
+            (Source::Typed, true) if lines_differ && readings_differ => (SAME_LINE_KM, true),
             (Source::Receiver, true) => (SAME_FIX_KM, true),
             // People mistype, so a typed position needs the readings to bear it out.
             (Source::Typed, _) => (SAME_PLACE_KM, readings_differ),

@@ -11,6 +11,7 @@ mod zero_points;
 
 use std::collections::BTreeMap;
 
+use microgal_survey::settings::Change;
 use microgal_survey::{
     CampaignId, Control, Error, Exclusion, MeterId, Name, Origin, Reading, Result, Settings,
     StationId, Survey, Tie, Warning, listed, record,
@@ -138,6 +139,9 @@ impl<'a> Selection<'a> {
             self.exclude_in_runs(rules);
         }
         self.drop_lone_dates(survey);
+        if settings.model.change == Change::Rate {
+            self.doubt_years(survey);
+        }
         self.doubt_steps_back(steps_back, survey);
     }
 

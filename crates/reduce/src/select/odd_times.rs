@@ -8,6 +8,8 @@ use crate::doubts::line_entries;
 
 /// A date is far from another if it could have the wrong month.
 const FAR_H: f64 = 25.0 * 24.0;
+/// A date this much later could have the wrong year.
+const OTHER_YEAR_H: f64 = 300.0 * 24.0;
 /// Lone dates are mistakes only where there are this many readings for each.
 const READINGS_PER_LONE: usize = 3;
 /// Rows are otherwise in order if there are this many for each step back.
@@ -15,6 +17,11 @@ const ROWS_PER_STEP: usize = 6;
 
 fn is_far(earlier: &Reading, later: &Reading) -> bool {
     later.time.hours_since(earlier.time) > FAR_H
+}
+
+/// "a.csv:7 (2012-05-10)".
+fn dated(reading: &Reading, survey: &Survey) -> String {
+    format!("{} ({})", reading.origin.describe(&survey.files), reading.time.civil().date())
 }
 
 impl<'a> Selection<'a> {
@@ -31,13 +38,11 @@ impl<'a> Selection<'a> {
             return;
         }
         self.runs.retain(|run| !run.readings.is_empty());
-        // A run of one reading ties nothing, and may well be a test of the meter between surveys.
+        // A run of one visit ties nothing, and may well be a test of the meter between surveys.
         let is_grave = !of_runs.is_empty() || alone.iter().any(|it| looks_mistyped(it, survey));
         let mut all = [of_runs, alone].concat();
         all.sort_by_key(|reading| reading.origin);
-        let places = listed(all.iter().map(|reading| {
-            format!("{} ({})", reading.origin.describe(&survey.files), reading.time.civil().date())
-        }));
+        let places = listed(all.iter().map(|reading| dated(reading, survey)));
         let message = format!(
             "The date at {places} is far from those around it, so that reading is left out."
         );
@@ -47,6 +52,26 @@ impl<'a> Selection<'a> {
         self.remarks
             .push(Warning::new("lone-date", message).with_action(&action).with_level(level));
         self.left_out.extend(all.into_iter().map(|it| (Record::Reading(it), Cause::LoneDate)));
+    }
+
+    /// Warns of a campaign with a pause of about a year or more, since a rate rests on its mean date.
+    /// A whole run with the wrong year has good readings, so nothing is left out.
+    pub(super) fn doubt_years(&mut self, survey: &Survey) {
+        let mut starts =
+            Vec::from_iter(self.runs.iter().map(|run| (run.campaign, run.readings[0])));
+        starts.sort_by_key(|(campaign, reading)| (*campaign, reading.time));
+        let pairs = starts.array_windows().filter(|[a, b]| a.0 == b.0).map(|[a, b]| [a.1, b.1]);
+        let pauses = pairs.filter(|[a, b]| {
+            a.time.clock() == b.time.clock() && b.time.hours_since(a.time) > OTHER_YEAR_H
+        });
+        let pauses = listed(pauses.map(|rows| {
+            let [a, b] = rows.map(|row| dated(row, survey));
+            format!("from {a} to {b}")
+        }));
+        let message = format!("One campaign pauses {pauses}, and rates rest on its mean date.");
+        let warning =
+            Warning::new("lone-date", message).with_action("Correct the year or the campaign.");
+        self.remarks.extend((!pauses.is_empty()).then_some(warning));
     }
 
     /// Warns of the `steps` whose rows are both in use.
@@ -85,9 +110,19 @@ fn take_from_run<'a>(run: &mut Vec<&'a Reading>) -> Vec<&'a Reading> {
     lone
 }
 
-/// Empties the runs of one reading that are far from all other runs of an instrument.
+/// Whether a run is one reading or, in a table that names its campaign, the rows of one visit.
+fn is_one_visit(run: &Sequence) -> bool {
+    let Some((first, rest)) = run.readings.split_first() else { return false };
+    rest.iter().all(|row| {
+        row.campaign.is_some()
+            && row.station == first.station
+            && row.time.hours_since(first.time) < 1.0
+    })
+}
+
+/// Empties the runs of one visit that are far from all other runs of an instrument.
 fn take_lone_runs<'a>(runs: &mut [Sequence<'a>]) -> Vec<&'a Reading> {
-    if runs.iter().all(|run| run.readings.len() > 1) {
+    if !runs.iter().any(is_one_visit) {
         return Vec::new();
     }
     let ends = runs.iter().enumerate().filter_map(|(index, run)| {
@@ -96,12 +131,13 @@ fn take_lone_runs<'a>(runs: &mut [Sequence<'a>]) -> Vec<&'a Reading> {
     let mut ends = Vec::from_iter(ends.flatten());
     ends.sort_by_key(|(_, reading)| reading.time);
     let stretches = ends.chunk_by(|a, b| !is_far(a.1, b.1));
-    let lone = stretches.filter(|ends| ends.len() == 2 && runs[ends[0].0].readings.len() == 1);
+    let lone = stretches.filter(|ends| ends.len() == 2 && is_one_visit(&runs[ends[0].0]));
     let lone = Vec::from_iter(lone.map(|ends| ends[0].0));
-    if READINGS_PER_LONE * lone.len() > runs.iter().map(|run| run.readings.len()).sum() {
+    let count: usize = lone.iter().map(|&index| runs[index].readings.len()).sum();
+    if READINGS_PER_LONE * count > runs.iter().map(|run| run.readings.len()).sum() {
         return Vec::new();
     }
-    lone.into_iter().filter_map(|index| runs[index].readings.pop()).collect()
+    lone.into_iter().flat_map(|index| std::mem::take(&mut runs[index].readings)).collect()
 }
 
 /// Whether a reading names a campaign, or would follow on from a row beside it but for its date.
