@@ -93,6 +93,9 @@ fn steps(all: &[Correction]) -> Vec<usize> {
         if !fits(either.unwrap_or([-1.0, 1.0].map(|sign| sign * FASTEST_UGAL_PER_H * gap_h))) {
             steps.push(now.index);
             start = at;
+        } else if earlier.is_some() {
+            // The line has bent, so the old one says no more.
+            start = at;
         }
     }
     steps
