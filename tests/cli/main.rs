@@ -15,6 +15,7 @@ mod gradient;
 mod init;
 mod manual;
 mod options;
+mod out;
 mod pitfalls;
 mod pressure_test;
 mod project;
