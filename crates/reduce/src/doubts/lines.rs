@@ -18,7 +18,7 @@ pub(super) struct Visit<'a> {
     pub occupation: &'a Occupation,
     pub log: &'a Logged,
     pub instrument: InstrumentId,
-    run: usize,
+    pub run: usize,
 }
 
 /// The occupations that have a position or a line in their log, in order.

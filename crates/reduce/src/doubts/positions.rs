@@ -18,6 +18,8 @@ const SAME_AREA_KM: f64 = 50.0;
 /// A meter's readings of one station stay within this, and this much more for each day between them.
 const SAME_READING_MGAL: f64 = 0.2;
 const DRIFT_MGAL_PER_DAY: f64 = 2.0;
+/// Between two runs, its zero point may also move by this much, as when it was switched off.
+const NEW_ZERO_MGAL: f64 = 10.0;
 
 /// From the firmest.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -153,9 +155,10 @@ impl<'a> Clash<'a> {
             let scatter_ugal =
                 a.occupation.scatter_ugal.or(0.0).max(b.occupation.scatter_ugal.or(0.0));
             let is_steady = scatter_ugal < SAME_READING_MGAL * UGAL_PER_MGAL;
+            let same_mgal = if a.run == b.run { SAME_READING_MGAL } else { NEW_ZERO_MGAL };
             a.instrument == b.instrument
                 && is_steady
-                && mgal > SAME_READING_MGAL + DRIFT_MGAL_PER_DAY * days
+                && mgal > same_mgal + DRIFT_MGAL_PER_DAY * days
         });
         let (limit_km, is_grave) = match (other.source, visits.is_some()) {
             (Source::Stale, _) if readings_differ => (SAME_PLACE_KM, true),
