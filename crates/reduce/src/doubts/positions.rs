@@ -2,7 +2,6 @@
 
 use std::collections::BTreeSet;
 
-use microgal_survey::units::UGAL_PER_MGAL;
 use microgal_survey::{Id, Level, Logged, Network, Origin, Position, StationId, Warning, listed};
 
 use super::lines::{self, Visit};
@@ -20,6 +19,8 @@ const SAME_READING_MGAL: f64 = 0.2;
 const DRIFT_MGAL_PER_DAY: f64 = 2.0;
 /// Between two runs, its zero point may also move by this much, as when it was switched off.
 const NEW_ZERO_MGAL: f64 = 10.0;
+/// A larger jump is a failed sensor, which says nothing of the place.
+const FAILED_MGAL: f64 = 2500.0;
 
 /// From the firmest.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -152,12 +153,9 @@ impl<'a> Clash<'a> {
         let readings_differ = visits.is_some_and(|(a, b)| {
             let days = b.occupation.time.hours_since(a.occupation.time).abs() / 24.0;
             let mgal = (b.occupation.reduced_mgal - a.occupation.reduced_mgal).abs();
-            let scatter_ugal =
-                a.occupation.scatter_ugal.or(0.0).max(b.occupation.scatter_ugal.or(0.0));
-            let is_steady = scatter_ugal < SAME_READING_MGAL * UGAL_PER_MGAL;
             let same_mgal = if a.run == b.run { SAME_READING_MGAL } else { NEW_ZERO_MGAL };
             a.instrument == b.instrument
-                && is_steady
+                && mgal < FAILED_MGAL
                 && mgal > same_mgal + DRIFT_MGAL_PER_DAY * days
         });
         let (limit_km, is_grave) = match (other.source, visits.is_some()) {
