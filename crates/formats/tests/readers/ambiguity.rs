@@ -81,8 +81,8 @@ fn columns_in_doubt_name_the_key() {
     );
     assert_refused("station,g_mgal,sd\nA,979000,0.005\n", &["f:1", "`sd_ugal`", "columns = { sd_"]);
     assert_refused(
-        "Punkt,time,reading\nA,08:00,1\n",
-        &["f:1", "`station`", "\"Punkt\"", "`columns`"],
+        "Wo,time,reading\nA,08:00,1\n",
+        &["f:1", "`station`", "columns = { station = \"Wo\" }"],
     );
 }
 
