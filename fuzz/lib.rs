@@ -1,7 +1,22 @@
 //! What every fuzz target demands of the readers.
 
+use std::io::{Cursor, Write};
+
 use microgal_formats::{Role, Source, read};
 use microgal_survey::Settings;
+use zip::write::SimpleFileOptions;
+use zip::{CompressionMethod, ZipWriter};
+
+/// A sound archive of named parts.
+pub fn archive<'a>(parts: impl IntoIterator<Item = (&'a str, &'a [u8])>) -> Vec<u8> {
+    let mut zip = ZipWriter::new(Cursor::new(Vec::new()));
+    let stored = SimpleFileOptions::default().compression_method(CompressionMethod::Stored);
+    for (name, content) in parts {
+        zip.start_file(name, stored).unwrap();
+        zip.write_all(content).unwrap();
+    }
+    zip.finish().unwrap().into_inner()
+}
 
 /// Reading `bytes` gives finite records, or faults that name the file.
 pub fn check(bytes: &[u8], role: Role, settings: &Settings) {

@@ -4,7 +4,11 @@
 use microgal_formats::Role;
 use microgal_survey::Settings;
 
-const HEADERS: [&str; 6] = [
+const HEADERS: [&str; 10] = [
+    "station,time_min,R1,R2\nA,",
+    "Station;Date;Time;CorrGrav;TideCorr;Corrections\nA;",
+    "station\ttime\treading\t\tstation\tg_mgal\tdate\nA\t",
+    "Wo Wann Was\nA 08:00 ",
     "reading;station;time\n1;A;",
     "reading;station;date;time\n1;A;",
     "reading,station,year,month,day,hour,minute,second\n1,A,",

@@ -1,11 +1,7 @@
 //! Any bytes as the sheet of a sound workbook, since a damaged archive fails its checksum.
 #![no_main]
 
-use std::io::{Cursor, Write};
-
 use microgal_formats::Role;
-use zip::write::SimpleFileOptions;
-use zip::{CompressionMethod, ZipWriter};
 
 const PARTS: [(&str, &str); 5] = [
     (
@@ -28,12 +24,7 @@ const PARTS: [(&str, &str); 5] = [
 ];
 
 libfuzzer_sys::fuzz_target!(|sheet: &[u8]| {
-    let mut zip = ZipWriter::new(Cursor::new(Vec::new()));
-    let stored = SimpleFileOptions::default().compression_method(CompressionMethod::Stored);
     let parts = PARTS.map(|(name, content)| (name, content.as_bytes()));
-    for (name, content) in parts.into_iter().chain([("xl/worksheets/s.xml", sheet)]) {
-        zip.start_file(name, stored).unwrap();
-        zip.write_all(content).unwrap();
-    }
-    microgal_fuzz::check(zip.finish().unwrap().get_ref(), Role::Any, &Default::default());
+    let book = microgal_fuzz::archive(parts.into_iter().chain([("xl/worksheets/s.xml", sheet)]));
+    microgal_fuzz::check(&book, Role::Any, &Default::default());
 });

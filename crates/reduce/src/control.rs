@@ -1,6 +1,6 @@
 //! Control values: moved to the mark, each in its campaign.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use microgal_survey::units::{NORMAL_GRADIENT_UGAL_PER_CM, UGAL_PER_MGAL};
 use microgal_survey::{
@@ -19,7 +19,7 @@ const NEAR_DAYS: f64 = 60.0;
 enum Placement {
     Everywhere,
     In(CampaignId),
-    /// Its date is far from the only campaign.
+    /// Its date is far from a campaign that has nothing nearer.
     Distant,
     /// It has a date, but there are several campaigns and none has.
     Undated,
@@ -38,6 +38,7 @@ pub(crate) fn reduce(job: Job, network: &mut Network) -> Result<()> {
             None => unvisited.push(&job.survey.stations[control.station]),
         }
     }
+    spread_lone_values(&mut placed, network);
     let timely =
         placed.iter().filter(|it| !matches!(it.2, Placement::Distant | Placement::Nowhere));
     let timely: BTreeSet<StationId> = timely.map(|it| it.1).collect();
@@ -83,7 +84,7 @@ pub(crate) fn reduce(job: Job, network: &mut Network) -> Result<()> {
         ),
         (
             "control-date",
-            "control values from over 60 days outside the survey are used",
+            "control values are used over 60 days from when they were measured",
             listed(distant),
         ),
         (
@@ -96,6 +97,24 @@ pub(crate) fn reduce(job: Job, network: &mut Network) -> Result<()> {
         network.warnings.push(Warning::new(code, format!("{what}: {which}")));
     }
     drop_copies(network)
+}
+
+/// Where dates would leave a campaign without control, a station's only value holds in every
+/// campaign, as it would without its date.
+fn spread_lone_values(placed: &mut [(&Control, StationId, Placement)], network: &Network) {
+    let (mut served, mut counts) = (BTreeSet::new(), BTreeMap::<StationId, usize>::new());
+    for (_, station, placement) in placed.iter() {
+        *counts.entry(*station).or_default() += 1;
+        match placement {
+            Placement::In(campaign) => _ = served.insert(*campaign),
+            Placement::Everywhere | Placement::Undated => return,
+            Placement::Distant | Placement::Nowhere => {}
+        }
+    }
+    if served.len() < network.campaigns.len() {
+        let lone = placed.iter_mut().filter(|it| it.0.campaign.is_none() && counts[&it.1] == 1);
+        lone.for_each(|(.., placement)| *placement = Placement::Distant);
+    }
 }
 
 /// The value and its height, with the transfer that its source made undone.

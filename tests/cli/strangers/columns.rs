@@ -128,6 +128,18 @@ fn each_meaning_that_is_offered_for_a_tide_column_gives_the_right_value() {
 }
 
 #[test]
+fn a_correction_that_is_headed_as_the_tide_is_doubted() {
+    let sandbox =
+        with(with_tide("station,time,reading,Tide (mGal),lat,lon", |[a, time, g, tide]| {
+            format!("{a},2024-04-08T{time}Z,{g},{tide},20,20")
+        }));
+    assert_eq!(warning(&sandbox.json("adjust f"), "tide-column")["level"], "doubtful");
+    assert_ten(&sandbox.json("adjust f --columns 'applied_tide_mgal=Tide (mGal)'"), AB);
+    let result = sandbox.json("adjust f --columns 'tide_correction_mgal=Tide (mGal)'");
+    assert!(!warning_codes(&result).contains(&"tide-column"));
+}
+
+#[test]
 fn a_column_that_looks_like_ours_is_read_or_doubted() {
     // A sensor that stands 0.5 m higher at B reads 154.3 µGal less there.
     let heights = |name: &str, [low, high]: [&str; 2]| {

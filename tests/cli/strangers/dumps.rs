@@ -81,6 +81,10 @@ fn control_is_placed_by_its_dates() {
     let message = sandbox.run(line).status(2).stderr;
     assert!(message.contains("date_order"), "{message}");
     changes(&sandbox.json(&format!("{line} --date-order mdy")));
+    // A station's only value serves every campaign, as it does without a date.
+    let result = sandbox.write("c", "station,date,g_mgal\nA,2021-05-12,980000\n").json(line);
+    assert!(said(&result, "control-date").contains("c:2"));
+    assert_abs_diff_eq!(number(&result["stations"][1], "g_mgal"), 980_000.0, epsilon = 1e-6);
 }
 
 #[test]

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use microgal_survey::settings::{Change, Datum, ScaleFrom};
-use microgal_survey::{Error, Origin, Result, listed};
+use microgal_survey::{Diagnostic, Error, Id, Origin, Result, listed};
 
 use crate::context::Context;
 use crate::datum::parts;
@@ -12,6 +12,8 @@ use crate::sets::Sets;
 /// The datum holds a number for each place, part and campaign. Beyond so many, parts are refused.
 const MAX_DATUM_VALUES: usize = 50_000_000;
 const MAX_PARTS: usize = 1000;
+/// A message lists no more files than this.
+const MOST_ENTRIES: usize = 30;
 
 /// Without control, gives each unconnected part its own datum. Otherwise it fails with every island,
 /// each at the first line that observes it.
@@ -49,7 +51,10 @@ pub(crate) fn check(context: &mut Context) -> Result<()> {
     let occupations = network.occupations.iter().enumerate();
     let occupied = occupations.map(|(index, visit)| (places.of_occupation(index), visit.origin));
     let tied = network.ties.iter().map(|tie| (places.of_tie(network, tie)[0], tie.origin));
+    // Per file, whether all that it observes lies on islands.
+    let mut files = BTreeMap::new();
     for (place, origin) in occupied.chain(tied) {
+        *files.entry(origin.file).or_insert(true) &= islands.contains_key(&roots[place]);
         if let Some((_, first)) = islands.get_mut(&roots[place]) {
             first.get_or_insert(origin);
         }
@@ -57,6 +62,15 @@ pub(crate) fn check(context: &mut Context) -> Result<()> {
     let mut errors = Error::default();
     for (members, origin) in islands.into_values() {
         errors.push(origin.unwrap_or_default().flaw(&network.files, complaint(context, &members)));
+    }
+    let apart = files.iter().filter(|(_, is_apart)| **is_apart);
+    let apart = apart.filter_map(|(file, _)| network.files.get(file.index()));
+    let entries = Vec::from_iter(apart.map(|it| format!("{{ file = {:?} }}", &*it.file)));
+    if (1..files.len().min(MOST_ENTRIES)).contains(&entries.len()) {
+        let entries = entries.join(", ");
+        errors.push(Diagnostic::new(format!(
+            "note: if these are other surveys, adjust them by themselves, and here set exclude = [{entries}]"
+        )));
     }
     errors.into_result()
 }

@@ -5,6 +5,7 @@ mod implausible;
 mod lines;
 mod positions;
 pub(crate) mod set_ups;
+mod tide_column;
 
 use std::collections::BTreeMap;
 
@@ -17,6 +18,7 @@ pub(crate) fn raise(job: Job, network: &mut Network) -> Result<()> {
     let mut warnings = implausible::check(job, network)?;
     warnings.extend(positions::check(job, network));
     warnings.extend(clocks::check(job, network));
+    warnings.extend(tide_column::check(job, network));
     network.warnings.extend(warnings);
     Ok(())
 }
@@ -36,7 +38,7 @@ pub(crate) fn line_entries(
     by_file.into_iter().map(entry).collect()
 }
 
-fn quoted_file(file: FileId, files: &[SourceFile]) -> String {
+pub(crate) fn quoted_file(file: FileId, files: &[SourceFile]) -> String {
     quoted(files.get(file.index()).map_or("", |source| &source.file))
 }
 

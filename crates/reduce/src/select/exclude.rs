@@ -75,7 +75,7 @@ impl Rule {
         let span = |span: Span| -> Result<Span> {
             Ok(Span { from: in_zone(span.from, settings)?, to: in_zone(span.to, settings)? })
         };
-        // The readers skip a listed line that they cannot read, so no row is left to match it.
+        // The readers skip a listed line or file that they cannot read, so no row is left to match it.
         let unreadable = |warning: &Warning| {
             warning.code == "skipped-line"
                 && entry.file.as_ref().is_some_and(|file| warning.message.contains(file))
@@ -90,7 +90,7 @@ impl Rule {
             run: entry.run.clone(),
             span: entry.span.map(span).transpose()?,
             reason: entry.reason.as_deref().unwrap_or("listed under exclude").into(),
-            matched: !entry.lines.is_empty() && survey.warnings.iter().any(unreadable),
+            matched: survey.warnings.iter().any(unreadable),
         })
     }
 

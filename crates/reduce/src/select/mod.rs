@@ -7,6 +7,7 @@ mod odd_times;
 mod outline;
 mod runs;
 mod set_ups;
+mod versions;
 mod zero_points;
 
 use std::collections::BTreeMap;
@@ -143,6 +144,7 @@ impl<'a> Selection<'a> {
             self.doubt_years(survey);
         }
         self.doubt_steps_back(steps_back, survey);
+        self.doubt_versions(survey);
     }
 
     fn exclude_in_runs(&mut self, rules: &mut Rules) {
@@ -174,7 +176,10 @@ impl<'a> Selection<'a> {
             return Ok(());
         }
         Err(Error::new(if survey.readings.is_empty() && survey.ties.is_empty() {
-            "the inputs hold no readings and no ties".to_owned()
+            let files =
+                listed(survey.files.iter().map(|it| format!("{} ({})", it.file, it.format)));
+            let only = if files.is_empty() { files } else { format!(", only {files}") };
+            format!("the inputs hold no readings and no ties{only}; give a survey's files too")
         } else {
             format!("every reading and tie is left out: {}", self.counts(|_| true))
         }))
