@@ -86,3 +86,20 @@ fn a_clock_is_corrected_whatever_its_file_says() {
     let all = times(&sandbox, "p.toml");
     assert_eq!([&all[0], &all[3]], ["2024-04-08T15:00:00Z", "2024-04-08T05:58:30Z"]);
 }
+
+#[test]
+fn a_label_that_recurs_in_another_survey_is_another_run() {
+    let survey = |date: &str, level: &str| {
+        table("", |_, [a, time, g]| format!("1,{a},{date}T{time},{level}{}", &g[1..]))
+    };
+    let text = format!(
+        "loop,station,time,reading\n{}{}",
+        survey("2024-05-01", "1"),
+        survey("2024-06-20", "2")
+    );
+    let result = with(text).json("adjust f --drift linear");
+    assert_ten(&result, ["A", "B"]);
+    assert_eq!(result["summary"]["runs"], 2);
+    let summed = table("station,time_min,reading", |at, [a, _, g]| format!("{a},{},{g}", 60 * at));
+    assert_eq!(times(&with(summed + "Total,180,3010.03\n"), "f").len(), 3);
+}

@@ -58,7 +58,7 @@ fn detect(head: &[&str], _: crate::Role) -> bool {
             if numbers.len() + 4 == COLUMNS.len()
                 && stamp_ms(date, time, DateOrder::Dmy).is_ok()
                 && numbers.iter().all(|number| NUMBER.read_optional(number, 1.0).is_ok())
-                && is_digits(flags))
+                && plain(flags).is_some())
     };
     match head.iter().find(|line| line.to_ascii_lowercase().contains("corrgrav")) {
         _ if head.iter().any(is_banner) => true,
@@ -215,6 +215,7 @@ pub(crate) struct Applied {
 impl Applied {
     /// The flags are drift, temperature, unused, tide and tilt. A spreadsheet drops leading zeros.
     pub(crate) fn parse(flags: &str, line: Line) -> Result<Self, Flaw> {
+        let flags = flags.strip_suffix(".0").unwrap_or(flags);
         let lengths = if line.ended { 1..=5 } else { 5..=5 };
         if lengths.contains(&flags.len()) && flags.bytes().all(|it| it == b'0' || it == b'1') {
             let is_set = |from_end| flags.bytes().rev().nth(from_end) == Some(b'1');

@@ -8,6 +8,7 @@ use super::{DriftSetting, Setups, header_entry, remarks};
 use crate::clock::Stated;
 use crate::format::Fixed;
 use crate::intake::{Flaw, Intake};
+use crate::table::squash;
 use crate::text::{Line, Text};
 use crate::value::*;
 
@@ -81,24 +82,25 @@ impl<'a> Reader<'a> {
             }
             return Ok(());
         };
-        let switches = ["Tidal Correction", "Ocean Load Correction", "Drift Correction"];
-        if let Some(switch) = switches.iter().position(|name| *name == key) {
+        let squashed = squash(key);
+        let switches = ["tidalcorrection", "oceanloadcorrection", "driftcorrection"];
+        if let Some(switch) = switches.iter().position(|name| squashed.ends_with(name)) {
             if !is_any(value, &["enabled", "disabled"]) {
                 let found = quoted(value);
                 return Err(format!("{key} expects Enabled or Disabled, found {found}").into());
             }
             self.switched_off[switch] = is_any(value, &["disabled"]);
         }
-        match key {
-            "Meter" => self.serial = value.trim_start_matches('0'),
-            "Survey" => self.surveys.current = value,
-            "Station" => self.station = value,
-            "Line" => self.survey_line = value,
-            "Occupation" => self.setups.end(),
-            "Drift Rate (mGals/day)" => (self.drift.rate, self.drift.named) = (value, None),
-            "Drift Zero Date" => (self.drift.date, self.drift.named) = (value, None),
-            "Drift Zero Time" => (self.drift.time, self.drift.named) = (value, None),
-            "Column Headers" => self.headers = Some(Vec::new()),
+        match &*squashed {
+            "meter" => self.serial = value.trim_start_matches('0'),
+            "survey" => self.surveys.current = value,
+            "station" => self.station = value,
+            "line" => self.survey_line = value,
+            "occupation" => self.setups.end(),
+            "driftratemgalsday" => (self.drift.rate, self.drift.named) = (value, None),
+            "driftzerodate" => (self.drift.date, self.drift.named) = (value, None),
+            "driftzerotime" => (self.drift.time, self.drift.named) = (value, None),
+            "columnheaders" => self.headers = Some(Vec::new()),
             _ => {}
         }
         Ok(())

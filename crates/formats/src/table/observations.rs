@@ -341,8 +341,7 @@ fn as_the_meter_means(row: &Row, stamp: Stamp, reading: &mut Reading) -> Result<
         reading.applied_tide_ugal = (tide_ugal.or(0.0) + loading_ugal).into();
     }
     if row.has(Field::Flags) {
-        let flags = row.text(Field::Flags);
-        let applied = Applied::parse(flags.strip_suffix(".0").unwrap_or(flags), row.line);
+        let applied = Applied::parse(row.text(Field::Flags), row.line);
         let applied = applied.map_err(|flaw| row.blame(Field::Flags, flaw))?;
         if !applied.tide {
             reading.applied_tide_ugal = Maybe::NONE;

@@ -41,6 +41,11 @@ impl Row<'_> {
         [Field::Time, Field::Hour].iter().any(|field| has_digit(self.text(*field)))
     }
 
+    /// Whether it starts with one of `words`, and has no time but a bare number, which can be summed.
+    fn is_sum(&self, words: &[&str]) -> bool {
+        self.starts_with(words) && (!self.has_time() || self.table.bare_times.is_some())
+    }
+
     fn starts_with(&self, words: &[&str]) -> bool {
         let first = self.cells.iter().find(|cell| !cell.is_empty());
         first.is_some_and(|cell| is_any(cell.trim_end_matches([':', '.', '=', ' ']), words))
@@ -59,8 +64,7 @@ impl Row<'_> {
     pub(super) fn is_total(&self, records: &Records) -> bool {
         let rest = records.rest();
         rest.rest().len() < 4096
-            && self.starts_with(&SUMS[..TOTALS])
-            && !self.has_time()
+            && self.is_sum(&SUMS[..TOTALS])
             && rest.clone().all(|line| is_decoration(line.text))
     }
 
@@ -90,7 +94,7 @@ impl Row<'_> {
             None
         } else if !own.iter().any(|cell| Number::parse(cell).is_some()) && self.is_header() {
             Some(Stray::Header)
-        } else if self.starts_with(SUMS) && !self.has_time() {
+        } else if self.is_sum(SUMS) {
             Some(Stray::Note("a row of totals"))
         } else if self.is_title() {
             Some(Stray::Note("a title or a note"))

@@ -140,6 +140,7 @@ impl<'a> Selection<'a> {
             self.exclude_in_runs(rules);
         }
         self.drop_lone_dates(survey);
+        self.split_at_long_pauses(survey);
         if settings.model.change == Change::Rate {
             self.doubt_years(survey);
         }

@@ -15,7 +15,7 @@ const READINGS_PER_LONE: usize = 3;
 /// Rows are otherwise in order if there are this many for each step back.
 const ROWS_PER_STEP: usize = 6;
 
-fn is_far(earlier: &Reading, later: &Reading) -> bool {
+pub(super) fn is_far(earlier: &Reading, later: &Reading) -> bool {
     later.time.hours_since(earlier.time) > FAR_H
 }
 

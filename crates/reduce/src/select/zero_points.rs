@@ -1,8 +1,9 @@
-//! Where a meter's own drift correction was changed, which moves its zero point.
+//! Where a run has a new zero point: after a change of the meter's drift setting, or weeks later.
 
 use microgal_survey::{Name, Reading, Survey, Warning, listed};
 use rayon::prelude::*;
 
+use super::odd_times::is_far;
 use super::{Outline, Selection, Sequence};
 
 /// A logged correction that misses its line by more than this has stepped.
@@ -13,11 +14,34 @@ const ROUNDING_UGAL: f64 = 1.0;
 const FASTEST_UGAL_PER_H: f64 = 400.0;
 
 impl Selection<'_> {
-    /// Ends a run at each change. Run 3 goes on as `3/2`.
+    /// Ends a run at each change of the drift setting.
     pub(super) fn split_at_drift_settings(&mut self, survey: &Survey) {
-        let changes: Vec<_> = self.runs.par_iter().map(|run| changes(&run.readings)).collect();
+        let places = self.split_runs(survey, changes);
+        let message = format!(
+            "the meter's drift setting changed before {places}, which moves its zero point, so a \
+             new run starts there"
+        );
+        self.remarks.extend((!places.is_empty()).then(|| Warning::new("drift-setting", message)));
+    }
+
+    /// Ends a run at a pause of weeks. Each survey numbers its loops from the start.
+    pub(super) fn split_at_long_pauses(&mut self, survey: &Survey) {
+        let places = self.split_runs(survey, |run| match run {
+            [first, .., last] if is_far(first, last) => {
+                (1..run.len()).filter(|&at| is_far(run[at - 1], run[at])).collect()
+            }
+            _ => Vec::new(),
+        });
+        let message =
+            format!("a run's label recurs weeks later at {places}, so a new run starts there");
+        self.remarks.extend((!places.is_empty()).then(|| Warning::new("new-run", message)));
+    }
+
+    /// Ends each run before the indices that `find` gives, and lists those rows. Run 3 goes on as `3/2`.
+    fn split_runs(&mut self, survey: &Survey, find: fn(&[&Reading]) -> Vec<usize>) -> String {
+        let changes: Vec<_> = self.runs.par_iter().map(|run| find(&run.readings)).collect();
         if changes.iter().all(Vec::is_empty) {
-            return;
+            return String::new();
         }
         let mut origins = Vec::new();
         for (mut run, changes) in std::mem::take(&mut self.runs).into_iter().zip(changes) {
@@ -31,12 +55,8 @@ impl Selection<'_> {
             self.runs.push(run);
             self.runs.extend(later.into_iter().rev());
         }
-        let message = format!(
-            "the meter's drift setting changed before {}, which moves its zero point, so a new run \
-             starts there",
-            listed(origins.iter().map(|origin| origin.describe(&survey.files)))
-        );
-        self.remarks.push(Warning::new("drift-setting", message));
+        self.runs.sort_by_key(|run| (run.meter, run.campaign, run.readings[0].time.ms()));
+        listed(origins.iter().map(|origin| origin.describe(&survey.files)))
     }
 }
 
