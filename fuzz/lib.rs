@@ -20,6 +20,16 @@ pub fn archive<'a>(parts: impl IntoIterator<Item = (&'a str, &'a [u8])>) -> Vec<
 
 /// Reading `bytes` gives finite records, or faults that name the file.
 pub fn check(bytes: &[u8], role: Role, settings: &Settings) {
+    // The readers turn a panic within calamine into an error, so the fuzzer is not to stop there.
+    static HOOK: std::sync::Once = std::sync::Once::new();
+    HOOK.call_once(|| {
+        let stop = std::panic::take_hook();
+        std::panic::set_hook(Box::new(move |panic| {
+            if !panic.location().is_some_and(|at| at.file().contains("calamine")) {
+                stop(panic);
+            }
+        }));
+    });
     match read(vec![Source::new("f", bytes, role)], settings) {
         Ok(survey) => {
             assert!(survey.readings.iter().all(|row| row.reading.is_finite()));

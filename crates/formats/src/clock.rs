@@ -60,8 +60,8 @@ impl Intake<'_> {
             // UTC that someone wrote out is as deliberate as a key of the project.
             let is_declared = kept.is_some()
                 || match stated {
-                    Stated::Nothing => true,
-                    Stated::UsuallyUtc => input.settings.time_zone.is_some(),
+                    // People give UTC for want of knowing better.
+                    Stated::Nothing | Stated::UsuallyUtc => ahead_ms != 0,
                     Stated::Setting(_) => false,
                     Stated::Written(_) | Stated::Zone(_) => ahead_ms == 0,
                 };

@@ -6,7 +6,7 @@
 use std::ops::Range;
 
 use foldhash::HashSet;
-use microgal_survey::{Id, StationId, Survey};
+use microgal_survey::{Id, Level, StationId, Survey, Warning, listed};
 
 use crate::format::Format;
 use crate::table::squash;
@@ -90,7 +90,8 @@ pub(crate) struct FoundControl {
     pub(crate) warnings: Range<usize>,
 }
 
-/// Takes out the control that is a result, and returns the names of its files.
+/// Takes out the control that is a result, and returns the names of its files. It is doubted if
+/// nothing but its values told, and no control is left.
 ///
 /// A result is named or headed as one. Failing that, it gives most of the surveyed stations, and
 /// unlike the control of a calibration line it has no sds or no full values of gravity.
@@ -103,7 +104,7 @@ pub(crate) fn drop_results(found: &[FoundControl], survey: &mut Survey) -> Vec<S
     let visits = survey.readings.iter().map(|reading| reading.station).chain(tied);
     visits.for_each(|station| is_visited[station.index()] = true);
     let visited = is_visited.iter().filter(|it| **it).count();
-    let mut names = Vec::new();
+    let (mut names, mut guessed) = (Vec::new(), Vec::new());
     for FoundControl { name, signs, values, warnings } in found.iter().rev() {
         let own = &survey.control[values.clone()];
         let stations = own.iter().map(|it| it.station);
@@ -116,9 +117,18 @@ pub(crate) fn drop_results(found: &[FoundControl], survey: &mut Survey) -> Vec<S
         if is_result && !signs.of_control {
             survey.control.drain(values.clone());
             survey.warnings.drain(warnings.clone());
-            names.push(name.clone());
+            if signs.of_result { &mut names } else { &mut guessed }.push(name.clone());
         }
     }
-    names.reverse();
+    if survey.control.is_empty() && !guessed.is_empty() {
+        let message = format!(
+            "passed over {}, as giving so many of the stations that it seems to be a result; if it is \
+             control, list it under `control`",
+            listed(guessed.drain(..).rev())
+        );
+        survey.warnings.push(Warning::new("skipped-file", message).with_level(Level::Doubtful));
+    }
+    names.extend(guessed);
+    names.sort();
     names
 }

@@ -52,7 +52,11 @@ pub(crate) fn describe(
     }
 
     let mut known = Known { ids: &ids, stations: &mut network.stations, logs: &logs };
-    let contradicted = known.add_sites(survey.sites.iter().filter(|site| !site.incidental));
+    // A table of control describes its stations too, but yields to a list that does nothing else.
+    let with_control = BTreeSet::from_iter(survey.control.iter().map(|value| value.origin.file));
+    let mut lists = Vec::from_iter(survey.sites.iter().filter(|site| !site.incidental));
+    lists.sort_by_key(|site| with_control.contains(&site.origin.file));
+    let contradicted = known.add_sites(lists.into_iter());
     known.add_positions(|logged| logged.gps_position);
     known.add_sites(survey.sites.iter().filter(|site| site.incidental));
     known.add_positions(|logged| logged.position);

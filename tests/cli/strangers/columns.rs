@@ -257,3 +257,99 @@ fn the_height_of_a_case_is_lowered_to_its_sensor() {
     let result = sandbox.json(&format!("{line} {advice}"));
     assert_abs_diff_eq!(g_mgal(&result, "B") - g_mgal(&result, "A"), 10.0, epsilon = 2e-4);
 }
+
+#[test]
+fn a_height_is_never_dropped_in_silence_whatever_it_is_called() {
+    for (name, [low, high]) in [
+        ("h_inst", ["0.2", "0.7"]),
+        ("H (cm)", ["20", "70"]),
+        ("Stativhöhe (m)", ["0.2", "0.7"]),
+        ("Высота, см", ["20", "70"]),
+        ("Alt. instr. (m)", ["0.2", "0.7"]),
+        ("Altura (m)", ["0.2", "0.7"]),
+        ("Tripod (in)", ["7.874", "27.559"]),
+    ] {
+        let rows = format!("A,08:00,1000,{low}\nB,09:00,1009.8457,{high}\nA,10:00,1000,{low}\n");
+        let sandbox = with(format!("station;time;reading;{name}\n{}", rows.replace(',', ";")));
+        let result = sandbox.json("adjust f");
+        assert_eq!(warning(&result, "ignored-column")["level"], "doubtful", "{name}");
+        let result = sandbox
+            .json(&format!("adjust f {}", hint(&said(&result, "ignored-column"), "columns", 0)));
+        assert_ten(&result, AB);
+        assert!(!warning_codes(&result).contains(&"ignored-column"), "{name}");
+    }
+    // Beside control, a low elevation looks like a height, and an elevation in Spanish is none.
+    let sandbox = with(plain("station,time,reading"));
+    sandbox.write("c", "Estación,g_mgal,Altura (m)\nA,980000,2.4\n");
+    assert_eq!(g_mgal(&sandbox.json("adjust f c"), "A"), 980_000.0);
+    let result = sandbox.write("c", "station,g_mgal,Height (m)\nA,980000,2.4\n").json("adjust f c");
+    let advice = hint(&said(&result, "ignored-column"), "columns", 0);
+    assert_eq!(g_mgal(&sandbox.json(&format!("adjust f c {advice}")), "A"), 980_000.0);
+    let result = sandbox
+        .write("c", "station,g_mgal,height_m,dg/dz (µGal/m)\nA,980000,1,-250\n")
+        .json("adjust f c");
+    let advice = hint(&said(&result, "ignored-column"), "columns", 0);
+    assert_abs_diff_eq!(
+        g_mgal(&sandbox.json(&format!("adjust f c {advice}")), "A"),
+        980_000.25,
+        epsilon = 1e-6
+    );
+}
+
+#[test]
+fn a_header_may_take_two_rows() {
+    let apart =
+        |g: &str| [-0.02, 0.0, 0.02].map(|it| format!("{:.3}", g.parse::<f64>().unwrap() + it));
+    for below in [",,R1,R2,R3", ",hh:mm,I,II,III", ",,1,2,3"] {
+        let text = table(&format!("Station,Time,Reading (mGal),,\n{below}"), |_, [a, time, g]| {
+            format!("{a},{time},{}", apart(g).join(","))
+        });
+        assert_eq!(with(text).json("adjust f")["summary"]["readings"], 9, "{below}");
+    }
+    let text = table("Station,Time,Reading,Instrument\n,(UTC),(mGal),Height (m)", |_, cells| {
+        cells.join(",") + ",0.3"
+    });
+    assert_eq!(with(text).json("read f")["readings"][0]["height_m"], 0.3);
+    // Counter units beside mGal: either may be meant.
+    let sandbox = with(table("Station,Time,Reading,Reading (mGal)", |_, [a, time, g]| {
+        format!("{a},{time},7,{g}")
+    }));
+    let advice = hint(&said(&sandbox.json("adjust f"), "ignored-column"), "columns", 0);
+    assert_ten(&sandbox.json(&format!("adjust f {advice}")), AB);
+}
+
+#[test]
+fn hemispheres_and_halves_of_the_day_may_stand_apart() {
+    for (header, cells) in [
+        ("Lat (S),Lon (W)", "20,70"),
+        ("Lat (S),Lon (W)", "-20,-70"),
+        ("Lat,NS,Lon,EW", "20,S,70,W"),
+        ("Lintang,Bujur", "20 LS,70 BB"),
+    ] {
+        let result =
+            with(format!("station,time,reading,{header}\nA,08:00,1,{cells}\n")).json("read f");
+        let first = &result["readings"][0];
+        assert_eq!(
+            [&first["lat_deg"], &first["lon_deg"]],
+            [&json!(-20.0), &json!(-70.0)],
+            "{header}"
+        );
+    }
+    for (header, cells) in [("time,x", "01:30,PM"), ("time", "01:30:00 p. m.")] {
+        let result = with(format!("station,{header},reading\nA,{cells},1\n")).json("read f");
+        assert_eq!(result["readings"][0]["time"], "13:30:00");
+    }
+}
+
+#[test]
+fn readings_of_two_meters_never_pass_for_one_set_up() {
+    let far = |g: &str| g.parse::<f64>().unwrap() + 150.0;
+    let sandbox = with(table("station,time,Reading 1,Reading 2", |_, [a, time, g]| {
+        format!("{a},{time},{g},{}", far(g))
+    }));
+    assert_eq!(warning(&sandbox.json("adjust f"), "split-set-up")["level"], "doubtful");
+    let beside = table("station,time,reading,,station,time,reading", |_, [a, time, g]| {
+        format!("{a},2024-05-01T{time},{g},,{a},2024-05-01T{time},{}", far(g))
+    });
+    assert_eq!(warning(&with(beside).json("adjust f"), "two-versions")["level"], "doubtful");
+}

@@ -2,7 +2,7 @@
 
 use microgal_survey::settings::DateOrder;
 use microgal_survey::units::UGAL_PER_MGAL;
-use microgal_survey::{Logged, Maybe, Reading, Stamp, record};
+use microgal_survey::{Logged, Maybe, Reading, Stamp, listed, record};
 
 use super::surveys::Surveys;
 use super::{DriftSetting, Setups, fields, header_entry, remarks, stamp_ms};
@@ -10,6 +10,7 @@ use crate::clock::Stated;
 use crate::format::Fixed;
 use crate::intake::{Flaw, Intake};
 use crate::repairs::Key;
+use crate::table;
 use crate::text::{Line, Text};
 use crate::value::*;
 
@@ -93,6 +94,20 @@ fn read(text: &Text, intake: &mut Intake) {
         }
     });
     intake.columns(reader.columns.iter().map(|name| (*name, ours(name).unwrap_or_default())));
+    let added = listed(
+        reader
+            .columns
+            .iter()
+            .filter(|name| ours(name).is_none() && table::is_notable(name))
+            .map(|it| quoted(it)),
+    );
+    if !added.is_empty() {
+        let message = format!(
+            "the meter does not write the column {added}, which is ignored; to have it read, take out \
+             the header lines above the columns, and the file counts as a table"
+        );
+        intake.doubt("ignored-column", &message);
+    }
     reader.surveys.finish(intake);
 }
 

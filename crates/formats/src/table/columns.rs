@@ -108,21 +108,32 @@ impl Columns {
         }
     }
 
-    /// Finds headers such as `Reading 1` and `Reading 2`, unless there is a reading without a number.
+    /// Finds headers such as `Reading 1` and `Reading 2`. A reading without a number is the first of
+    /// them if they start at 2, and otherwise their mean, which is then taken.
     fn find_repeats(&mut self, headers: &[String]) {
-        let all = |wanted: &[Field]| {
+        let all = |wanted: &[Field], first: usize| {
             let each = headers.iter().enumerate().filter(|(at, _)| !self.settled.contains(at));
             let each = each.filter_map(|(index, header)| Some((index, numbered(header)?)));
-            let own = each.filter(|(_, (field, _))| wanted.contains(field));
-            Vec::from_iter(own.map(|(index, (_, column))| Column { index, ..column }))
+            let own = Vec::from_iter(each.filter(|(_, (field, ..))| wanted.contains(field)));
+            // Other numbers are those of meters, or years.
+            let counts =
+                own.iter().all(|(_, (.., number))| (first..first + own.len()).contains(number));
+            Vec::from_iter(
+                own.into_iter()
+                    .filter(|_| counts)
+                    .map(|(index, (_, it, _))| Column { index, ..it }),
+            )
         };
-        if self.has(Field::Reading) {
+        let plain = self.get(Field::Reading).copied();
+        let mut readings = all(&[Field::Reading, Field::Gravity], 1 + usize::from(plain.is_some()));
+        let mut times = all(&[Field::Time], 1);
+        readings.splice(..0, plain);
+        let [first, _, ..] = readings[..] else { return };
+        if plain.is_some_and(|it| it.rank == Column::REPAIRED) {
             return;
         }
-        let (readings, mut times) = (all(&[Field::Reading, Field::Gravity]), all(&[Field::Time]));
-        let [first, _, ..] = readings[..] else { return };
         times.retain(|_| !self.has(Field::Time));
-        self.offer(Field::Reading, first);
+        self.by_field[Field::Reading as usize] = Some(first);
         times.iter().take(1).for_each(|first| self.offer(Field::Time, *first));
         let own_time = |at: usize| times.get(at).filter(|_| times.len() == readings.len());
         let repeats = readings.iter().enumerate().map(|(at, reading)| Repeat {
@@ -221,12 +232,13 @@ fn position(headers: &[String], wanted: &str) -> Option<usize> {
     headers.iter().position(|header| header == wanted).or_else(|| headers.iter().position(is_like))
 }
 
-/// What a header such as `Reading 2 (mGal)`, `2nd reading` or `R2` stands for without its number.
-fn numbered(header: &str) -> Option<(Field, Column)> {
+/// What a header such as `Reading 2 (mGal)`, `2nd reading` or `R2` stands for, and its number.
+pub(super) fn numbered(header: &str) -> Option<(Field, Column, usize)> {
     let (name, note) = split_note(header);
     let name = squash(name);
-    let (before, after) = name.split_once(|c: char| c.is_ascii_digit())?;
-    let after = after.trim_start_matches(|c: char| c.is_ascii_digit());
+    let (before, rest) = name.split_at(name.find(|c: char| c.is_ascii_digit())?);
+    let after = rest.trim_start_matches(|c: char| c.is_ascii_digit());
+    let number = rest[..rest.len() - after.len()].parse().ok()?;
     let ordinal = ["st", "nd", "rd", "th"].iter().find_map(|it| after.strip_prefix(it));
     let stem = match (before, ordinal) {
         ("", Some(stem)) => stem.to_owned(),
@@ -234,5 +246,5 @@ fn numbered(header: &str) -> Option<(Field, Column)> {
         _ => [before, after].concat(),
     };
     let (field, column) = Column::named(&format!("{stem} ({note}"))?;
-    (column.unit != Unit::Unknown).then_some((field, column))
+    (column.unit != Unit::Unknown).then_some((field, column, number))
 }

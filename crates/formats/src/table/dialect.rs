@@ -67,14 +67,14 @@ impl Dialect {
         if !is_named(&[Field::Time, Field::DateTime, Field::Hour]) && !to.has(Field::Time) {
             return;
         }
-        let stems: Vec<String> = headers.iter().map(|it| squash(split_note(it).0)).collect();
+        let stems: Vec<String> = headers.iter().map(|it| stem(it)).collect();
         let at = |stem: &str| stems.iter().position(|it| it == stem);
         let found = ALL.iter().find_map(|dialect| {
             let value = at(dialect.value)?;
             // Only Scintrex ends this header with a point.
             let is_marked = dialect.marks.is_empty()
                 || dialect.marks.iter().any(|mark| at(mark).is_some())
-                || headers[value].ends_with('.');
+                || split_note(&headers[value]).0.trim_end().ends_with('.');
             let is_the_reading = match to.get(Field::Reading) {
                 Some(chosen) => chosen.index == value,
                 None => !is_named(&[Field::Reading]) && !to.settled.contains(&value),
@@ -90,4 +90,10 @@ impl Dialect {
             }
         }
     }
+}
+
+/// A header without the unit that someone added to it.
+fn stem(header: &str) -> String {
+    let squashed = squash(split_note(header).0);
+    squashed.strip_suffix("mgal").map_or(squashed.clone(), str::to_owned)
 }

@@ -91,6 +91,9 @@ fields! {
     MeterDrift "meter_drift_correction_ugal", Stated(DRIFT);
     AppliedLoading "applied_loading_ugal", Stated(TIDE);
     Flags "meter_flags", Text;
+    Half "am_pm", Text;
+    NorthSouth "north_south", Text;
+    EastWest "east_west", Text;
 }
 
 impl Field {

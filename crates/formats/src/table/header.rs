@@ -146,7 +146,9 @@ impl Column {
             let (stem, unit) = squashed.split_at(at);
             let Some(&(field, rank)) = STEMS.get(stem) else { continue };
             let factor = match field.quantity() {
-                Some(quantity) => quantity.factor(unit.strip_prefix("in").unwrap_or(unit)),
+                Some(quantity) => {
+                    quantity.factor(unit).or_else(|| quantity.factor(unit.strip_prefix("in")?))
+                }
                 None => is_clock_note(field, unit).then_some(1.0),
             };
             if let Some(factor) = factor {
@@ -156,8 +158,11 @@ impl Column {
         if matches!(squashed.as_str(), "utc" | "utctime" | "utcdatetime" | "gmt") {
             return Some((Field::Time, column(Self::ZONE, 1.0, Unit::Named)));
         }
-        let (before, _) = Some(split_note(header)).filter(|(before, _)| *before != header)?;
+        let (before, note) = Some(split_note(header)).filter(|(before, _)| *before != header)?;
         let (field, column) = Self::named(before)?;
+        if let Some(sign) = hemisphere(field, &squash(note)) {
+            return Some((field, Self { factor: sign, unit: Unit::Named, ..column }));
+        }
         let is_any_unit = field.quantity().is_none() || field == Field::Reading;
         let unit =
             if is_any_unit || column.unit == Unit::Named { column.unit } else { Unit::Unknown };
@@ -170,6 +175,17 @@ impl Column {
             Holds::Stated(_) => self.unit == Unit::Named,
             Holds::Text | Holds::Usual(_) => self.unit != Unit::Unknown,
         }
+    }
+}
+
+/// The sign of the hemisphere that a word names, for a field that has one.
+pub(super) fn hemisphere(field: Field, word: &str) -> Option<f64> {
+    match word.trim_start_matches("deg") {
+        "n" | "north" | "lu" if field == Field::Latitude => Some(1.0),
+        "s" | "south" | "ls" if field == Field::Latitude => Some(-1.0),
+        "e" | "east" | "bt" if field == Field::Longitude => Some(1.0),
+        "w" | "west" | "bb" if field == Field::Longitude => Some(-1.0),
+        _ => None,
     }
 }
 

@@ -7,7 +7,7 @@ use super::sample::{Sample, is_dated};
 use crate::Role;
 use crate::value::FULL_GRAVITY_MGAL;
 
-const WHEN: &[Field] = &[Time, Date, Year, Month, Day, Hour, Minute, Second];
+const WHEN: &[Field] = &[Time, Date, Year, Month, Day, Hour, Minute, Second, Half];
 const OF_SITE: &[Field] = &[Name, Latitude, Longitude, Elevation, Gradient, Stable];
 
 fn has_clock(columns: &Columns) -> bool {
@@ -48,8 +48,6 @@ pub(super) fn likeliest<'s>(columns: &Columns, sample: impl Fn() -> &'s Sample) 
             Role::Readings
         } else if columns.has(Gravity) {
             Role::Control
-        } else if has_clock(columns) && has_place && !columns.has_any(&[Meter, Run]) {
-            Role::TidePoints
         } else if has_clock(columns) {
             Role::Readings
         } else if is_named
@@ -132,6 +130,7 @@ pub(super) fn uses(role: Role, field: Field) -> bool {
         Role::TidePoints => &[&[Station, Latitude, Longitude, Elevation], WHEN],
         Role::Any | Role::CalibrationTable | Role::OceanLoading | Role::TideSeries => &[],
     };
+    let field = if matches!(field, NorthSouth | EastWest) { Latitude } else { field };
     used.iter().any(|some| some.contains(&field))
 }
 
@@ -162,7 +161,8 @@ pub(super) fn lacking(columns: &Columns, role: Role) -> Vec<Field> {
     let mut lacking: Vec<Field> =
         needed.iter().copied().filter(|&field| !is_there(field)).collect();
     // To ignore the error of a control value would hold it fixed.
-    lacking.extend(Some(Sd).filter(|_| role == Role::Control && columns.has(Sd) && !is_there(Sd)));
+    let is_sd = columns.get(Sd).is_some_and(|column| column.rank < Column::LOOSE);
+    lacking.extend(Some(Sd).filter(|_| role == Role::Control && is_sd && !is_there(Sd)));
     let is_split = !columns.has(Date) && columns.has(Month) && columns.has_any(&[Year, Day]);
     let together: [&[Field]; 2] =
         [&[Latitude, Longitude], if is_split { &[Year, Month, Day] } else { &[] }];

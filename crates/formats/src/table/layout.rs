@@ -7,13 +7,13 @@ use microgal_survey::Settings;
 use super::aligned::{self, Word};
 use super::columns::Columns;
 use super::fields::Field;
-use super::header::{self, Choice, Column, Unit, squash};
+use super::header::{Choice, Column, Unit};
 use super::records::{Records, Split};
 use super::sample::{Grid, Sample, is_dated};
-use super::{kind, mismatch};
+use super::{kind, mismatch, sub_header};
 use crate::format::Mismatch;
 use crate::text::{Line, Lines, Text};
-use crate::value::{is_digits, is_unit, plain};
+use crate::value::{FULL_GRAVITY_MGAL, is_digits, plain};
 use crate::{Role, limits};
 
 pub(super) const SEPARATORS: [u8; 4] = [b',', b';', b'\t', b'|'];
@@ -154,9 +154,11 @@ impl<'a> TableLayout<'a> {
         columns.all().next()?;
         let split = head.separator.map_or(Split::Words(false), Split::By);
         let mut below = Records::new(head.body.clone(), split);
-        if matches!(below.next(), Some(Ok(_))) && is_units(below.cells()) {
+        if matches!(below.next(), Some(Ok(_)))
+            && sub_header::is_one(below.cells(), &columns, head.separator)
+        {
             if head.separator.is_some() || below.cells().len() == head.names.len() {
-                add_units(&mut head.names, below.cells(), &columns);
+                sub_header::join(&mut head.names, below.cells(), &columns);
             }
             head.body = below.rest();
         }
@@ -258,6 +260,23 @@ impl<'a> TableLayout<'a> {
             || self.columns.get(Field::Time).is_some_and(|it| sample.mostly(it.index, is_dated))
     }
 
+    /// Whether its first rows name a station twice.
+    pub(super) fn repeats_a_station(&self) -> bool {
+        let (sample, mut seen) = (self.sample(), foldhash::HashSet::default());
+        self.columns
+            .get(Field::Station)
+            .is_some_and(|it| !sample.cells(it.index).all(|name| seen.insert(name)))
+    }
+
+    /// Whether its first value is one of gravity itself, and no difference.
+    pub(super) fn has_full_gravity(&self) -> bool {
+        let first = self
+            .columns
+            .get(Field::Gravity)
+            .and_then(|it| Some(self.sample().numbers(it.index).first()? * it.factor));
+        first.is_some_and(|mgal| FULL_GRAVITY_MGAL.contains(&mgal))
+    }
+
     /// Whether its value of gravity is under our own header, and so was meant for us.
     pub(crate) fn has_our_gravity(&self) -> bool {
         self.columns.get(Field::Gravity).is_some_and(|column| column.rank <= Column::OURS)
@@ -337,27 +356,4 @@ fn has_row_names(names: &[String], columns: &Columns, separator: Option<u8>, bod
     matches!(rows.next(), Some(Ok(line)) if line.text.starts_with('"'))
         && matches!(rows.cells(), [first, .., last] if is_digits(first) && !last.is_empty())
         && rows.cells().len() == names.len() + 1
-}
-
-/// Whether a row has nothing but units, patterns such as `hh:mm`, and dashes.
-fn is_units(cells: &[impl AsRef<str>]) -> bool {
-    let is_note = |cell: &str| {
-        let squashed = squash(cell);
-        is_unit(&squashed)
-            || squashed.chars().all(|c| "ymdhs".contains(c))
-            || matches!(squashed.as_str(), "utc" | "div" | "cu" | "units" | "unit" | "text")
-    };
-    cells.len() > 1 && cells.iter().all(|cell| cell.as_ref().len() < 30 && is_note(cell.as_ref()))
-}
-
-fn add_units(names: &mut [String], units: &[impl AsRef<str>], columns: &Columns) {
-    let has_unit =
-        |index| columns.all().any(|(_, c)| c.index == index && c.unit == header::Unit::Named);
-    for (index, (name, unit)) in names.iter_mut().zip(units).enumerate() {
-        let is_repaired =
-            columns.all().any(|(_, c)| c.index == index && c.rank == Column::REPAIRED);
-        if !squash(unit.as_ref()).is_empty() && !has_unit(index) && !is_repaired {
-            *name = format!("{name} ({})", unit.as_ref());
-        }
-    }
 }

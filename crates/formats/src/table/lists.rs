@@ -47,7 +47,10 @@ fn noon(row: &Row, intake: &mut Intake) -> Result<Option<Time>, Flaw> {
     let has_campaign = intake.campaign.is_some() || !row.label(Field::Campaign).is_empty();
     match row.date() {
         Ok(day) => Ok(day.map(|day| Time::new(day * MS_PER_DAY + MS_PER_DAY / 2, Clock::Utc))),
-        Err(flaw) if flaw.is_final && !has_campaign => Err(flaw),
+        // Dates decide between several values of a station, and so must not be guessed.
+        Err(flaw) if flaw.is_final && !has_campaign && row.table.layout.repeats_a_station() => {
+            Err(flaw)
+        }
         Err(_) => {
             let message = "the date cannot be read, so the value is taken to have none";
             intake.note(row.line, "ignored-column", message);
@@ -77,9 +80,7 @@ fn site_of(row: &Row, intake: &mut Intake) -> Result<Site, Flaw> {
         elevation_m: row.number(Field::Elevation)?,
         gradient_ugal_per_cm: row.number(Field::Gradient)?,
         stable: row.flag(Field::Stable)? == Some(true),
-        // A control table that is not named as a station list yields to one that is.
-        incidental: intake.input.role == Role::Control
-            || row.has(Field::Gravity) && intake.input.role == Role::Any,
+        incidental: intake.input.role == Role::Control,
         station: row.station(Field::Station, intake)?,
     }))
 }
@@ -102,7 +103,7 @@ pub(super) fn scale_correction(row: &Row, intake: &mut Intake) -> Result<(), Fla
 }
 
 pub(super) fn tide_point(row: &Row, intake: &mut Intake) -> Result<(), Flaw> {
-    let (lat_deg, lon_deg) = (row.needed(Field::Latitude)?, row.needed(Field::Longitude)?);
+    let (lat_deg, lon_deg) = (row.angle(Field::Latitude)?, row.angle(Field::Longitude)?);
     let point = record!(TidePoint {
         origin: intake.origin(row.line),
         time: row.time(intake)?,

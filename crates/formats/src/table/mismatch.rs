@@ -5,8 +5,9 @@ use microgal_survey::{Diagnostic, Settings, listed};
 use super::columns::Columns;
 use super::layout::{SEPARATORS, TableLayout};
 use super::records::Split;
+use super::resemblance::in_likely_unit;
 use super::sample::{Grid, Sample};
-use super::{header, kind, propose, vet};
+use super::{header, kind, propose};
 use crate::format::Mismatch;
 use crate::text::Text;
 use crate::{Role, limits, outputs};
@@ -19,12 +20,14 @@ const NEEDS: &str = "readings need a header with `station`, `time` and `reading`
 pub(super) fn of(layout: &TableLayout, wanted: Role, settings: &Settings) -> Mismatch {
     let TableLayout { role, names, lacking, .. } = layout;
     let (found, sample) = (header::describe(names), layout.sample());
-    let other = layout.likeliest.filter(|other| other != role && *role != Role::Chamber);
+    let other = layout
+        .likeliest
+        .filter(|other| other != role && !matches!(role, Role::Chamber | Role::TidePoints));
     let unitless =
         lacking.iter().find_map(|field| Some((*field, layout.columns.get(*field)?.index)));
     let proposal = match unitless {
         Some((field, index)) => {
-            let ours = vet::in_likely_unit(field, &names[index], &sample.numbers(index));
+            let ours = in_likely_unit(field, &names[index], &sample.numbers(index));
             Some(format!("columns = {{ {ours} = {:?} }}", names[index]))
         }
         None if *role == Role::Any => {

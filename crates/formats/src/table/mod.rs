@@ -15,9 +15,11 @@ mod observations;
 mod pieces;
 mod propose;
 mod records;
+mod resemblance;
 mod row;
 mod sample;
 mod strays;
+mod sub_header;
 mod vet;
 mod when;
 mod width;
@@ -28,6 +30,7 @@ pub(crate) use header::{Choice, squash};
 pub use header::{column_names, is_column};
 pub(crate) use layout::TableLayout;
 pub(crate) use records::is_decoration;
+pub(crate) use resemblance::is_notable;
 
 use fields::Field;
 use observations::Observations;
@@ -73,7 +76,10 @@ pub(crate) fn read<'a>(first: TableLayout<'a>, text: &'a Text<'a>, intake: &mut 
                 "line {line}: a further table, of {noun}, is taken for a result and not read; if \
                  it is an input, give it a sheet or a file of its own"
             );
-            intake.warn("skipped-table", &message);
+            match layout.role == Role::Control && layout.has_full_gravity() {
+                true => intake.doubt("skipped-table", &message),
+                false => intake.warn("skipped-table", &message),
+            }
             Some(layout.body)
         };
         if let Some(rest) = rest.filter(|_| is_below) {

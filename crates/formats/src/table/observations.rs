@@ -126,9 +126,15 @@ impl Observations {
         if *self.names_meter.get_or_insert(!name.is_empty()) == name.is_empty()
             && !intake.has_own_meter()
         {
-            return Err(
-                row.blame(Field::Meter, "some rows name their meter and some do not".into())
-            );
+            // In a sheet, a merged cell has its text in its first row alone.
+            let is_merged = row.table.text.sheet.is_some() && name.is_empty();
+            if let Some(above) = self.meter.0.filter(|_| is_merged) {
+                intake.note(row.line, "continued-set-up", "no meter is named, so it is that above");
+                return Ok(above);
+            }
+            let message = "some rows name their meter and some do not; name it in every row, or \
+                           for the whole file as the `meter` of its entry in `readings`";
+            return Err(row.blame(Field::Meter, Flaw::last(message.to_owned())));
         }
         self.meter.get(name, |name| intake.meter(name))
     }
@@ -226,6 +232,7 @@ impl Observations {
         }
         let has_log =
             *self.has_log.get_or_insert_with(|| row.table.layout.columns.has_any(Field::LOGGED));
+        let mut inherited = None;
         let mut reading = record!(Reading {
             origin: intake.origin(row.line),
             time,
@@ -245,6 +252,7 @@ impl Observations {
                         && (above.reading - reading).abs() <= SAME_SET_UP_MGAL =>
                 {
                     let station = above.station;
+                    inherited = Some((above.height_m, above.run, above.campaign));
                     intake.note(row.line, "continued-set-up", CONTINUED);
                     station
                 }
@@ -259,6 +267,13 @@ impl Observations {
                 .occupation
                 .get(row.label(Field::Occupation), |name| intake.label(name))?,
         });
+        if let Some((height_m, run, campaign)) = inherited {
+            reading.height_m = reading.height_m.get().or(height_m.get()).into();
+            (reading.run, reading.campaign) = (
+                reading.run.or(run.filter(|_| row.has(Field::Run))),
+                reading.campaign.or(campaign),
+            );
+        }
         let has_run = reading.run.is_some();
         if self.may_pass_midnight && !row.has(Field::Run) {
             reading.run = self.day(row, time, intake)?;

@@ -105,8 +105,10 @@ impl Cells<'_> {
     /// The pair for which a return to a station gives nearly, but not quite, the same reading.
     fn station_and_reading(&self) -> Option<(usize, usize)> {
         let is_whole = |index| self.sample.numbers(index).iter().all(|it| it.fract() == 0.0);
-        let is_name =
-            |index| self.sample.varies(index) && (!self.is_numeric(index) || is_whole(index));
+        let is_name = |index| {
+            (self.sample.varies(index) || self.sample.0.len() == 1)
+                && (!self.is_numeric(index) || is_whole(index))
+        };
         let stations = self.candidates(Field::Station, is_name);
         let readings = self.candidates(Field::Reading, |index| self.is_numeric(index));
         let pairs = stations.iter().flat_map(|&a| readings.iter().map(move |&b| (a, b)));

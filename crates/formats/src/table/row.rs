@@ -11,7 +11,7 @@ use microgal_survey::{Maybe, Position, Settings, StationId, Zone};
 use super::bare_time::Numbers;
 use super::fields::Field;
 use super::habits::{self, Habits};
-use super::header::{Column, Unit, squash};
+use super::header::{Column, Unit, hemisphere, squash};
 use super::layout::TableLayout;
 use super::records::Split;
 use super::sample::Sample;
@@ -183,6 +183,8 @@ impl<'a> Row<'a> {
         {
             factor = 1e-3;
         }
+        // A header that names the south or the west holds whether or not its numbers have a sign.
+        let value = if factor < 0.0 { value.abs() } else { value };
         let checked = quantity.check(scaled(value, factor), text).map_err(|mut flaw| {
             if field == Field::Height {
                 flaw.message +=
@@ -201,7 +203,8 @@ impl<'a> Row<'a> {
         quantity: &Quantity,
         text: &str,
     ) -> Result<(f64, f64), Flaw> {
-        let text = before_comment(text);
+        // A CG-3 marks a reading that is corrected for tilt with a star.
+        let text = before_comment(text).trim_end_matches(|c| c == '*' && field == Field::Reading);
         if let Some(number) = Number::parse(text) {
             return Ok((self.table.settle_number(field, number, text)?, column.factor));
         }
@@ -213,13 +216,22 @@ impl<'a> Row<'a> {
             None
         };
         if let Some(degrees) = angle {
-            return Ok((degrees, 1.0));
+            return Ok((degrees, column.factor));
+        }
+        let (digits, side) = text.split_at(text.find(char::is_alphabetic).unwrap_or(0));
+        if let Some(sign) = hemisphere(field, &squash(side)) {
+            let degrees = sexagesimal(digits.trim_end(), ['+', '+'])
+                .ok_or_else(|| quantity.unreadable(text))?;
+            return Ok((degrees, sign));
         }
         let (digits, unit) =
             text.split_at(text.find(|c: char| c.is_alphabetic() || "°℃".contains(c)).unwrap_or(0));
         match (Number::parse(digits.trim_end()), quantity.factor(&squash(unit))) {
             (Some(number), Some(factor)) => {
                 Ok((self.table.settle_number(field, number, text)?, factor))
+            }
+            _ if field == Field::Longitude && text.ends_with(['O', 'o']) => {
+                Err(format!("{} may be Ost or Oeste; write E or W for its O", quoted(text)).into())
             }
             _ => Err(quantity.unreadable(text)),
         }
@@ -233,9 +245,25 @@ impl<'a> Row<'a> {
         match (self.number(latitude)?.get(), self.number(longitude)?.get()) {
             (None, None) => Ok(None),
             _ => Ok(Some(Position {
-                lat_deg: self.needed(latitude)?,
-                lon_deg: self.needed(longitude)?,
+                lat_deg: self.angle(latitude)?,
+                lon_deg: self.angle(longitude)?,
             })),
+        }
+    }
+
+    /// An angle, with the sign of the hemisphere in the column beside it.
+    pub(super) fn angle(&self, field: Field) -> Result<f64, Flaw> {
+        let degrees = self.needed(field)?;
+        let side = if field == Field::Latitude { Field::NorthSouth } else { Field::EastWest };
+        match self.text(side) {
+            text if text.is_empty() || !matches!(field, Field::Latitude | Field::Longitude) => {
+                Ok(degrees)
+            }
+            text => match hemisphere(field, &squash(text)) {
+                Some(sign) => Ok(sign * degrees.abs()),
+                None => Err(self
+                    .blame(side, format!("expected N, S, E or W, found {}", quoted(text)).into())),
+            },
         }
     }
 

@@ -43,6 +43,12 @@ impl Sample {
     /// Whether the cells of `column` can be `field`.
     pub(super) fn can_be(&self, field: Field, column: Column) -> bool {
         let has_digit = |cell: &str| cell.contains(|c: char| c.is_ascii_digit());
+        // A column that only counts the rows names no meter, run or campaign.
+        let distinct: foldhash::HashSet<&str> = self.cells(column.index).collect();
+        let is_shared = matches!(field, Field::Meter | Field::Run | Field::Campaign);
+        if is_shared && self.0.len() > 2 && distinct.len() == self.0.len() {
+            return false;
+        }
         self.mostly(column.index, |cell| match (field.quantity(), Number::parse(cell)) {
             (Some(_), Some(number)) if field == Field::Sd && number.value < 0.0 => false,
             // The unit of these is settled later.

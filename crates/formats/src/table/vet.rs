@@ -4,27 +4,17 @@ use microgal_survey::listed;
 use microgal_survey::settings::TideModel;
 
 use super::fields::Field::{self, *};
-use super::header::{Column, LONGEST_BYTES, SYNONYMS, Unit, words};
+use super::header::{Column, split_note, squash, words};
 use super::kind;
 use super::layout::TableLayout;
+use super::resemblance::{NOTABLE, TIDES, in_likely_unit, may_be_a_height, resembled};
 use super::sample::Sample;
 use crate::Role;
 use crate::intake::{Flaw, Intake};
-use crate::value::{is_unit, quoted};
+use crate::value::{HEIGHT, is_any, quoted};
 
-/// The fields that a table can do without, but that would bear on its result.
-#[rustfmt::skip]
-const NOTABLE: [Field; 17] = [
-    Sd, Height, Tide, Gradient, Pressure, Temperature, Latitude, Longitude, Elevation, TimeStep,
-    Date, Meter, Campaign, Run, Use, Stable, Dial,
-];
-const TIDES: [Field; 3] = [Tide, TideCorrection, AppliedTide];
-/// Words for the tide that do not say which sign it has, so that they are no synonyms.
-#[rustfmt::skip]
-const TIDE_WORDS: [&str; 12] = [
-    "tidal", "tides", "etc", "longman", "marea", "mare", "maree", "gezeiten", "pasut", "прилив",
-    "固体潮", "潮汐",
-];
+/// No absolute meter's value holds higher above the mark.
+const HIGHEST_CONTROL_M: f64 = 1.6;
 
 /// Refuses two columns for one thing, drops those whose unit is in doubt, and records the rest.
 pub(super) fn columns(
@@ -50,13 +40,27 @@ pub(super) fn columns(
             )));
         }
     }
+    side_columns(layout, sample);
+    heights(layout, sample, intake);
     let mut useless = Vec::new();
     for (index, header) in layout.names.iter().enumerate() {
         let is_open = !layout.columns.settled.contains(&index)
             && layout.columns.field_at(index).is_none()
             && sample.cells(index).next().is_some();
-        match Column::named(header).filter(|(_, column)| column.rank < Column::LOOSE) {
+        let named = Column::named(header);
+        let reading = layout.columns.get(Reading).filter(|it| it.rank != Column::REPAIRED);
+        match named.filter(|(field, column)| column.rank < Column::LOOSE || *field == Reading) {
             _ if !is_open => {}
+            Some((Reading, _))
+                if let Some(chosen) = reading.filter(|_| !sample.numbers(index).is_empty()) =>
+            {
+                let chosen = &layout.names[chosen.index];
+                let message = format!(
+                    "both {chosen:?} and {header:?} may be the reading, and the first is read; choose \
+                     by columns = {{ reading = {header:?} }}, or likewise the first"
+                );
+                intake.doubt("ignored-column", &message);
+            }
             Some((field, _)) if is_lost(field, layout) => useless.push(quoted(header)),
             Some(_) => {}
             None if layout.role == Role::Ties && words(header).contains(&"height".to_owned()) => {
@@ -81,6 +85,87 @@ pub(super) fn columns(
     Ok(())
 }
 
+/// Finds the columns that only their cells explain: AM or PM, and the hemisphere of an angle.
+fn side_columns(layout: &mut TableLayout, sample: &Sample) {
+    let holds = |layout: &TableLayout, index: usize, words: &[&str]| {
+        layout.columns.field_at(index).is_none()
+            && sample.cells(index).next().is_some()
+            && sample.cells(index).all(|cell| is_any(&squash(cell), words))
+    };
+    let halves = (0..layout.names.len()).find(|index| holds(layout, *index, &["am", "pm"]));
+    halves.into_iter().for_each(|index| layout.columns.settle(index, Half.name(), None));
+    for (angle, side, letters) in
+        [(Latitude, NorthSouth, &["n", "s"][..]), (Longitude, EastWest, &["e", "w", "o"])]
+    {
+        let next = layout.columns.get(angle).map(|column| column.index + 1);
+        let next = next.filter(|index| holds(layout, *index, letters));
+        next.into_iter().for_each(|index| layout.columns.settle(index, side.name(), None));
+    }
+}
+
+/// Doubts a column that was taken for an elevation and may be a height, or the reverse.
+fn heights(layout: &TableLayout, sample: &Sample, intake: &mut Intake) {
+    let columns = &layout.columns;
+    let guessed = |field: Field| {
+        columns
+            .get(field)
+            .filter(|it| it.rank != Column::REPAIRED && layout.names[it.index] != field.name())
+    };
+    let is_open =
+        |field| kind::uses(layout.role, field) && !columns.has(field) && !columns.is_absent(field);
+    let mut doubt = |index: usize, taken: &str, [own, other]: [Field; 2]| {
+        let (header, numbers) = (&layout.names[index], sample.numbers(index));
+        let [own, other] = [own, other].map(|field| in_likely_unit(field, header, &numbers));
+        let message = format!(
+            "the column {header:?} is read as {taken}; if it is not, set columns = {{ {other} = \
+             {header:?} }}, and if it is, columns = {{ {own} = {header:?} }}"
+        );
+        intake.doubt("ignored-column", &message);
+    };
+    if let Some(column) = guessed(Elevation).filter(|_| is_open(Height)) {
+        let (header, numbers) = (&layout.names[column.index], sample.numbers(column.index));
+        let is_small = column.factor < 1.0 || numbers.iter().all(|it| it.abs() < HIGHEST_CONTROL_M);
+        if is_small
+            && may_be_a_height(header, &numbers)
+            && numbers.iter().any(|it| *it != 0.0)
+            && columns.dialect.is_none()
+        {
+            doubt(
+                column.index,
+                "the elevation, and not the height above the mark",
+                [Elevation, Height],
+            );
+        }
+    }
+    if let Some(column) =
+        guessed(Height).filter(|it| it.rank <= Column::SYNONYM && layout.role == Role::Control)
+    {
+        let is_high =
+            sample.numbers(column.index).iter().any(|it| it * column.factor > HIGHEST_CONTROL_M);
+        if is_high && is_open(Elevation) {
+            doubt(
+                column.index,
+                "the height above the mark, and not the elevation",
+                [Height, Elevation],
+            );
+        }
+    }
+    if let Some(column) = columns.get(Gravity).filter(|_| is_open(Height)) {
+        let header = &layout.names[column.index];
+        let note = words(split_note(header).1);
+        if note
+            .last()
+            .is_some_and(|it| HEIGHT.factor(it.trim_start_matches(char::is_numeric)).is_some())
+        {
+            let message = format!(
+                "the values of {header:?} are taken to hold at the mark; if they hold above it, add \
+                 a column `height_m`, and if not, set columns = {{ height_m = false }}"
+            );
+            intake.doubt("ignored-column", &message);
+        }
+    }
+}
+
 /// Whether a column of ours would count in another kind of table, but not in this one.
 fn is_lost(field: Field, layout: &TableLayout) -> bool {
     // A file may be listed as control and as stations, and each reading of it takes its own part.
@@ -88,74 +173,6 @@ fn is_lost(field: Field, layout: &TableLayout) -> bool {
         && !kind::uses(layout.role, field)
         && !layout.columns.is_absent(field)
         && (layout.role != Role::Stations || layout.likeliest == Some(Role::Stations))
-}
-
-/// The field that the table lacks and that an unknown header comes close to.
-fn resembled(layout: &TableLayout, sample: &Sample, index: usize) -> Option<Field> {
-    let mut words = words(Some(&layout.names[index]).filter(|it| it.len() <= LONGEST_BYTES)?);
-    let unit = words.pop_if(|word| is_unit(word));
-    let whole = words.concat();
-    let is_like = |stem: &str| {
-        let slips = match stem.chars().count() {
-            _ if !stem.is_ascii() && whole.contains(stem) => return true,
-            0..=2 if stem != "sd" => return whole == stem,
-            0..=4 => 0,
-            5..=8 => 1,
-            _ => 2,
-        };
-        words.iter().chain([&whole]).any(|word| strsim::osa_distance(word, stem) <= slips)
-    };
-    let is_derived = words.iter().any(|word| word.starts_with("cor") || word.starts_with("anomal"));
-    NOTABLE.into_iter().find(|&field| {
-        let kin = if field == Tide { &TIDES[..] } else { &[field] };
-        let columns = &layout.columns;
-        let is_wanted = kind::uses(layout.role, field)
-            && !kin.iter().any(|it| columns.has(*it) || columns.is_absent(*it))
-            && (field != Date || !layout.has_dates(sample));
-        let stems = SYNONYMS.iter().filter(|it| kin.contains(&it.1)).map(|it| it.0.as_str());
-        let mut stems = stems.chain(TIDE_WORDS.into_iter().filter(|_| field == Tide));
-        let factor = field.quantity().zip(unit.as_deref()).map(|(it, unit)| it.factor(unit));
-        let column = Column {
-            index,
-            factor: factor.flatten().unwrap_or(1.0),
-            unit: if unit.is_some() { Unit::Named } else { Unit::Unnamed },
-            rank: Column::LOOSE,
-            twin: None,
-        };
-        is_wanted
-            && (field == Tide || !is_derived)
-            && (unit.is_none() || factor.flatten().is_some())
-            && stems.any(is_like)
-            && sample.can_be(field, column)
-            && match field.quantity() {
-                Some(_) => !sample.numbers(index).is_empty(),
-                None => {
-                    let is_whole = sample.numbers(index).iter().all(|it| it.fract() == 0.0);
-                    field == Date || sample.varies(index) && is_whole
-                }
-            }
-    })
-}
-
-/// Our name for `field` in the unit that its header names, or else that its numbers suggest.
-pub(super) fn in_likely_unit(field: Field, header: &str, numbers: &[f64]) -> String {
-    let largest = numbers.iter().fold(0.0, |most: f64, value| most.max(value.abs()));
-    let Some((stem, usual)) = field.quantity().and(field.name().rsplit_once('_')) else {
-        return field.name().to_owned();
-    };
-    let is_own = |word: &String| field.quantity().is_some_and(|it| it.factor(word).is_some());
-    let named = words(header).pop().filter(is_own);
-    let unit = match (named.as_deref(), usual) {
-        _ if field == Gradient && largest < 0.7 => return "gradient_mgal_per_m".to_owned(),
-        _ if field == Gradient && largest > 30.0 => return "gradient_ugal_per_m".to_owned(),
-        _ if field == Gradient => usual,
-        (Some(named), _) if named.is_ascii() => named,
-        (_, "ugal") if largest < 0.5 => "mgal",
-        (_, "m") if field != Elevation && largest > 200.0 => "mm",
-        (_, "m") if field != Elevation && largest > 5.0 => "cm",
-        _ => usual,
-    };
-    format!("{stem}_{unit}")
 }
 
 /// Says that a column is not read as `field`, and how to have it read.
@@ -203,7 +220,21 @@ fn ignored(
 /// A meter's value has its tide in it, which must be undone once and only once.
 fn pasted_tide(layout: &TableLayout, intake: &mut Intake) {
     let (columns, tide) = (&layout.columns, intake.input.settings.reduce.tide);
-    let Some(dialect) = columns.dialect.filter(|_| columns.has(Reading)) else { return };
+    let Some(dialect) = columns.dialect.filter(|_| columns.has(Reading)) else {
+        let is_logged =
+            layout.names.iter().any(|name| matches!(&*squash(name), "dur" | "rej" | "measurdur"));
+        let tide = [Tide, TideCorrection].into_iter().find_map(|it| Some((it, *columns.get(it)?)));
+        if let Some((field, column)) = tide.filter(|(_, it)| is_logged && it.rank > Column::OURS) {
+            let header = &layout.names[column.index];
+            let [applied, own] = [AppliedTide, field].map(|it| in_likely_unit(it, header, &[]));
+            let message = format!(
+                "these columns seem to come from a meter, which puts its tide into the reading; if \
+                 so, set columns = {{ {applied} = {header:?} }}, and if not, columns = {{ {own} = {header:?} }}"
+            );
+            intake.doubt("meter-tide-assumed", &message);
+        }
+        return;
+    };
     let meter = dialect.meter;
     if columns.has(AppliedTide) && !columns.has(Flags) {
         let message = format!(

@@ -60,6 +60,13 @@ impl Row<'_> {
             let found = found.map_or("nothing".to_owned(), quoted);
             return Err(self.blame(field, format!("expected a time of day, found {found}").into()));
         };
+        let clock_ms = match self.text(Field::Half).bytes().next().map(|it| it.to_ascii_lowercase())
+        {
+            Some(half) if clock_ms < MS_PER_DAY / 24 * 13 => {
+                clock_ms % (MS_PER_DAY / 2) + if half == b'p' { MS_PER_DAY / 2 } else { 0 }
+            }
+            _ => clock_ms,
+        };
         if is_inherited
             && above.clock_ms.is_some_and(|last| last - clock_ms > MS_PER_DAY / 2)
             && let Some(day) = &mut day

@@ -44,7 +44,11 @@ pub(crate) fn open<'a>(
     let bytes = &source.bytes;
     if workbook::format(bytes).is_some() {
         let wanted = if source.sheets.is_empty() { &settings.sheet } else { &source.sheets };
-        return workbook::sheets(bytes, wanted).map_err(Diagnostic::new);
+        // calamine trusts some of the numbers in a damaged xls file.
+        let sheets = std::panic::catch_unwind(|| workbook::sheets(bytes, wanted));
+        let damaged =
+            |_| Err("the workbook is damaged; open it, and save it as xlsx or CSV".to_owned());
+        return sheets.unwrap_or_else(damaged).map_err(Diagnostic::new);
     }
     let text = decode::decode(bytes, declared_encoding(settings)?)?;
     if text.content.trim_start().is_empty() {

@@ -170,8 +170,12 @@ fn clock(text: &str) -> Option<(i64, &str)> {
     }
     rest = rest.trim_ascii_start();
     if let Some(&half @ (b'a' | b'A' | b'p' | b'P')) = rest.as_bytes().first() {
-        let (word, after) = rest.split_once(' ').unwrap_or((rest, ""));
-        if is_any(word, &["am", "pm", "a.m.", "p.m."]) && hour <= 12 {
+        // A Spanish spreadsheet has a space within "a. m.".
+        let from = if rest[1..].starts_with(". m") { 3 } else { 0 };
+        let (word, after) =
+            rest.split_at(rest[from..].find(' ').map_or(rest.len(), |at| from + at));
+        let after = after.trim_ascii_start();
+        if is_any(word, &["am", "pm", "a.m.", "p.m.", "a. m.", "p. m."]) && hour <= 12 {
             hour = hour % 12 + if half.eq_ignore_ascii_case(&b'p') { 12 } else { 0 };
             rest = after;
         }

@@ -17,12 +17,12 @@ const GRAVITY_UNITS: Units = &[
     ("ugal", 1.0), ("mugal", 1.0), ("microgal", 1.0), ("мкгал", 1.0), ("微伽", 1.0),
     ("mgal", 1e3), ("mgals", 1e3), ("ugals", 1.0), ("microgals", 1.0), ("milligals", 1e3),
     ("milligal", 1e3), ("мгал", 1e3), ("毫伽", 1e3),
-    ("nms2", 0.1), ("nmpers2", 0.1), ("ums2", 100.0), ("umpers2", 100.0),
+    ("gal", 1e6), ("ms2", 1e8), ("nms2", 0.1), ("nmpers2", 0.1), ("ums2", 100.0), ("umpers2", 100.0),
 ];
 #[rustfmt::skip]
 const GRADIENT_UNITS: Units = &[
     ("ugalpercm", 100.0), ("ugalcm", 100.0), ("ugalperm", 1.0), ("ugalm", 1.0),
-    ("mgalperm", 1e3), ("mgalm", 1e3), ("mgalpercm", 1e5), ("mgalcm", 1e5),
+    ("eotvos", 0.1), ("mgalperm", 1e3), ("mgalm", 1e3), ("mgalpercm", 1e5), ("mgalcm", 1e5),
 ];
 #[rustfmt::skip]
 const PRESSURE_UNITS: Units = &[
@@ -34,6 +34,9 @@ const LENGTH_UNITS: Units = &[
     ("cm", 10.0),
     ("mm", 1.0),
     ("ft", 304.8),
+    ("in", 25.4),
+    ("inch", 25.4),
+    ("inches", 25.4),
     ("meters", 1e3),
     ("metres", 1e3),
     ("msnm", 1e3),

@@ -273,7 +273,14 @@ fn a_height_is_over_the_mark_for_control_and_over_the_sea_for_places() {
         Some(500.0)
     );
     assert_eq!(
-        read("time,lat,lon,height_m\n2021-04-13T08:00Z,1,2,500\n").tide_points[0].height_m,
+        crate::read_as(
+            "time,lat,lon,height_m\n2021-04-13T08:00Z,1,2,500\n",
+            microgal_formats::Role::TidePoints,
+            "{}"
+        )
+        .unwrap()
+        .tide_points[0]
+            .height_m,
         500.0
     );
 }

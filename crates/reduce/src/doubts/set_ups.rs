@@ -12,6 +12,8 @@ use super::{line_entries, low_median, quoted, quoted_file};
 const GAP_UGAL: f64 = 60.0;
 /// Nor does one under this many times the usual difference from one reading to the next.
 const GAP_IN_STEPS: f64 = 10.0;
+/// Readings that differ by more than this as a rule are no noise, but of two meters or in two units.
+const NOISIEST_UGAL: f64 = 100.0;
 /// The first readings of a meter that is still settling may be this far from the rest.
 const SETTLING_UGAL: f64 = 200.0;
 /// Strays that move the mean of their set-up by less than this do no harm.
@@ -58,7 +60,10 @@ impl<'a> Wide<'a> {
             count => steps[(count - 2) / 2],
         };
         let sds = self.readings.iter().filter_map(|reading| stated_sd_ugal(reading));
-        let noise_ugal = own.max(usual_scatter_ugal).max(low_median(sds.collect()).unwrap_or(0.0));
+        let noise_ugal = own
+            .max(usual_scatter_ugal)
+            .min(NOISIEST_UGAL)
+            .max(low_median(sds.collect()).unwrap_or(0.0));
         let gap_ugal = GAP_UGAL.max(GAP_IN_STEPS * noise_ugal);
 
         let mut order = Vec::from_iter(0..self.ugal.len());

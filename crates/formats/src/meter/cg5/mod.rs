@@ -138,7 +138,8 @@ impl<'a> Reader<'a> {
     }
 
     fn line(&mut self, line: Line<'a>, intake: &mut Intake) -> Result<(), Flaw> {
-        let content = line.text.trim().trim_start_matches('\u{FEFF}');
+        // A spreadsheet pads short lines with its separator.
+        let content = line.text.trim().trim_start_matches('\u{FEFF}').trim_end_matches([',', ';']);
         if is_column_line(content) {
             self.by_position = content.contains("LAT");
             self.width = Some(FIELDS + usize::from(content.ends_with("-DATE")));
@@ -290,6 +291,10 @@ impl<'a> Reader<'a> {
 
 /// The number that the operator typed, which the meter keeps in 32 bits: 963.0300293 is 963.03.
 pub(super) fn station_name(field: &str) -> Result<String, Flaw> {
+    // Someone may have put a name in its place.
+    if field.starts_with(char::is_alphabetic) && plain(field).is_none() {
+        return Ok(field.to_owned());
+    }
     let value = plain(&field.replace(',', ".")).filter(|&value| NUMBER.allows(value));
     let value =
         value.ok_or_else(|| format!("expected a station's number, found {}", quoted(field)))?;
