@@ -208,7 +208,8 @@ impl<'a> Reader<'a> {
 
 /// The meter writes the year first, but a spreadsheet may have saved the file since.
 fn stamp(date: &str, time: &str, intake: &Intake) -> Result<i64, Flaw> {
-    match (intake.input.settings.date_order, Date::parse(date)) {
+    let is_as_logged = date.as_bytes().get(4) == Some(&b'-');
+    match (intake.input.settings.date_order, (!is_as_logged).then(|| Date::parse(date)).flatten()) {
         (None, Some(Date::Open { dotted: false, .. })) => Err(Flaw::last(format!(
             "the date {} is not as the meter writes it; set `date_order` to \"dmy\" or \"mdy\"",
             quoted(date)

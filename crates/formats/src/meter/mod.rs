@@ -19,7 +19,7 @@ pub(crate) use setups::Setups;
 
 use crate::Role;
 use crate::intake::Flaw;
-use crate::value::{MS_PER_DAY, Moment, Number, quoted};
+use crate::value::{MS_PER_DAY, Moment, Number, day_number, quoted};
 
 const ROLES: &[Role] = &[Role::Readings, Role::Chamber];
 
@@ -27,10 +27,11 @@ const ROLES: &[Role] = &[Role::Readings, Role::Chamber];
 fn fields(line: &str) -> Vec<&str> {
     let line = line.trim();
     let parts_fields = |separator: &char| line.matches(*separator).nth(5).is_some();
-    let is_spaced =
-        line.split(' ').filter(|word| word.contains(',')).nth(2).is_some() && !line.contains(", ");
+    let is_spaced = || {
+        line.split(' ').filter(|word| word.contains(',')).nth(2).is_some() && !line.contains(", ")
+    };
     match ['\t', ';', ','].into_iter().find(parts_fields) {
-        Some(separator) if separator != ',' || !is_spaced => {
+        Some(separator) if separator != ',' || !is_spaced() => {
             let fields = line.trim_end_matches(separator).split(separator);
             fields.map(|field| field.trim().trim_matches('"')).collect()
         }
@@ -38,14 +39,33 @@ fn fields(line: &str) -> Vec<&str> {
     }
 }
 
+/// The short way for `2024-05-01` and `08:30:00`: three numbers, with one of `marks` at each of `at`.
+#[inline]
+fn triple(text: &str, at: [usize; 2], marks: &[u8]) -> Option<[u32; 3]> {
+    let bytes = Some(text.as_bytes()).filter(|bytes| bytes.len() == at[1] + 3)?;
+    let number = |digits: &[u8]| {
+        digits.iter().try_fold(0, |sum, digit| Some(sum * 10 + char::from(*digit).to_digit(10)?))
+    };
+    at.iter().all(|at| marks.contains(&bytes[*at])).then_some(())?;
+    Some([
+        number(&bytes[..at[0]])?,
+        number(&bytes[at[0] + 1..at[1]])?,
+        number(&bytes[at[1] + 1..])?,
+    ])
+}
+
 /// Days from 1970-01-01 of a date, which is in `order` if it does not start with its year.
 pub(crate) fn day(text: &str, order: DateOrder) -> Result<i64, Flaw> {
-    let day = Moment::parse(text).and_then(|moment| moment.date?.resolve(order));
+    let as_logged = triple(text, [4, 7], b"-/").and_then(|[y, m, d]| day_number(y, m, d));
+    let day = as_logged.or_else(|| Moment::parse(text)?.date?.resolve(order));
     day.ok_or_else(|| format!("expected a date, found {}", quoted(text)).into())
 }
 
 /// Milliseconds from midnight of a time of day.
 pub(crate) fn clock_ms(text: &str) -> Result<i64, Flaw> {
+    if let Some([hour @ ..24, minute @ ..60, second @ ..60]) = triple(text, [2, 5], b":") {
+        return Ok(i64::from((hour * 60 + minute) * 60 + second) * 1000);
+    }
     let clock_ms = Moment::parse(text).filter(|_| text.contains(':')).and_then(|at| at.clock_ms);
     clock_ms.ok_or_else(|| format!("expected a time of day, found {}", quoted(text)).into())
 }

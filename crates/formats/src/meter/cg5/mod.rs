@@ -295,7 +295,9 @@ pub(super) fn station_name(field: &str) -> Result<String, Flaw> {
     if field.starts_with(char::is_alphabetic) && plain(field).is_none() {
         return Ok(field.to_owned());
     }
-    let value = plain(&field.replace(',', ".")).filter(|&value| NUMBER.allows(value));
+    let value = plain(field)
+        .or_else(|| plain(&field.replace(',', ".")))
+        .filter(|&value| NUMBER.allows(value));
     let value =
         value.ok_or_else(|| format!("expected a station's number, found {}", quoted(field)))?;
     let is_stored = (f64::from(value as f32) - value).abs() < 1e-7;
