@@ -35,6 +35,14 @@ tables! {
         change_tests: Vec<ChangeTest>,
         /// Steady rates of change.
         rates: Vec<Rate>,
+        /// The mean change, water and mass of each of the project's `areas`.
+        areas: Vec<Area>,
+        /// The differences that `between` asks for.
+        differences: Vec<Difference>,
+        /// The smooth field of each pair of campaigns that has one.
+        fields: Vec<Field>,
+        /// Those fields on a grid, row by row from the north, without the cells far from any station.
+        field_grid: Vec<FieldCell>,
         /// The stations declared stable, tested; or a proposed set.
         stable_stations: Vec<StableStation>,
         /// Whether a meter's estimated properties moved between campaigns.
@@ -95,6 +103,8 @@ rows! {
         verdict: Option<Name>,
         /// The reason, in a sentence.
         verdict_reason: Option<Name>,
+        /// The gradient by which changes are corrected for uplift; null if the project has no heights.
+        uplift_gradient_ugal_per_cm: Maybe,
     }
 
     /// A row of `stations`.
@@ -399,6 +409,98 @@ rows! {
         p_value: Maybe,
         /// The smallest change that would be seen with 80% power.
         mdc_ugal: Maybe,
+        /// How far the station rose, relative to the datum; null without a height.
+        uplift_m: Maybe,
+        /// The change less what the uplift explains. Where the project has heights, the tests and the columns below are of this one.
+        corrected_ugal: Maybe,
+        /// Its standard deviation.
+        corrected_sd_ugal: Maybe,
+        /// The depth of a wide layer of water that would give the change.
+        water_m: Maybe,
+        /// Its standard deviation.
+        water_sd_m: Maybe,
+        /// The smooth field at the station, plus its own part if the change is `local`.
+        smooth_ugal: Maybe,
+        /// Its standard deviation.
+        smooth_sd_ugal: Maybe,
+        /// Whether the field cannot explain the change, which is then the station's own.
+        local: Option<bool>,
+    }
+
+    /// A row of `areas`.
+    Area {
+        /// The area.
+        area: Name,
+        /// The earlier campaign.
+        from: Name,
+        /// The later one.
+        to: Name,
+        /// The mean change, corrected for uplift where the project has heights.
+        mean_ugal: Maybe,
+        /// Its standard deviation.
+        sd_ugal: Maybe,
+        /// The depth of a wide layer of water that would give it.
+        water_m: Maybe,
+        /// The mass that the change within the polygon shows; null for a list of stations.
+        mass_kg: Maybe,
+        /// Its standard deviation.
+        mass_sd_kg: Maybe,
+        /// The standard deviation of `water_m`.
+        water_sd_m: Maybe,
+        /// The stations behind the mean.
+        stations: usize,
+        /// The size of the polygon.
+        area_km2: Maybe,
+    }
+
+    /// A row of `differences`.
+    Difference {
+        /// The first station.
+        from: Name,
+        /// The second.
+        to: Name,
+        /// The campaign.
+        campaign: Option<Name>,
+        /// `to` minus `from`.
+        dg_mgal: Maybe,
+        /// Its standard deviation.
+        sd_ugal: Maybe,
+    }
+
+    /// A row of `fields`.
+    Field {
+        /// The earlier campaign.
+        from: Name,
+        /// The later one.
+        to: Name,
+        /// The size of the signal, which is also the field's sd where nothing is known of it.
+        signal_ugal: Maybe,
+        /// The distance over which the signal's correlation falls to about a half.
+        length_km: Maybe,
+        /// The stations behind it, or the groups of them in a large network.
+        points: usize,
+        /// The stations whose change is `local`.
+        local: usize,
+        /// The side of a cell of its grid, in both latitude and longitude; null without a grid.
+        cell_deg: Maybe,
+    }
+
+    /// A row of `field_grid`.
+    FieldCell {
+        /// The earlier campaign.
+        from: Name,
+        /// The later one.
+        to: Name,
+        /// The middle of the cell, north positive.
+        lat_deg: Maybe,
+        /// East positive, and beyond 180° where the grid crosses that line.
+        lon_deg: Maybe,
+        /// The field.
+        smooth_ugal: Maybe,
+        /// Its standard deviation.
+        smooth_sd_ugal: Maybe,
+        /// The share of the signal's variance that the stations settle here: 0 far from them, and up to 1.
+        known: Maybe,
     }
 
     /// A row of `change_tests`.
@@ -435,6 +537,12 @@ rows! {
         p_value: Maybe,
         /// The smallest rate that would be seen with 80% power.
         mdc_ugal_per_year: Maybe,
+        /// How fast the station rose, relative to the datum; null without heights.
+        uplift_m_per_year: Maybe,
+        /// The rate less what the uplift explains. Where the project has heights, the tests are of this one.
+        corrected_ugal_per_year: Maybe,
+        /// Its standard deviation.
+        corrected_sd_ugal_per_year: Maybe,
     }
 
     /// A row of `stable_stations`.

@@ -1,4 +1,4 @@
-//! The files of `adjust --save-design`.
+//! The files of `adjust --save-design` and `--save-covariance`.
 
 use microgal_survey::{Maybe, Name, Time};
 
@@ -78,4 +78,14 @@ rows! {
         /// Its line.
         line: Option<u32>,
     }
+}
+
+/// The covariance of an adjustment's station values.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Covariance {
+    /// A name for each row of `stations`: the station, and its campaign if there are several.
+    pub names: Vec<String>,
+    /// The square of numbers in µGal², row by row.
+    pub ugal2: Vec<f64>,
 }

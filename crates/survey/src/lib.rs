@@ -25,8 +25,8 @@ pub use network::{
     PressureSource, ReducedTie, Run, Station,
 };
 pub use records::{
-    CalibrationRow, CalibrationTable, ColumnUse, Control, FileClock, Logged, OceanLoading,
-    Position, Reading, ScaleCorrection, Site, Stamp, TidePoint, TideSeries, Tie,
+    CalibrationRow, CalibrationTable, ColumnUse, Control, FileClock, Height, Logged, OceanLoading,
+    Outline, Position, Reading, ScaleCorrection, Site, Stamp, TidePoint, TideSeries, Tie,
 };
 pub use settings::Settings;
 pub use survey::{SourceFile, Survey};

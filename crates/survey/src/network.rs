@@ -256,6 +256,10 @@ pub struct ControlValue {
     pub g_mgal: f64,
     /// Its standard deviation; zero holds the value fixed.
     pub sd_ugal: f64,
+    /// The part of that which all values of its absolute meter share.
+    pub shared_sd_ugal: f64,
+    /// The number of that meter, from 0.
+    pub absolute_meter: usize,
 }
 
 /// A reading or tie that was left out.

@@ -175,6 +175,8 @@ pub struct Control {
     pub gradient_ugal_per_cm: Maybe,
     /// The height at which it was measured, if its source moved it to `height_m` by that gradient.
     pub measured_height_m: Maybe,
+    /// The part of `sd_ugal` that all values of `meter` share.
+    pub shared_sd_ugal: Maybe,
 }
 
 /// What a station list says about one station.
@@ -197,6 +199,36 @@ pub struct Site {
     pub stable: bool,
     /// Whether this is a by-product of a control file, which a station list outranks.
     pub incidental: bool,
+    /// The campaign, where the list is that of one.
+    pub campaign: Option<CampaignId>,
+    /// The standard deviation of its elevation.
+    pub elevation_sd_m: Maybe,
+}
+
+/// A station's height in a campaign, or its uplift from one campaign to another.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Height {
+    /// Its file and line.
+    pub origin: Origin,
+    /// The station.
+    pub station: StationId,
+    /// The name of the campaign, or the names of two as the file has them.
+    pub period: Name,
+    /// The height from any one origin, or the uplift.
+    pub uplift_m: f64,
+    /// Its standard deviation.
+    pub sd_m: Maybe,
+}
+
+/// The polygons of a GeoJSON file.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Outline {
+    /// The file.
+    pub file: FileId,
+    /// Each polygon's outer ring, and then its holes.
+    pub polygons: Vec<Vec<Vec<Position>>>,
 }
 
 /// One interval of a maker's table: `mGal = value + (reading − counter) · factor`.

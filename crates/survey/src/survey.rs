@@ -4,9 +4,9 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::{
-    CalibrationTable, CampaignId, ColumnUse, Control, Diagnostic, FileClock, Id, Label, MeterId,
-    Name, Names, OceanLoading, Origin, Reading, ScaleCorrection, Site, StationId, TidePoint,
-    TideSeries, Tie, Warning,
+    CalibrationTable, CampaignId, ColumnUse, Control, Diagnostic, FileClock, Height, Id, Label,
+    MeterId, Name, Names, OceanLoading, Origin, Outline, Reading, ScaleCorrection, Site, StationId,
+    TidePoint, TideSeries, Tie, Warning,
 };
 
 /// An input file.
@@ -86,6 +86,10 @@ pub struct Survey {
     pub tide_series: Vec<TideSeries>,
     /// Times and places at which the tide is wanted.
     pub tide_points: Vec<TidePoint>,
+    /// Heights of stations by campaign.
+    pub heights: Vec<Height>,
+    /// The outlines of areas.
+    pub outlines: Vec<Outline>,
     /// The offsets of the clocks behind the readings, where they are known.
     pub clocks: Vec<FileClock>,
     /// How the columns of each file were taken.

@@ -21,6 +21,7 @@ pub use reduce::{
 pub use repairs::{DeclaredTare, Exclude, Span};
 
 use crate::Zone;
+use crate::units::NORMAL_GRADIENT_UGAL_PER_CM;
 
 /// The order of day and month in a date such as 03/04/2021.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
@@ -94,6 +95,26 @@ impl JsonSchema for ColumnChoice {
     }
 }
 
+/// A single word or file stands for a list of one.
+fn names_schema() -> Schema {
+    json_schema!({ "type": ["array", "string"], "items": { "type": "string" } })
+}
+
+fn pairs_schema(_: &mut SchemaGenerator) -> Schema {
+    json_schema!({ "type": ["array", "string"], "items": names_schema() })
+}
+
+fn areas_schema(_: &mut SchemaGenerator) -> Schema {
+    json_schema!({ "type": "object", "additionalProperties": names_schema() })
+}
+
+/// The file of polygons that an entry of `areas` names, unless it lists stations.
+#[doc(hidden)]
+pub fn outline_file(area: &[String]) -> Option<&str> {
+    let [only] = area else { return None };
+    [".geojson", ".json"].iter().any(|end| only.to_lowercase().ends_with(end)).then_some(only)
+}
+
 /// Every setting, with the defaults filled in.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
@@ -139,6 +160,21 @@ pub struct Settings {
     pub tares: Vec<DeclaredTare>,
     /// Campaigns by date, for readings that name none.
     pub campaigns: BTreeMap<String, Span>,
+    /// The pairs of campaigns to compare, or "all"; by default, each with the next and with the first.
+    #[schemars(schema_with = "pairs_schema")]
+    pub pairs: Vec<Vec<String>>,
+    /// Pairs of stations whose difference is wanted, whether or not a leg joins them.
+    pub between: Vec<Vec<String>>,
+    /// Areas whose mean change is wanted, each a list of stations or a GeoJSON file of polygons.
+    #[schemars(schema_with = "areas_schema")]
+    pub areas: BTreeMap<String, Vec<String>>,
+    /// The change of gravity with uplift.
+    #[schemars(range(min = -20, max = 20))]
+    pub uplift_gradient_ugal_per_cm: f64,
+    /// The standard deviation of a height, where its file gives none.
+    pub uplift_sd_m: Option<f64>,
+    /// Whether to estimate the smooth field of change.
+    pub field: bool,
     /// The reductions.
     pub reduce: ReduceSettings,
     /// The adjustment.
@@ -169,6 +205,12 @@ impl Default for Settings {
             exclude: Vec::new(),
             tares: Vec::new(),
             campaigns: BTreeMap::new(),
+            pairs: Vec::new(),
+            between: Vec::new(),
+            areas: BTreeMap::new(),
+            uplift_gradient_ugal_per_cm: NORMAL_GRADIENT_UGAL_PER_CM,
+            uplift_sd_m: None,
+            field: true,
             reduce: ReduceSettings::default(),
             model: ModelSettings::default(),
             meter: BTreeMap::new(),

@@ -156,6 +156,9 @@ pub struct ModelSettings {
     /// The longest pause between a table's rows of one set-up, or 0 to keep all apart; 900 by default.
     #[schemars(range(min = 0))]
     pub set_up_pause_s: Option<f64>,
+    /// The most of an absolute report's `System Type` error that its meter's values share; 0 in edition 1.
+    #[schemars(range(min = 0))]
+    pub max_shared_sd_ugal: Option<f64>,
 }
 
 impl ModelSettings {
@@ -174,6 +177,7 @@ impl ModelSettings {
             variance_prior: switch(self.variance_prior),
             cover_rival_faults: switch(self.cover_rival_faults),
             set_up_pause_s: self.set_up_pause_s.or(Some(900.0)),
+            max_shared_sd_ugal: self.max_shared_sd_ugal.or((!later).then_some(0.0)),
             ..self.clone()
         }
     }
