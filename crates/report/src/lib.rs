@@ -11,6 +11,8 @@ mod terminal;
 mod view;
 
 pub use data::{write_csv, write_json};
-pub use folder::{result_files, write_design, write_file, write_files, write_folder};
+pub use folder::{
+    result_files, write_covariance, write_design, write_file, write_files, write_folder,
+};
 pub use page::html;
 pub use terminal::summary;

@@ -27,6 +27,35 @@ pub fn write_csv(table: &dyn Table, out: &mut dyn Write) -> io::Result<()> {
     out.flush()
 }
 
+/// Writes a row of names, and under it `numbers` in rows as long, one row at a time.
+pub(crate) fn write_square(
+    names: &[String],
+    numbers: &[f64],
+    out: &mut dyn Write,
+) -> io::Result<()> {
+    let mut line = Vec::new();
+    let mut end_line = |line: &mut Vec<u8>| {
+        line.pop();
+        line.push(b'\n');
+        out.write_all(line).map(|()| line.clear())
+    };
+    for name in names {
+        push_text(name, &mut line);
+        line.push(b',');
+    }
+    end_line(&mut line)?;
+    for row in numbers.chunks(names.len().max(1)) {
+        for &number in row {
+            if number.is_finite() {
+                push_bare(Cell::Number(number), &mut line);
+            }
+            line.push(b',');
+        }
+        end_line(&mut line)?;
+    }
+    Ok(())
+}
+
 fn push_text(text: &str, out: &mut Vec<u8>) {
     // Semicolons, tabs and `#` are quoted for readers that guess the separator or skip comments.
     let quoted = text.bytes().any(|byte| matches!(byte, b',' | b'"' | b';' | b'#' | ..b' '))

@@ -6,4 +6,5 @@ mod json;
 mod rows;
 
 pub use csv::write_csv;
+pub(crate) use csv::write_square;
 pub use json::write_json;

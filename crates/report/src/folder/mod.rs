@@ -12,14 +12,14 @@ mod tests;
 mod writer;
 
 use std::fs;
-use std::io::{self, Write};
+use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
-use microgal_results::design::DesignFiles;
+use microgal_results::design::{Covariance, DesignFiles};
 use microgal_results::{Document, NamedTable, Tables};
 use microgal_survey::{Diagnostic, Error, Result};
 
-use crate::data::geojson;
+use crate::data::{geojson, write_square};
 use crate::page::Page;
 use crate::view::places::Places;
 use crate::{write_csv, write_json};
@@ -99,6 +99,25 @@ pub fn write_files(dir: &Path, files: &[(&str, &[u8])]) -> Result<()> {
 
 /// Writes one file whole or not at all, replacing any that is there unless it is among `inputs`.
 pub fn write_file(path: &Path, bytes: &[u8], inputs: &[PathBuf]) -> Result<()> {
+    stream_file(path, inputs, |out| out.write_all(bytes))
+}
+
+/// Writes a covariance as CSV, under the rules of [`write_file`]: a row of names, then the square
+/// of numbers. Names stay text, as in [`write_csv`].
+pub fn write_covariance(covariance: &Covariance, path: &Path, inputs: &[PathBuf]) -> Result<()> {
+    let Covariance { names, ugal2, .. } = covariance;
+    if names.len().checked_pow(2) != Some(ugal2.len()) {
+        return Err(flaw(path, "the covariance does not have a row and a column for each name"));
+    }
+    stream_file(path, inputs, |out| write_square(names, ugal2, out))
+}
+
+/// Like [`write_file`], for contents that are made while they are written.
+fn stream_file(
+    path: &Path,
+    inputs: &[PathBuf],
+    contents: impl Fn(&mut dyn Write) -> io::Result<()>,
+) -> Result<()> {
     let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
     if canonical(inputs).contains(&target) {
         return Err(flaw(path, "this is an input, and inputs are never overwritten"));
@@ -113,10 +132,9 @@ pub fn write_file(path: &Path, bytes: &[u8], inputs: &[PathBuf]) -> Result<()> {
             .prefix(".microgal-")
             .tempdir_in(parent.unwrap_or(Path::new(".")))?;
         let staged = staging.path().join("file");
-        let mut file = fs::File::create_new(&staged)?;
-        file.write_all(bytes)?;
-        file.sync_data()?;
-        drop(file);
+        let mut out = BufWriter::new(fs::File::create_new(&staged)?);
+        contents(&mut out)?;
+        out.into_inner()?.sync_data()?;
         fs::rename(staged, &target)
     };
     write().map_err(|cause| cannot_write(path, &cause))

@@ -1,9 +1,10 @@
 //! JSON and CSV, read back by other code than wrote them.
 
-use std::io;
+use std::{fs, io};
 
-use microgal_report::{write_csv, write_json};
+use microgal_report::{write_covariance, write_csv, write_json};
 use microgal_results::Document;
+use microgal_results::design::Covariance;
 
 use crate::samples::{AWKWARD, awkward, document, network};
 
@@ -44,4 +45,20 @@ fn a_writer_that_fails_midway_ends_the_writing() {
     let mut room = vec![0; 500_000];
     let error = write_json(&document(network(20_000, 1)), &mut &mut room[..]).unwrap_err();
     assert_eq!(error.kind(), io::ErrorKind::WriteZero);
+}
+
+#[test]
+fn a_covariance_is_a_square_under_its_names_and_never_replaces_an_input() {
+    let dir = tempfile::tempdir().unwrap();
+    let (path, mut covariance) = (dir.path().join("q.csv"), Covariance::default());
+    covariance.names = vec!["=A".into(), "B, 2016".into()];
+    covariance.ugal2 = vec![4.0, -0.1, -0.1, 9.5];
+    write_covariance(&covariance, &path, &[]).unwrap();
+
+    covariance.ugal2[0] = 5.0;
+    let error = write_covariance(&covariance, &path, std::slice::from_ref(&path)).unwrap_err();
+    assert!(error.to_string().contains("this is an input"));
+    covariance.ugal2.pop();
+    assert!(write_covariance(&covariance, &path, &[]).is_err());
+    assert_eq!(fs::read_to_string(&path).unwrap(), "'=A,\"B, 2016\"\n4.0,-0.1\n-0.1,9.5\n");
 }
