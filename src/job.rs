@@ -3,7 +3,7 @@
 use std::fmt;
 use std::path::{Path, PathBuf};
 
-use microgal_analysis as analysis;
+use microgal_analysis::{self as analysis, Kept};
 use microgal_formats::{Role, Source};
 use microgal_survey::{Diagnostic, Error, Level, Result, Settings, Survey};
 use serde_json::{Value, json};
@@ -107,7 +107,7 @@ type Progress = Box<dyn Fn(&str) + Send + Sync>;
 pub struct Job {
     given: Given,
     progress: Option<Progress>,
-    keeps_design: bool,
+    kept: Kept,
 }
 
 impl Job {
@@ -150,8 +150,15 @@ impl Job {
     }
 
     /// Makes `adjust` keep its equations, for [`Outcome::save_design`].
-    pub fn keep_design(self) -> Self {
-        Self { keeps_design: true, ..self }
+    pub fn keep_design(mut self) -> Self {
+        self.kept.design = Some(Default::default());
+        self
+    }
+
+    /// Makes `adjust` keep the covariance of its stations, for [`Outcome::covariance`].
+    pub fn keep_covariance(mut self) -> Self {
+        self.kept.covariance = Some(Default::default());
+        self
     }
 
     /// Adjusts the network: the same as `run(Command::Adjust)`.
@@ -163,7 +170,7 @@ impl Job {
     pub fn run(self, command: Command) -> Result<Outcome> {
         let progress = self.progress.unwrap_or_else(|| Box::new(|_| {}));
         progress("reading");
-        self.given.prepare(command, None)?.run(command, self.keeps_design, &progress)
+        self.given.prepare(command, None)?.run(command, self.kept, &progress)
     }
 
     /// Reads the inputs and stops, for callers who reduce and adjust by themselves.
@@ -233,7 +240,7 @@ impl Prepared {
     pub(crate) fn run(
         mut self,
         command: Command,
-        keeps_design: bool,
+        kept: Kept,
         progress: &(dyn Fn(&str) + Sync),
     ) -> Result<Outcome> {
         let mut survey = self.read(command).map_err(|error| self.places.locate(error))?;
@@ -246,11 +253,9 @@ impl Prepared {
         let choices = ways_out(&survey);
         let only_ties = survey.readings.is_empty() && !survey.ties.is_empty();
         progress("computing");
-        let mut design = (keeps_design && command == Command::Adjust).then(Default::default);
+        let mut kept = if command == Command::Adjust { kept } else { Kept::default() };
         let document = match command {
-            Command::Adjust => {
-                analysis::adjust_keeping(survey, settings, design.as_mut(), progress)
-            }
+            Command::Adjust => analysis::adjust_keeping(survey, settings, &mut kept, progress),
             Command::Read => analysis::read(&survey, settings),
             Command::Runs => analysis::runs(&survey, settings, &project.runs),
             Command::Gradient => analysis::gradient(&survey, settings, &project.gradient),
@@ -268,7 +273,7 @@ impl Prepared {
         document.warnings.splice(..0, unused);
         document.settings = project.record(command);
         document.inputs = inputs;
-        Ok(Outcome::new(document, self.places.paths()).with_design(design))
+        Ok(Outcome::new(document, self.places.paths()).keeping(kept))
     }
 }
 

@@ -4,8 +4,9 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::{fmt, fs};
 
+use microgal_analysis::Kept;
 use microgal_report as report;
-use microgal_results::design::DesignFiles;
+use microgal_results::design::Covariance;
 use microgal_results::{Document, SCHEMA, Table, Tables, adjust::Adjustment};
 use microgal_survey::{Diagnostic, Error, Result, Warning};
 use serde::Serialize;
@@ -18,16 +19,20 @@ pub struct Outcome {
     document: Document,
     /// The files that it came from, which saving it never overwrites.
     inputs: Vec<PathBuf>,
-    design: Option<DesignFiles>,
+    kept: Kept,
 }
 
 impl Outcome {
     pub(crate) fn new(document: Document, inputs: Vec<PathBuf>) -> Self {
-        Self { document, inputs: inputs.iter().map(|path| absolute(path)).collect(), design: None }
+        Self {
+            document,
+            inputs: inputs.iter().map(|path| absolute(path)).collect(),
+            kept: Kept::default(),
+        }
     }
 
-    pub(crate) fn with_design(self, design: Option<DesignFiles>) -> Self {
-        Self { design, ..self }
+    pub(crate) fn keeping(self, kept: Kept) -> Self {
+        Self { kept, ..self }
     }
 
     /// Loads a stored result: a JSON file, or a folder that [`save`](Self::save) wrote.
@@ -98,10 +103,23 @@ impl Outcome {
     pub fn save_design(&self, folder: impl AsRef<Path>) -> Result<()> {
         let absent = || Error::new("this result has no design; adjust with `Job::keep_design`");
         report::write_design(
-            self.design.as_ref().ok_or_else(absent)?,
+            self.kept.design.as_ref().ok_or_else(absent)?,
             folder.as_ref(),
             &self.inputs,
         )
+    }
+
+    /// The covariance of an adjustment's stations, if the job asked for it by
+    /// [`Job::keep_covariance`](crate::Job::keep_covariance).
+    pub fn covariance(&self) -> Option<&Covariance> {
+        self.kept.covariance.as_ref()
+    }
+
+    /// Writes that covariance as CSV: a header row, and then a square of numbers in µGal².
+    pub fn save_covariance(&self, file: impl AsRef<Path>) -> Result<()> {
+        let absent =
+            || Error::new("this result has no covariance; adjust with `Job::keep_covariance`");
+        report::write_covariance(self.covariance().ok_or_else(absent)?, file.as_ref(), &self.inputs)
     }
 }
 

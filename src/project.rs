@@ -29,6 +29,9 @@ pub(crate) struct Project {
     /// Files with known values of gravity.
     #[schemars(with = "Entries")]
     pub(crate) control: Vec<Entry>,
+    /// Tables of the stations' heights by campaign, to correct changes for uplift.
+    #[schemars(with = "Entries")]
+    pub(crate) heights: Vec<Entry>,
     #[serde(flatten)]
     pub(crate) settings: Settings,
     /// The options of `runs`.
@@ -142,8 +145,12 @@ impl Project {
             }
         };
         record.extend(command.section().map(|section| (section.to_owned(), own)));
-        let lists =
-            [("readings", &self.readings), ("ties", &self.ties), ("control", &self.control)];
+        let lists = [
+            ("readings", &self.readings),
+            ("ties", &self.ties),
+            ("control", &self.control),
+            ("heights", &self.heights),
+        ];
         for (key, entries) in lists.into_iter().filter(|(_, entries)| !entries.is_empty()) {
             record.insert(key.to_owned(), json!(entries));
         }

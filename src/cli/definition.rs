@@ -96,7 +96,9 @@ fn arguments(name: &str) -> Vec<Arg> {
         let ties = option("save-ties", "FILE", "Write the increments as a ties table for adjust");
         let design =
             option("save-design", "DIR", "Write the design matrix, its rows and its columns");
-        let own = [(Command::Runs, ties), (Command::Adjust, design)].into_iter();
+        let covariance = option("save-covariance", "FILE", "Write the stations' covariance as CSV");
+        let own = [(Command::Runs, ties), (Command::Adjust, design), (Command::Adjust, covariance)]
+            .into_iter();
         let own = own.filter_map(|(owner, flag)| (owner == command).then_some(flag)).collect();
         let flags = project_flags(command, |section, key| obeys(command, section, key));
         return [vec![inputs], outputs(), own, flags].concat();

@@ -72,6 +72,8 @@ fn compute(job: Job, command: Option<Command>, matches: &ArgMatches) -> Result<u
     let job = job.on_progress(progress.reporter());
     let design = path(matches, "save-design");
     let job = if design.is_some() { job.keep_design() } else { job };
+    let covariance = path(matches, "save-covariance");
+    let job = if covariance.is_some() { job.keep_covariance() } else { job };
     let outcome = match command {
         Some(command) => job.run(command)?,
         None => job.diff()?,
@@ -86,6 +88,9 @@ fn compute(job: Job, command: Option<Command>, matches: &ArgMatches) -> Result<u
     }
     if let Some(folder) = design {
         outcome.save_design(folder)?;
+    }
+    if let Some(file) = covariance {
+        outcome.save_covariance(file)?;
     }
     drop(progress);
 

@@ -47,7 +47,7 @@ pub(crate) fn write(given: Given, out: &Path) -> Result<Written> {
         );
         warnings.push(Warning::new("init-unused-file", message));
     }
-    if let Err(error) = prepared.run(Command::Adjust, false, &|_| {}) {
+    if let Err(error) = prepared.run(Command::Adjust, Default::default(), &|_| {}) {
         let message = format!("the project does not adjust yet:\n{error}");
         warnings.push(Warning::new("init-incomplete", message));
     }

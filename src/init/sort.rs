@@ -103,6 +103,7 @@ fn enter(
         Role::Ties => &mut project.ties,
         Role::Control => &mut project.control,
         Role::Stations => &mut project.stations,
+        Role::Heights => &mut project.heights,
         _ if source.role != Role::Any => return true,
         Role::OceanLoading => return claim(&mut settings.reduce.ocean_loading, name),
         Role::TideSeries => return claim(&mut settings.reduce.tide_file, name),
@@ -114,7 +115,7 @@ fn enter(
             let served = served(survey.scale_corrections.iter().map(|row| &row.meter), meters);
             return claim_for(settings, served, |meter| &mut meter.scale_corrections, name);
         }
-        Role::Any | Role::TidePoints | Role::Chamber => return false,
+        Role::Any | Role::TidePoints | Role::Chamber | Role::Outline => return false,
     };
     if !list.iter().any(|entry| Labelled::from(entry.clone()).path == *name) {
         list.push(Entry::Path(name.clone()));

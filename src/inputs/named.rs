@@ -4,7 +4,7 @@ use std::mem;
 use std::path::Path;
 
 use microgal_formats::{Role, Source};
-use microgal_survey::settings::MeterSettings;
+use microgal_survey::settings::{MeterSettings, outline_file};
 use microgal_survey::{Error, Result};
 
 use super::library::Library;
@@ -26,6 +26,7 @@ pub(super) fn open_all(
     opener.list("ties", &mut project.ties, Role::Ties);
     opener.list("stations", &mut project.stations, Role::Stations);
     opener.list("control", &mut project.control, Role::Control);
+    opener.list("heights", &mut project.heights, Role::Heights);
 
     let settings = &mut project.settings;
     let reduce = &mut settings.reduce;
@@ -33,6 +34,11 @@ pub(super) fn open_all(
     opener.single(&["reduce", "ocean_loading"], &mut reduce.ocean_loading, Role::OceanLoading);
     for (name, meter) in &mut settings.meter {
         opener.meter(&["meter", name], meter);
+    }
+    for (name, area) in &mut settings.areas {
+        let mut file = outline_file(area).map(str::to_owned);
+        opener.single(&["areas", name], &mut file, Role::Outline);
+        area.splice(..usize::from(file.is_some()), file);
     }
     for (index, exclusion) in settings.exclude.iter_mut().enumerate() {
         if let Some(file) = &mut exclusion.file {

@@ -37,6 +37,12 @@ pub(crate) fn spell_out(key: &str, value_type: &ValueType, value: Value) -> Valu
             let mut room = MOST_LINES;
             items.into_iter().flat_map(|item| lines_of(item, &mut room)).collect()
         }
+        // On the command line, the names of several pairs follow each other.
+        ("pairs" | "between", ValueType::List(pair), Value::Array(names))
+            if matches!(**pair, ValueType::List(_)) && names.iter().all(|it| !it.is_array()) =>
+        {
+            names.chunks(2).collect()
+        }
         ("lines", ValueType::List(_), one) => spell_out(key, value_type, json!([one])),
         (_, _, value) => value,
     }

@@ -12,7 +12,7 @@ mod read;
 mod runs;
 mod tide;
 
-pub use adjust::{adjust, adjust_keeping};
+pub use adjust::{Kept, adjust, adjust_keeping};
 pub use check::{CheckOptions, check};
 pub use compare_meters::compare_meters;
 pub use diff::{DiffOptions, diff};

@@ -19,7 +19,8 @@ pub(crate) struct Fixed {
 }
 
 /// Formats that show before any table's header is looked for; first those with a banner.
-const DISTINCT: [&Fixed; 12] = [
+const DISTINCT: [&Fixed; 13] = [
+    &list::geojson::FORMAT,
     &list::tsf::FORMAT,
     &list::absolute_report::FORMAT,
     &list::blq::FORMAT,

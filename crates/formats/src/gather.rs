@@ -226,7 +226,8 @@ impl Gathering {
         let labels = [source.meter.clone(), source.campaign.clone()];
         let identity = (hash, role, labels, [source.sheets.clone(), source.surveys.clone()]);
         // A meter's keys find its tables by the names of their files.
-        let is_looked_up = matches!(role, Role::CalibrationTable | Role::ScaleCorrections);
+        let is_looked_up =
+            matches!(role, Role::CalibrationTable | Role::ScaleCorrections | Role::Outline);
         let message = match self.seen.get(&identity) {
             Some(first) if *first == source.name => format!("{first} is given twice"),
             Some(first) if !is_looked_up => format!("{} is a copy of {first}", source.name),
@@ -309,6 +310,8 @@ fn records(survey: &Survey) -> usize {
         + survey.ocean_loading.len()
         + survey.tide_series.len()
         + survey.tide_points.len()
+        + survey.heights.len()
+        + survey.outlines.len()
 }
 
 /// Meters whose names differ only in letter case, spaces and punctuation.

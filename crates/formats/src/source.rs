@@ -37,6 +37,10 @@ pub enum Role {
     TidePoints,
     /// Readings in a pressure chamber, which need no station.
     Chamber,
+    /// Heights of stations, campaign by campaign.
+    Heights,
+    /// The polygons of an area.
+    Outline,
 }
 
 impl Role {
@@ -54,6 +58,8 @@ impl Role {
             Self::TideSeries => "a tide series",
             Self::TidePoints => "times and places for the tide",
             Self::Chamber => "chamber readings",
+            Self::Heights => "heights",
+            Self::Outline => "polygons in GeoJSON",
         }
     }
 
@@ -68,6 +74,8 @@ impl Role {
             Self::ScaleCorrections => "meter.NAME.scale_corrections",
             Self::OceanLoading => "reduce.ocean_loading",
             Self::TideSeries => "reduce.tide_file",
+            Self::Heights => "heights",
+            Self::Outline => "areas",
             Self::Any | Self::TidePoints | Self::Chamber => "",
         };
         let remedy = if key.is_empty() { String::new() } else { format!(", which `{key}` takes") };

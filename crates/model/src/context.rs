@@ -88,6 +88,13 @@ impl<'a> Context<'a> {
         })
     }
 
+    /// The absolute meters whose values share an error.
+    pub(crate) fn absolute_meters(&self) -> impl Iterator<Item = usize> + use<> {
+        let sharing = self.control.iter().filter(|(value, _)| value.shared_sd_ugal > 0.0);
+        std::collections::BTreeSet::from_iter(sharing.map(|(value, _)| value.absolute_meter))
+            .into_iter()
+    }
+
     /// Per campaign, the value of gravity that a change of the network's scale leaves as it is: the
     /// mean of its control values, or zero where the datum is a mean of stations.
     pub(crate) fn pivots_mgal(&self) -> Vec<f64> {

@@ -11,9 +11,11 @@ pub struct Estimate {
 }
 
 impl Estimate {
-    pub(crate) const NONE: Self = Self { value: f64::NAN, sd: f64::NAN };
+    #[doc(hidden)]
+    pub const NONE: Self = Self { value: f64::NAN, sd: f64::NAN };
 
-    pub(crate) fn new(value: f64, variance: f64) -> Self {
+    #[doc(hidden)]
+    pub fn new(value: f64, variance: f64) -> Self {
         Self { value, sd: if variance < 0.0 { 0.0 } else { variance.sqrt() } }
     }
 

@@ -38,6 +38,7 @@ pub use estimate::Estimate;
 pub use fault::{Fault, Rivals, Suspect};
 pub use fit::adjusted::{Fit, StationValue};
 pub use fit::differences::ControlFit;
+pub use fit::joint::Joint;
 pub use fit::meters::{MeterFit, ParameterFit};
 pub use fit::observations::{Leg, ObservationFit, Record, RunFit};
 pub use fit::scale_test::ScaleTest;

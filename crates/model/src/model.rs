@@ -76,7 +76,7 @@ impl<'a> Model<'a> {
     }
 
     /// The unknowns that separate campaigns share: gravity at control stations that are neither
-    /// held nor given per campaign, and scales that are linked. It is `None` if they are so many
+    /// held nor given per campaign, absolute meters' biases, and scales that are linked. It is `None` if they are so many
     /// that the solver is better asked for the covariances between campaigns.
     pub(crate) fn shared_by_campaigns(&self, change: Change) -> Option<Vec<Unknown>> {
         let Context { places, control, common, .. } = &self.context;
@@ -87,6 +87,7 @@ impl<'a> Model<'a> {
         let stations = places.by_station().zip(linking).filter(|it| it.1 && it.0.len() > 1);
         let mut shared: Vec<_> = stations.map(|(own, _)| Unknown::Gravity(own.start)).collect();
         shared.extend(self.calibration.mean_scales.linked.iter().map(|&at| Unknown::Scale(at)));
+        shared.extend(self.context.absolute_meters().map(Unknown::AbsoluteBias));
         shared.retain(|_| change == Change::Campaign);
         (shared.len() * places.len() <= MAX_CAMPAIGN_COVARIANCES).then_some(shared)
     }

@@ -42,6 +42,7 @@ pub(crate) fn reduce(job: Job, network: &mut Network) -> Result<()> {
     let timely =
         placed.iter().filter(|it| !matches!(it.2, Placement::Distant | Placement::Nowhere));
     let timely: BTreeSet<StationId> = timely.map(|it| it.1).collect();
+    let meters = Vec::from_iter(BTreeSet::from_iter(placed.iter().map(|it| &it.0.meter)));
     let (mut distant, mut unplaced, mut undated) = (Vec::new(), Vec::new(), Vec::new());
     for (control, station, placement) in placed {
         let name = format!(
@@ -70,7 +71,18 @@ pub(crate) fn reduce(job: Job, network: &mut Network) -> Result<()> {
         let (g_mgal, height_m) = as_measured(control);
         let g_mgal = g_mgal - gradient * 100.0 * height_m / UGAL_PER_MGAL;
         let Control { origin, sd_ugal, .. } = *control;
-        network.control.push(record!(ControlValue { origin, station, campaign, g_mgal, sd_ugal }));
+        let shared_sd_ugal = control.shared_sd_ugal.or(0.0);
+        let absolute_meter = meters.partition_point(|meter| *meter < &control.meter);
+        let value = record!(ControlValue {
+            origin,
+            station,
+            campaign,
+            g_mgal,
+            sd_ugal,
+            shared_sd_ugal,
+            absolute_meter
+        });
+        network.control.push(value);
     }
 
     unvisited.sort_by(|a, b| natural_order(a, b));

@@ -24,7 +24,7 @@ type Describe = fn(&Instrument) -> String;
 
 pub(super) fn warn(adjusted: &Adjusted, pairs: &[Pair], out: &mut Output) {
     let network = adjusted.network;
-    let consecutive: Vec<&Pair> = pairs.iter().filter(|pair| pair.consecutive).collect();
+    let consecutive: Vec<&Pair> = pairs.iter().filter(|pair| pair.is_consecutive()).collect();
     let critical = adjusted.significance.critical(2 * consecutive.len());
     let trends = |against: &dyn Fn(&StationValue) -> Option<f64>, factor: f64, unit: &str| {
         listed(consecutive.iter().filter_map(|pair| {

@@ -5,7 +5,8 @@ use microgal_results::adjust::StableStation;
 use microgal_survey::settings::Datum;
 use microgal_survey::{Id, Level, Warning, listed};
 
-use super::pairs::{Pair, changes};
+use super::pairs::{Pair, changes, corrected};
+use super::uplift::Uplift;
 use super::{Adjusted, Output};
 use crate::classical::median;
 
@@ -17,13 +18,14 @@ const MAX_DATUM_VALUES: usize = 20_000_000;
 /// A station's most significant change, and the number that it was chosen from.
 type Worst = Option<(Estimate, usize)>;
 
-pub(super) fn fill(adjusted: &Adjusted, pairs: &[Pair], out: &mut Output) {
+/// Returns, per station, whether it passes.
+pub(super) fn fill(adjusted: &Adjusted, pairs: &[Pair], out: &mut Output) -> Vec<bool> {
     let Adjusted { network, fit, .. } = *adjusted;
     let declared: Vec<bool> = network.stations.iter().map(|station| station.stable).collect();
     let proposing = !declared.contains(&true);
     let too_large = network.campaigns.len() * fit.stations().len() > MAX_DATUM_VALUES;
     if pairs.is_empty() || (proposing && too_large) {
-        return;
+        return declared;
     }
     let mut members = if proposing { near_the_median(adjusted, pairs) } else { declared.clone() };
     let mut worst = Vec::new();
@@ -80,14 +82,16 @@ pub(super) fn fill(adjusted: &Adjusted, pairs: &[Pair], out: &mut Output) {
         let level = if matters { Level::Doubtful } else { Level::Note };
         out.warnings.push(Warning::new("unstable-station", message).with_level(level));
     }
+    stable
 }
 
 /// The stations that are never further from a pair's median change than most are.
 fn near_the_median(adjusted: &Adjusted, pairs: &[Pair]) -> Vec<bool> {
     let mut distances = vec![f64::NAN; adjusted.network.stations.len()];
     for pair in pairs {
-        let middle = median(pair.changes.iter().map(|change| change.value));
-        for (&[place, _], change) in pair.places.iter().zip(&pair.changes) {
+        let changes = pair.judged();
+        let middle = median(changes.iter().map(|change| change.value));
+        for (&[place, _], change) in pair.places.iter().zip(&changes) {
             let distance = &mut distances[adjusted.fit.stations()[place].station.index()];
             *distance = distance.max((change.value - middle).abs());
         }
@@ -100,10 +104,11 @@ fn worst_changes(adjusted: &Adjusted, pairs: &[Pair], members: &[bool]) -> Vec<W
     let fit = adjusted.fit;
     let datum = fit.s_transformation(&|station| members[station]);
     let mut worst: Vec<Worst> = vec![None; members.len()];
+    let weights = Vec::from_iter(members.iter().map(|&is| f64::from(is)));
     for pair in pairs {
-        for (&[from, to], change) in
-            pair.places.iter().zip(changes(adjusted, &pair.places, Some(&datum)))
-        {
+        let uplift = Uplift::of(adjusted, &pair.places, &weights, false);
+        let changes = corrected(&changes(adjusted, &pair.places, Some(&datum)), uplift.as_ref());
+        for (&[from, to], change) in pair.places.iter().zip(changes) {
             // Under rates, every pair is the same test.
             let years = fit.years_between(from, to);
             let change = change.times(1.0 / years.unwrap_or(1.0));

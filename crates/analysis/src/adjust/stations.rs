@@ -29,7 +29,7 @@ pub(super) fn fill(adjusted: &Adjusted, out: &mut Output) {
             .elevation_m(site.elevation_m)
             .observations(value.observations)
             .control(has(None) || has(Some(value.campaign)))
-            .stable(site.stable)
+            .stable(adjusted.is_stable(value.station.index()))
             .scale_sd_ugal(value.scale_sd_ugal)
             .part(value.part.map(|part| part + 1))
     });

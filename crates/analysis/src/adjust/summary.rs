@@ -38,6 +38,9 @@ pub(super) fn fill(adjusted: &Adjusted, out: &mut Output) {
         .critical_w(summary.critical_w)
         .outliers(removed.count())
         .suspects(fit.suspects().len())
+        .uplift_gradient_ugal_per_cm(
+            adjusted.heights.map(|_| adjusted.settings.uplift_gradient_ugal_per_cm),
+        )
         .change_test_p_value(out.tables.summary.change_test_p_value);
 }
 
@@ -98,8 +101,12 @@ fn datum(adjusted: &Adjusted, out: &Output) -> String {
             format!("the control at {}{when}", listed(names))
         }
         Datum::Stable => {
-            let stable = network.stations.iter().filter(|station| station.stable);
-            mean(format!("the stable stations ({})", listed(stable.map(|station| &station.name))))
+            let stable = (0..network.stations.len()).filter(|at| adjusted.is_stable(*at));
+            let kind = if adjusted.proposed.is_some() { "proposed stable" } else { "stable" };
+            mean(format!(
+                "the {kind} stations ({})",
+                listed(stable.map(|at| &network.stations[at].name))
+            ))
         }
         Datum::Free => mean("all stations".into()),
         other => keyword(&other),

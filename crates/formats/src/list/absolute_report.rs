@@ -19,8 +19,8 @@ const STATION: &str = "Station Data";
 const INSTRUMENT: &str = "Instrument Data";
 const RESULTS: &str = "Processing Results";
 /// The titles that end one of the sections above. Keys recur under them with other meanings.
-const OTHER_TITLES: [&str; 4] =
-    ["Acquisition Settings", "Gravity Corrections", "Uncertainties", COMMENTS];
+const OTHER_TITLES: [&str; 4] = ["Acquisition Settings", "Gravity Corrections", BUDGET, COMMENTS];
+const BUDGET: &str = "Uncertainties";
 const COMMENTS: &str = "Comments";
 
 fn is_banner(line: &str) -> bool {
@@ -145,14 +145,23 @@ impl<'a> Report<'a> {
                 .map_err(|flaw| (date.line, flaw))?;
             let meter = ["Meter Type", "Meter S/N"].map(|key| self.find(INSTRUMENT, key));
             let meter: Vec<&str> = meter.iter().flatten().map(|entry| entry.value).collect();
+            let sd_ugal = self.needed(RESULTS, "Total Uncertainty")?.number(SD)?;
+            // This part of the budget is the same in every value of the meter.
+            let system =
+                self.find(BUDGET, "System Type").map(|entry| entry.number(SD)).transpose()?;
+            let settings = intake.input.settings;
+            let most_ugal = settings.model.in_edition(settings.edition).max_shared_sd_ugal;
             let control = record!(Control {
+                shared_sd_ugal: system
+                    .map(|it| it.min(sd_ugal).min(most_ugal.unwrap_or(it)))
+                    .into(),
                 origin: intake.origin(gravity.line),
                 station: site.station,
                 campaign: intake.campaign,
                 time: Some(Time::new(ms, Clock::Utc)),
                 meter: (!meter.is_empty()).then(|| meter.join("-").into()),
                 g_mgal: gravity.number(GRAVITY)?,
-                sd_ugal: self.needed(RESULTS, "Total Uncertainty")?.number(SD)?,
+                sd_ugal,
                 height_m: self.needed(STATION, self.key_of_height())?.number(HEIGHT)?.into(),
                 measured_height_m: self.measured_height_m()?.into(),
                 gradient_ugal_per_cm: site.gradient_ugal_per_cm,

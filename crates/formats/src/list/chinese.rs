@@ -60,6 +60,7 @@ fn read_stations(text: &Text, intake: &mut Intake) {
                 lon_deg: LONGITUDE.read(longitude)?,
             }),
             elevation_m: ELEVATION.read(elevation)?.into(),
+            campaign: intake.campaign,
             station: intake.station(number)?,
         });
         intake.survey.sites.push(site);

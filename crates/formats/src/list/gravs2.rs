@@ -66,6 +66,7 @@ fn read_stations(text: &Text, intake: &mut Intake) {
                 .then(|| GRADIENT.read_times(gradient, 1e-3).map(|fall| -fall))
                 .transpose()?
                 .into(),
+            campaign: intake.campaign,
             station: intake.station(number)?,
         });
         intake.survey.sites.push(site);

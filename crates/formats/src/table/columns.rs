@@ -207,7 +207,11 @@ impl Columns {
 
     /// Numbers the columns as if those without a name were not there.
     pub(super) fn close_up(&mut self, names: &[String]) {
-        let own = self.by_field.iter_mut().flatten().map(|column| &mut column.index);
+        let own = self
+            .by_field
+            .iter_mut()
+            .flatten()
+            .flat_map(|it| [&mut it.index].into_iter().chain(&mut it.twin));
         let repeated = self
             .repeats
             .iter_mut()

@@ -76,6 +76,9 @@ fields! {
     GradientA "gradient_a_ugal_per_m", Stated(GRADIENT);
     GradientB "gradient_b_ugal_per_m2", Usual(NUMBER);
     Stable "stable", Text;
+    SharedSd "shared_sd_ugal", Stated(SD);
+    Uplift "uplift_m", Stated(ELEVATION);
+    UpliftSd "uplift_sd_m", Stated(HEIGHT_SD);
     Correction "correction_ugal", Stated(CORRECTION);
     Duration "duration_s", Stated(DURATION);
     Stamp "stamp", Text;

@@ -8,7 +8,7 @@ use unicode_normalization::UnicodeNormalization;
 
 use super::bare_time;
 use super::fields::{Field, Holds};
-use crate::value::narrow;
+use crate::value::{HEIGHT_SD, narrow};
 
 /// A header without its unit, squashed; its field; and the rank of its claim.
 pub(super) type Stem = (String, Field, usize);
@@ -153,6 +153,10 @@ impl Column {
             };
             if let Some(factor) = factor {
                 return Some((field, column(rank, factor, Unit::Named)));
+            }
+            // An sd in metres is that of a height.
+            if let Some(factor) = HEIGHT_SD.factor(unit).filter(|_| field == Field::Sd) {
+                return Some((Field::UpliftSd, column(rank, factor, Unit::Named)));
             }
         }
         if matches!(squashed.as_str(), "utc" | "utctime" | "utcdatetime" | "gmt") {

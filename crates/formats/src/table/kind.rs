@@ -48,6 +48,8 @@ pub(super) fn likeliest<'s>(columns: &Columns, sample: impl Fn() -> &'s Sample) 
             Role::Readings
         } else if columns.has(Gravity) {
             Role::Control
+        } else if columns.has(Uplift) && columns.has(Campaign) && !has_place {
+            Role::Heights
         } else if has_clock(columns) {
             Role::Readings
         } else if is_named
@@ -84,7 +86,7 @@ pub(super) fn fit(columns: &mut Columns, role: Role) {
         columns.has(Gravity) && columns.get(Height).is_some_and(|c| c.unit == Unit::Named);
     match role {
         Role::Readings | Role::Chamber => columns.fall_back(Reading, Gravity),
-        Role::TidePoints => columns.fall_back(Elevation, Height),
+        Role::TidePoints | Role::Heights => columns.fall_back(Elevation, Height),
         Role::Stations if !is_over_mark && !columns.has(Reading) => {
             columns.fall_back(Elevation, Height)
         }
@@ -98,6 +100,7 @@ pub(super) fn fit(columns: &mut Columns, role: Role) {
         | Role::ScaleCorrections
         | Role::CalibrationTable
         | Role::OceanLoading
+        | Role::Outline
         | Role::TideSeries => {}
     }
     // In a table of readings, half a position is just a column that we do not use.
@@ -122,13 +125,18 @@ pub(super) fn uses(role: Role, field: Field) -> bool {
         Role::Ties => &[&[From, To, Difference, Meter, Campaign, Sd, TimeStep, PressureStep, Use]],
         Role::Control => &[
             &[Station, SurveyLine, Gravity, Sd, Campaign, Height, Use, GradientA, GradientB],
-            &[Meter, Time, Date, Year, Month, Day],
+            &[Meter, SharedSd, Time, Date, Year, Month, Day],
             OF_SITE,
         ],
-        Role::Stations => &[&[Station, SurveyLine], OF_SITE],
+        Role::Stations => &[&[Station, SurveyLine, Campaign, UpliftSd], OF_SITE],
+        Role::Heights => &[&[Station, SurveyLine, Campaign, Uplift, Elevation, UpliftSd]],
         Role::ScaleCorrections => &[&[Reading, Correction, Meter, Sd]],
         Role::TidePoints => &[&[Station, Latitude, Longitude, Elevation], WHEN],
-        Role::Any | Role::CalibrationTable | Role::OceanLoading | Role::TideSeries => &[],
+        Role::Any
+        | Role::CalibrationTable
+        | Role::OceanLoading
+        | Role::Outline
+        | Role::TideSeries => &[],
     };
     let field = if matches!(field, NorthSouth | EastWest) { Latitude } else { field };
     used.iter().any(|some| some.contains(&field))
@@ -142,11 +150,14 @@ pub(super) fn lacking(columns: &Columns, role: Role) -> Vec<Field> {
         Role::Ties => &[From, To, Difference],
         Role::Control => &[Station, Gravity],
         Role::ScaleCorrections => &[Reading, Correction],
+        Role::Heights if columns.has(Uplift) => &[Station, Uplift],
+        Role::Heights => &[Station],
         Role::TidePoints => &[Time, Latitude, Longitude],
         Role::Any
         | Role::Stations
         | Role::CalibrationTable
         | Role::OceanLoading
+        | Role::Outline
         | Role::TideSeries => &[Station],
     };
     let is_there = |field: Field| {

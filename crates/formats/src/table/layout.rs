@@ -55,7 +55,10 @@ struct Head<'a> {
 
 impl<'a> TableLayout<'a> {
     pub(crate) fn find(text: &'a Text, role: Role, settings: &Settings) -> Result<Self, Mismatch> {
-        if matches!(role, Role::CalibrationTable | Role::OceanLoading | Role::TideSeries) {
+        if matches!(
+            role,
+            Role::CalibrationTable | Role::OceanLoading | Role::Outline | Role::TideSeries
+        ) {
             let found = Self::find(text, Role::Any, settings).ok();
             let mismatch = found.map(|layout| Mismatch::of_role(layout.role, role));
             return Err(mismatch.unwrap_or_else(|| mismatch::no_header(text, role, settings)));
@@ -320,10 +323,12 @@ impl<'a> TableLayout<'a> {
             Role::Control => "csv-control",
             Role::ScaleCorrections => "csv-scale-corrections",
             Role::TidePoints => "csv-tide-points",
+            Role::Heights => "csv-heights",
             Role::Any
             | Role::Stations
             | Role::CalibrationTable
             | Role::OceanLoading
+            | Role::Outline
             | Role::TideSeries => "csv-stations",
         }
     }

@@ -32,10 +32,15 @@ pub(super) fn control(row: &Row, intake: &mut Intake) -> Result<(), Flaw> {
             g_mgal: row.needed(Field::Gravity)?,
             time: noon(row, intake)?,
             meter: name(row, Field::Meter)?,
+            shared_sd_ugal: row.number(Field::SharedSd)?,
             sd_ugal: row.number(Field::Sd)?.or(0.0),
             height_m,
             gradient_ugal_per_cm: site.gradient_ugal_per_cm,
         });
+        if control.shared_sd_ugal.or(0.0) > control.sd_ugal {
+            let message = "this is a part of `sd_ugal`, and so cannot be larger";
+            return Err(row.blame(Field::SharedSd, message.into()));
+        }
         intake.survey.control.push(control);
     }
     intake.survey.sites.extend(is_described.then_some(site));
@@ -66,7 +71,9 @@ fn mean_gradient(row: &Row, height_m: Maybe) -> Result<Option<f64>, Flaw> {
 }
 
 pub(super) fn site(row: &Row, intake: &mut Intake) -> Result<(), Flaw> {
-    let site = site_of(row, intake)?;
+    let mut site = site_of(row, intake)?;
+    site.campaign = intake.campaign_or(row.label(Field::Campaign))?;
+    site.elevation_sd_m = row.number(Field::UpliftSd)?;
     intake.survey.sites.push(site);
     Ok(())
 }

@@ -72,7 +72,10 @@ pub(super) fn no_header(text: &Text, role: Role, settings: &Settings) -> Mismatc
     };
     let message = if SEPARATORS.iter().any(is_too_wide) {
         limits::too_many_columns()
-    } else if matches!(role, Role::CalibrationTable | Role::OceanLoading | Role::TideSeries) {
+    } else if matches!(
+        role,
+        Role::CalibrationTable | Role::OceanLoading | Role::Outline | Role::TideSeries
+    ) {
         format!("expected {}, but the file is in no known format", role.noun())
     } else if let Some(mismatch) = by_cells(text, role, settings) {
         return mismatch;

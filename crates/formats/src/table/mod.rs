@@ -7,6 +7,7 @@ mod dialect;
 mod fields;
 mod habits;
 mod header;
+mod heights;
 mod kind;
 mod layout;
 mod lists;
@@ -142,11 +143,13 @@ fn read_one<'a>(
         }
         Role::Control => each_row(&table, body, intake, lists::control),
         Role::ScaleCorrections => each_row(&table, body, intake, lists::scale_correction),
+        Role::Heights => heights::read(&table, intake),
         Role::TidePoints => each_row(&table, body, intake, lists::tide_point),
         Role::Any
         | Role::Stations
         | Role::CalibrationTable
         | Role::OceanLoading
+        | Role::Outline
         | Role::TideSeries => each_row(&table, body, intake, lists::site),
     };
     if table.time_format.is_some() {

@@ -169,7 +169,8 @@ fn heights(layout: &TableLayout, sample: &Sample, intake: &mut Intake) {
 /// Whether a column of ours would count in another kind of table, but not in this one.
 fn is_lost(field: Field, layout: &TableLayout) -> bool {
     // A file may be listed as control and as stations, and each reading of it takes its own part.
-    NOTABLE.contains(&field)
+    (NOTABLE.contains(&field) || field == Uplift)
+        && layout.role != Role::Heights
         && !kind::uses(layout.role, field)
         && !layout.columns.is_absent(field)
         && (layout.role != Role::Stations || layout.likeliest == Some(Role::Stations))

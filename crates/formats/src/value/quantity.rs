@@ -89,6 +89,7 @@ quantities! {
     TEMPERATURE: "a temperature", "°C" = 1.0 of CELSIUS_UNITS, -95.0 to 95.0;
     HEIGHT: "a height above the mark", "m" = 1e3 of LENGTH_UNITS, -100.0 to 100.0;
     ELEVATION: "an elevation", "m" = 1e3 of LENGTH_UNITS, -12e3 to 5e4;
+    HEIGHT_SD: "a standard deviation", "m" = 1e3 of LENGTH_UNITS, 0.0 to 100.0;
     LATITUDE: "a latitude", "degrees" = 1.0 of ANGLE_UNITS, -90.0 to 90.0;
     LONGITUDE: "a longitude", "degrees" = 1.0 of ANGLE_UNITS, -360.0 to 360.0;
     PHASE: "a phase", "degrees" = 1.0 of ANGLE_UNITS, -720.0 to 720.0;

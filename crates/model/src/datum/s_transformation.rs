@@ -44,6 +44,25 @@ struct Mean {
     with_means: Vec<f64>,
 }
 
+/// What a transformation adds to some weighted sums of places.
+pub(crate) struct Shifts {
+    pub values: Vec<f64>,
+    shares: Vec<Option<Vec<(usize, f64)>>>,
+    /// Per sum and mean, what [`STransformation::cross`] gives.
+    crosses: Vec<Vec<f64>>,
+}
+
+impl Shifts {
+    pub(crate) fn covariance(&self, a: usize, b: usize) -> f64 {
+        let half = |own: usize, other: usize| {
+            let shares = self.shares[own].as_ref();
+            shares
+                .map_or(f64::NAN, |it| it.iter().map(|&(at, k)| k * self.crosses[other][at]).sum())
+        };
+        -half(a, b) - half(b, a)
+    }
+}
+
 impl STransformation {
     /// The transformation to the stations that `member` accepts. It takes one solve per campaign.
     pub(crate) fn new(solved: &Solved, member: &dyn Fn(usize) -> bool) -> Self {
@@ -126,30 +145,62 @@ impl STransformation {
         shares.iter().map(|&(mean, share)| share * self.means[mean].value).sum()
     }
 
-    /// What this adds to the value and the variance of a weighted sum of a few places.
-    pub(crate) fn shift(&self, all: &Places, places: &[(usize, f64)]) -> (f64, f64) {
+    /// The means that this takes off a weighted sum of places, each with its share. There are none
+    /// for places whose levels cannot be compared.
+    fn shares(&self, all: &Places, places: &[(usize, f64)]) -> Option<Vec<(usize, f64)>> {
         let (mut shares, mut set) = (self.tilt(all, places), None);
         for &(place, weight) in places {
             let own_set = |level: &Level| (all.part(place), level.1);
             let level = self.level(all, place);
-            let level = level.filter(|level| *set.get_or_insert(own_set(level)) == own_set(level));
-            let Some((own, _)) = level else { return (f64::NAN, f64::NAN) };
+            let (own, _) = level.filter(|it| *set.get_or_insert(own_set(it)) == own_set(it))?;
             shares.extend(own.iter().map(|&(mean, share)| (mean, weight * share)));
         }
         if shares.len() > 8 {
-            // The work below grows as the square of this list, so each mean is to stand in it once.
+            // The callers' work grows as the square of this list, so each mean stands in it once.
             shares.sort_by_key(|it| it.0);
             shares.dedup_by(|next, kept| (next.0 == kept.0).then(|| kept.1 += next.1).is_some());
         }
+        Some(shares)
+    }
+
+    /// The covariance of a mean with a sum of places, less half of that with what is taken off it.
+    fn cross(&self, index: usize, places: &[(usize, f64)], shares: &[(usize, f64)]) -> f64 {
+        let with_places =
+            places.iter().map(|&(at, weight)| weight * self.means[index].with_places[at]);
+        let among = shares.iter().map(|&(other, share)| {
+            share * self.means[index.max(other)].with_means[index.min(other)]
+        });
+        with_places.sum::<f64>() - among.sum::<f64>() / 2.0
+    }
+
+    /// What this adds to the values and the covariances of many weighted sums of places.
+    pub(crate) fn shifts(&self, all: &Places, sums: &[&[(usize, f64)]]) -> Shifts {
+        let shares = Vec::from_iter(sums.iter().map(|sum| self.shares(all, sum)));
+        let mut is_used = vec![false; self.means.len()];
+        shares.iter().flatten().flatten().for_each(|&(mean, _)| is_used[mean] = true);
+        let value = |own: &Vec<(usize, f64)>| {
+            -own.iter().map(|&(at, k)| k * self.means[at].value).sum::<f64>()
+        };
+        let crosses = sums.iter().zip(&shares).map(|(sum, own)| {
+            let cross = |mean| own.as_ref().map_or(f64::NAN, |own| self.cross(mean, sum, own));
+            Vec::from_iter(
+                (0..is_used.len()).map(|mean| if is_used[mean] { cross(mean) } else { 0.0 }),
+            )
+        });
+        Shifts {
+            values: shares.iter().map(|own| own.as_ref().map_or(f64::NAN, value)).collect(),
+            crosses: crosses.collect(),
+            shares,
+        }
+    }
+
+    /// What this adds to the value and the variance of a weighted sum of a few places.
+    pub(crate) fn shift(&self, all: &Places, places: &[(usize, f64)]) -> (f64, f64) {
+        let Some(shares) = self.shares(all, places) else { return (f64::NAN, f64::NAN) };
         let (mut value, mut variance) = (0.0, 0.0);
         for &(index, share) in &shares {
-            let mean = &self.means[index];
-            let cross: f64 = places.iter().map(|&(at, weight)| weight * mean.with_places[at]).sum();
-            let among = shares.iter().map(|&(other, other_share)| {
-                other_share * self.means[index.max(other)].with_means[index.min(other)]
-            });
-            value -= share * mean.value;
-            variance += share * (among.sum::<f64>() - 2.0 * cross);
+            value -= share * self.means[index].value;
+            variance -= 2.0 * share * self.cross(index, places, &shares);
         }
         (value, variance)
     }

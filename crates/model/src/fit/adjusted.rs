@@ -73,30 +73,40 @@ impl<'a> Fit<'a> {
         if !solved.context().errors.cover_rival_faults {
             solved.doubts.clear();
         }
-        let (datum, campaigns) = (datum(&solved)?, CampaignCovariance::new(&solved));
+        let datum = datum(&solved, &|station| solved.context().network.stations[station].stable)?;
+        let campaigns = CampaignCovariance::new(&solved);
         let mut fit = Self { solved, groups, datum, scan, rivals, campaigns, stations: Vec::new() };
-        let (scale_sd, pivots_mgal) = (fit.held_scale_sd(), fit.solved.context().pivots_mgal());
-        let places = &fit.solved.context().places;
+        fit.stations = fit.values();
+        Ok(fit)
+    }
+
+    /// Makes the datum of a free network the mean of the stations that `member` accepts, by index.
+    pub fn rest_on(&mut self, member: &dyn Fn(usize) -> bool) -> Result<()> {
+        self.solved.model.context.settings.datum = Datum::Stable;
+        self.datum = datum(&self.solved, member)?;
+        self.stations = self.values();
+        Ok(())
+    }
+
+    fn values(&self) -> Vec<StationValue> {
+        let (scale_sd, pivots_mgal) = (self.held_scale_sd(), self.solved.context().pivots_mgal());
+        let places = &self.solved.context().places;
         let values = places.all.par_iter().with_min_len(4096).enumerate();
         let values = values.map_init(Row::default, |row, (place, &(station, campaign))| {
-            let g = fit.combine(&[(place, 1.0)], fit.datum.as_ref(), row);
-            let g_mgal = fit.solved.equations.gravity.base_mgal + g.value / UGAL_PER_MGAL;
-            let observations = places.visits[place] as usize;
+            let g = self.combine(&[(place, 1.0)], self.datum.as_ref(), row);
+            let g_mgal = self.solved.equations.gravity.base_mgal + g.value / UGAL_PER_MGAL;
             let lever_ugal = UGAL_PER_MGAL * (g_mgal - pivots_mgal[campaign.index()]).abs();
-            let scale_sd_ugal = scale_sd * lever_ugal;
-            let part = (!places.parts.is_empty()).then(|| places.part(place));
             StationValue {
                 station,
                 campaign,
                 g_mgal,
                 sd_ugal: g.sd,
-                observations,
-                scale_sd_ugal,
-                part,
+                observations: places.visits[place] as usize,
+                scale_sd_ugal: scale_sd * lever_ugal,
+                part: (!places.parts.is_empty()).then(|| places.part(place)),
             }
         });
-        fit.stations = values.collect();
-        Ok(fit)
+        values.collect()
     }
 
     /// The adjusted values, by station and then by campaign.
@@ -153,8 +163,10 @@ impl<'a> Fit<'a> {
         let Solved { equations, solution, covariance, .. } = &self.solved;
         let places = &self.solved.context().places;
         if places.campaign(a) != places.campaign(b) {
-            return (self.solved.spec.change == Change::Campaign)
-                .then(|| self.campaigns.between(a, b));
+            return self
+                .campaigns
+                .between(a, b)
+                .filter(|_| self.solved.spec.change == Change::Campaign);
         }
         let errors = equations.station_errors.as_ref()?;
         let [a, b] = [a, b].map(|place| errors.shares(place, &equations.labels, solution));
@@ -180,23 +192,32 @@ impl<'a> Fit<'a> {
                     + 2.0 * x * y * self.between(a, b)?,
             )
         });
+        // Where campaigns are joined in the factor, it holds only some of their covariances.
+        let is_change = matches!(places, [(a, _), (b, _)] if all.station(*a) == all.station(*b));
+        if variance.is_none() && is_change {
+            return self.joint_in(&[places], datum).estimate(0);
+        }
         let shift = datum.map_or((0.0, 0.0), |datum| datum.shift(all, places));
         let doubts: f64 = solved.doubts_of(places).map(|it| it * it).sum();
         let value = known + solved.solution.value_of(columns) + shift.0;
-        let sum = Estimate::new(value, variance.unwrap_or(f64::NAN) + doubts + shift.1);
-        if sum.sd < HELD_UGAL { Estimate::new((sum.value * 1e4).round() / 1e4, 0.0) } else { sum }
+        held(Estimate::new(value, variance.unwrap_or(f64::NAN) + doubts + shift.1))
     }
 }
 
+/// An estimate, without the trace of an error that a held value has.
+pub(super) fn held(sum: Estimate) -> Estimate {
+    if sum.sd < HELD_UGAL { Estimate::new((sum.value * 1e4).round() / 1e4, 0.0) } else { sum }
+}
+
 /// The transformation to the datum, unless control gives that.
-fn datum(solved: &Solved) -> Result<Option<STransformation>> {
+fn datum(solved: &Solved, stable: &dyn Fn(usize) -> bool) -> Result<Option<STransformation>> {
     let (context, network) = (solved.context(), solved.context().network);
     scale_datum::check(solved)?;
     if context.settings.datum == Datum::Control {
         return Ok(scale_datum::is_stable(solved).then(|| STransformation::of_control(solved)));
     }
     let places = &context.places;
-    let is_stable = |place: usize| network.stations[places.station(place)].stable;
+    let is_stable = |place: usize| stable(places.station(place));
     // A part without a stable station rests on all of its own.
     let mut takes_all = vec![true; places.part_count()];
     if context.settings.datum == Datum::Stable {

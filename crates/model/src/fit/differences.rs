@@ -11,7 +11,7 @@ use crate::estimate::Estimate;
 use crate::fit::adjusted::Fit;
 use crate::snooping::control;
 use crate::specification::Specification;
-use crate::system::{Row, RowKind};
+use crate::system::{Row, RowKind, Unknown};
 
 /// How a control value fits.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -30,8 +30,7 @@ pub struct ControlFit {
 }
 
 impl Fit<'_> {
-    /// The change in µGal between two places of one station: its first and any later one, or two
-    /// in a row. It is in the adjustment's datum, unless another is given.
+    /// The change in µGal between two places of one station. It is in the adjustment's datum, unless another is given.
     pub fn change(&self, from: usize, to: usize, datum: Option<&STransformation>) -> Estimate {
         self.combine(&[(to, 1.0), (from, -1.0)], datum.or(self.datum.as_ref()), &mut Row::default())
     }
@@ -57,19 +56,11 @@ impl Fit<'_> {
     /// Any weighted sum of places, in µGal, whose weights sum to zero within each campaign. It
     /// has no value if the places lie in different parts of the network.
     pub fn contrast(&self, weights: &[(usize, f64)]) -> Estimate {
-        let (solved, mut row) = (&self.solved, Row::default());
-        let part = |at: &(usize, f64)| solved.context().places.part(at.0);
+        let part = |at: &(usize, f64)| self.solved.context().places.part(at.0);
         if weights.array_windows().any(|[a, b]| part(a) != part(b)) {
             return Estimate::NONE;
         }
-        let value = solved.value(solved.equations.gravity.sum(&mut row, weights));
-        let columns = row.columns(&solved.equations.labels);
-        let covariances = solved.solution.covariances_with(columns);
-        let variance: f64 = columns.iter().map(|(at, k)| k * covariances[at.index()]).sum();
-        let doubts: f64 = solved.doubts_of(weights).map(|it| it * it).sum();
-        let shift = self.scale_datum().map(|it| it.shift(&solved.context().places, weights));
-        let shift = shift.unwrap_or_default();
-        Estimate::new(value + shift.0, variance + doubts + shift.1)
+        self.joint_in(&[weights], self.scale_datum()).estimate(0)
     }
 
     /// The datum, if it also changes differences within a campaign.
@@ -120,12 +111,19 @@ impl Fit<'_> {
     /// The control values that took part.
     pub fn control(&self) -> Vec<ControlFit> {
         let (solved, failing) = (&self.solved, control::failing(&self.solved));
+        let bias_ugal = |given: &ControlValue| {
+            solved.value(&mut Row::of([(
+                Unknown::AbsoluteBias(given.absolute_meter),
+                given.shared_sd_ugal,
+            )]))
+        };
         let values = solved.context().control.iter().zip(control::misclosures(solved));
         let fits = values.enumerate().map(|(index, (&(given, _), misclosure))| {
             let row = solved.row(RowKind::Control(index)).filter(|_| given.sd_ugal > 0.0);
             ControlFit {
                 given: *given,
-                residual_ugal: row.map_or(0.0, |row| solved.solution.residuals()[row]),
+                residual_ugal: row
+                    .map_or(0.0, |row| solved.solution.residuals()[row] + bias_ugal(given)),
                 redundancy: misclosure.and(row).map_or(0.0, |row| solved.redundancy(row)),
                 misclosure_ugal: misclosure.unwrap_or(Estimate::NONE),
                 suspect: failing.iter().any(|&(at, _)| at == index),

@@ -5,6 +5,7 @@ mod campaign_covariance;
 mod dials;
 pub(crate) mod differences;
 pub(crate) mod export;
+pub(crate) mod joint;
 pub(crate) mod meters;
 pub(crate) mod observations;
 pub(crate) mod profile;

@@ -52,6 +52,8 @@ labels! {
         /// Gravity at the first of the places that share their value, less its approximate value.
         Gravity(Place) = "gravity",
         GravityRate(Station) = "gravity_rate",
+        /// What all values of an absolute meter are off by, in units of their shared sd.
+        AbsoluteBias(Serial) = "absolute_bias",
         /// A coefficient of a site's height profile, or the gravity of one of its levels.
         Profile(Serial) = "profile",
         Offset(Run) = "offset",

@@ -9,7 +9,7 @@ use crate::system::{Term, Unknown, Variance, Visit};
 
 /// A held value is a row with this sd: it moves by nothing that shows, and can still be tested.
 const HELD_SD_UGAL: f64 = 1e-4;
-/// The same where the row also has a rate, whose pivot must survive the row's weight.
+/// The same where the row also has a rate or a bias, whose pivot must survive the row's weight.
 const HELD_WITH_RATE_SD_UGAL: f64 = 1e-2;
 /// The sd of a control value that is set aside.
 const LOOSE_SD_UGAL: f64 = 1e5;
@@ -98,6 +98,9 @@ impl Term for Gravity {
         let values = self.values.iter().map(|&(owner, _)| Unknown::Gravity(owner));
         let rates = self.rates.iter().flatten().map(|&(station, _)| Unknown::GravityRate(station));
         values.chain(rates).for_each(|unknown| _ = system.declare(unknown, Role::Shared));
+        for meter in system.context.absolute_meters() {
+            system.declare_random(Unknown::AbsoluteBias(meter), Role::Shared, Variance::fixed(1.0));
+        }
         let value = |place: usize| Unknown::Gravity(self.values[place].0);
         for own in system.context.places.by_station().filter(|_| self.couples_campaigns) {
             for place in own.clone().skip(1) {
@@ -128,9 +131,13 @@ impl Term for Gravity {
         let mut row = Row::default();
         for (index, &(value, place)) in system.context.control.iter().enumerate() {
             self.sum(&mut row, &[(place, 1.0)]);
+            if value.shared_sd_ugal > 0.0 {
+                row.add(Unknown::AbsoluteBias(value.absolute_meter), value.shared_sd_ugal);
+            }
+            let own_ugal = (value.sd_ugal.powi(2) - value.shared_sd_ugal.powi(2)).max(0.0).sqrt();
             let held = if row.entries.len() > 1 { HELD_WITH_RATE_SD_UGAL } else { HELD_SD_UGAL };
             let is_loose = system.spec.loose_control.contains(&index);
-            let sd = if is_loose { LOOSE_SD_UGAL } else { value.sd_ugal.max(held) };
+            let sd = if is_loose { LOOSE_SD_UGAL } else { own_ugal.max(held) };
             system.add_row(RowKind::Control(index), &row, Variance::fixed(sd * sd));
         }
         if system.context.settings.datum != Datum::Control {

@@ -1,0 +1,93 @@
+//! Tables of heights: a row for each station and campaign, or a column for each campaign or step.
+
+use microgal_survey::{Height, record};
+
+use super::each_row;
+use super::fields::Field;
+use super::header::{split_note, words};
+use super::row::{Row, Table};
+use crate::intake::{Flaw, Intake};
+use crate::text::Lines;
+use crate::value::{ELEVATION, clean_name, is_any, is_missing, quoted};
+
+/// A column of a wide table: its index, its campaign or two, and what turns its numbers into metres.
+type Period<'a> = (usize, &'a str, f64);
+
+pub(super) fn read<'a>(table: &Table<'a>, intake: &mut Intake) -> Option<Lines<'a>> {
+    let (columns, body) = (&table.layout.columns, table.layout.body.clone());
+    if let Some(field) = [Field::Uplift, Field::Elevation].into_iter().find(|it| columns.has(*it)) {
+        return each_row(table, body, intake, |row, intake| long(row, field, intake));
+    }
+    let periods = periods(table).map_err(|flaw| intake.flaw(table.layout.header, flaw)).ok()?;
+    // These columns were recorded as ignored, for want of a name of ours.
+    let recorded = intake.survey.columns.iter_mut().rev().take(table.layout.names.len());
+    let file = intake.input.file;
+    recorded
+        .filter(|it| it.file == file && periods.iter().any(|(at, ..)| at + 1 == it.number as usize))
+        .for_each(|column| column.read_as = Some(Field::Uplift.name().into()));
+    each_row(table, body, intake, |row, intake| wide(row, &periods, intake))
+}
+
+/// Programs write `nan` where a height could not be had.
+fn is_unknown(cell: &str) -> bool {
+    is_missing(cell) || is_any(cell, &["nan"])
+}
+
+fn long(row: &Row, field: Field, intake: &mut Intake) -> Result<(), Flaw> {
+    let station = row.station(Field::Station, intake)?;
+    if is_unknown(row.text(field)) {
+        return Ok(());
+    }
+    let period = intake.input.source.campaign.as_deref().unwrap_or(row.label(Field::Campaign));
+    if period.is_empty() {
+        let message =
+            "a height needs its campaign, from a `campaign` column or from the file's entry";
+        return Err(Flaw::last(message.to_owned()));
+    }
+    let height = record!(Height {
+        origin: intake.origin(row.line),
+        station,
+        period: (*clean_name(period)?).into(),
+        uplift_m: row.needed(field)?,
+        sd_m: row.number(Field::UpliftSd)?,
+    });
+    intake.survey.heights.push(height);
+    Ok(())
+}
+
+/// The columns whose headers have a digit, as a campaign's name does. Their unit may stand in a title.
+fn periods<'a>(table: &'a Table) -> Result<Vec<Period<'a>>, Flaw> {
+    let unit = |text: &str| words(split_note(text).1).first().and_then(|it| ELEVATION.factor(it));
+    let above = table.text.lines().take(table.layout.header.number as usize);
+    let in_title = above.filter_map(|line| unit(line.text)).last();
+    let names = table.layout.names.iter().enumerate();
+    let named = names.filter(|(at, name)| {
+        name.contains(char::is_numeric) && table.layout.columns.field_at(*at).is_none()
+    });
+    let period = |(index, name): (usize, &'a String)| match unit(name).or(in_title) {
+        Some(factor) => Ok((index, split_note(name).0.trim(), factor)),
+        None => Err(Flaw::last(format!(
+            "the heights under {} have no unit; put one such as (cm) into the header or a title above it",
+            quoted(name)
+        ))),
+    };
+    let periods: Vec<Period> = named.map(period).collect::<Result<_, _>>()?;
+    let lack = "a table of heights needs `campaign` and `uplift_m`, or a column for each campaign";
+    if periods.is_empty() { Err(Flaw::last(lack.to_owned())) } else { Ok(periods) }
+}
+
+fn wide(row: &Row, periods: &[Period], intake: &mut Intake) -> Result<(), Flaw> {
+    let station = row.station(Field::Station, intake)?;
+    for &(index, period, factor) in periods {
+        let Some(cell) = row.cells.get(index).filter(|cell| !is_unknown(cell)) else { continue };
+        let height = record!(Height {
+            origin: intake.origin(row.line),
+            station,
+            period: (*clean_name(period)?).into(),
+            uplift_m: ELEVATION.read_times(cell, factor)?,
+            sd_m: row.number(Field::UpliftSd)?,
+        });
+        intake.survey.heights.push(height);
+    }
+    Ok(())
+}

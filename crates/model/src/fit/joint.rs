@@ -1,0 +1,62 @@
+//! The covariance of any weighted sums of places, at one solve for each.
+
+use rayon::prelude::*;
+
+use crate::datum::s_transformation::STransformation;
+use crate::estimate::Estimate;
+use crate::fit::adjusted::{Fit, held};
+use crate::system::Row;
+
+/// Some weighted sums of places, with their covariance.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Joint {
+    /// Each sum in µGal, if its weights add up to zero. One across unconnected parts is NaN.
+    pub values: Vec<f64>,
+    /// Their covariances in µGal², row by row.
+    pub covariance: Vec<f64>,
+}
+
+impl Joint {
+    /// The sum with this index.
+    pub fn estimate(&self, index: usize) -> Estimate {
+        held(Estimate::new(self.values[index], self.covariance[index * (self.values.len() + 1)]))
+    }
+}
+
+impl Fit<'_> {
+    /// Any weighted sums of places, in the adjustment's datum.
+    pub fn joint(&self, sums: &[&[(usize, f64)]]) -> Joint {
+        self.joint_in(sums, self.datum.as_ref())
+    }
+
+    pub(super) fn joint_in(
+        &self,
+        sums: &[&[(usize, f64)]],
+        datum: Option<&STransformation>,
+    ) -> Joint {
+        let (solved, count, mut row) = (&self.solved, sums.len(), Row::default());
+        let (mut values, mut columns) = (Vec::new(), Vec::new());
+        for sum in sums {
+            values.push(solved.value(solved.equations.gravity.sum(&mut row, sum)));
+            columns.push(row.columns(&solved.equations.labels).to_vec());
+        }
+        let doubts = Vec::from_iter(sums.iter().map(|sum| Vec::from_iter(solved.doubts_of(sum))));
+        let shifts = datum.map(|datum| datum.shifts(&solved.context().places, sums));
+        let mut covariance = vec![0.0; count * count];
+        covariance.par_chunks_mut(count.max(1)).enumerate().for_each(|(a, own)| {
+            let with_columns = solved.solution.covariances_with(&columns[a]);
+            for (b, entry) in own.iter_mut().enumerate().take(a + 1) {
+                let solved: f64 =
+                    columns[b].iter().map(|(at, k)| k * with_columns[at.index()]).sum();
+                let doubted: f64 = doubts[a].iter().zip(&doubts[b]).map(|(x, y)| x * y).sum();
+                *entry = solved + doubted + shifts.as_ref().map_or(0.0, |it| it.covariance(a, b));
+            }
+        });
+        for a in 0..count {
+            (0..a).for_each(|b| covariance[b * count + a] = covariance[a * count + b]);
+            values[a] += shifts.as_ref().map_or(0.0, |it| it.values[a]);
+        }
+        Joint { values, covariance }
+    }
+}
