@@ -1,8 +1,9 @@
-//! The formats that programs read: JSON, CSV and GeoJSON.
+//! The formats that programs read: JSON, CSV, GeoJSON and rasters.
 
 mod csv;
 pub(crate) mod geojson;
 mod json;
+pub(crate) mod raster;
 mod rows;
 
 pub use csv::write_csv;

@@ -19,8 +19,9 @@ use microgal_results::design::{Covariance, DesignFiles};
 use microgal_results::{Document, NamedTable, Tables};
 use microgal_survey::{Diagnostic, Error, Result};
 
-use crate::data::{geojson, write_square};
+use crate::data::{geojson, raster, write_square};
 use crate::page::Page;
+use crate::view::field_grid::FieldGrid;
 use crate::view::places::Places;
 use crate::{write_csv, write_json};
 use manifest::Manifest;
@@ -36,7 +37,7 @@ const DESIGN: &str = "design.mtx";
 const PROJECT: &str = "project.toml";
 
 /// Writes a result into `dir`: `result.json`, a CSV file per table, `report.html`, its plots as
-/// SVG and, where stations have coordinates, GeoJSON.
+/// SVG and, where stations have coordinates, GeoJSON and rasters of the fields of change.
 ///
 /// An earlier result of the same command is replaced, whole or not at all, and that of `adjust`
 /// takes its design with it. Other files stay, those of other commands too. If one of them is in
@@ -44,19 +45,24 @@ const PROJECT: &str = "project.toml";
 pub fn write_folder(document: &Document, dir: &Path, inputs: &[PathBuf]) -> Result<()> {
     let page = Page::of(document);
     let (html, plots) = (page.to_string(), page.plots());
-    let (places, layers) = if let Tables::Adjust(adjustment) = &document.tables {
+    let (places, layers, grids) = if let Tables::Adjust(adjustment) = &document.tables {
         let places = Places::new(&adjustment.stations);
         let layers = geojson::layers(adjustment, &places);
-        (places, layers)
+        (places, layers, FieldGrid::all(adjustment))
     } else {
         Default::default()
     };
+    let rasters = raster::rasters(&grids);
 
     let mut outputs = vec![Output::new(RESULT, |out| write_json(document, out))];
     outputs.extend(document.tables.all().into_iter().map(|named| csv(named, BYTE_ORDER_MARK)));
     outputs.extend(layers.iter().map(|layer| {
         Output::new(format!("{}.geojson", layer.name), |out| layer.write(&places, out))
     }));
+    for raster in &rasters {
+        outputs.push(Output::new(format!("{}.asc", raster.stem), |out| raster.write(out)));
+        outputs.push(Output::of_bytes(&format!("{}.prj", raster.stem), raster::WGS_84.as_bytes()));
+    }
     outputs.push(Output::of_bytes("report.html", html.as_bytes()));
     outputs.extend(plots.iter().map(|(name, svg)| Output::of_bytes(name, svg.as_bytes())));
     replace(dir, &Writer::named(document.tables.command()), &outputs, inputs)

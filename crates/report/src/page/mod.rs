@@ -12,10 +12,10 @@ mod sheet;
 mod single;
 
 use askama::Template;
-use foldhash::HashSet;
 use microgal_results::{Document, Tables};
 use microgal_survey::Name;
 
+use crate::view::file_names::{Stems, slug};
 use crate::view::verdict::{Verdict, by_level};
 use crate::view::words::{counted, harmless, shortened};
 use figure::Figure;
@@ -84,7 +84,7 @@ impl<'a> Page<'a> {
     pub(crate) fn of(document: &'a Document) -> Self {
         let mut body = Body { sections: Vec::new(), sheets: Sheets::of(&document.tables) };
         match &document.tables {
-            Tables::Adjust(tables) => adjust::show(tables, &mut body),
+            Tables::Adjust(tables) => adjust::show(tables, &named_pairs(document), &mut body),
             Tables::Runs(tables) => runs::show(tables, &mut body),
             Tables::Gradient(tables) => gradient::show(tables, &mut body),
             Tables::PressureTest(tables) => pressure_test::show(tables, &mut body),
@@ -115,17 +115,16 @@ impl<'a> Page<'a> {
             self.sections.iter().flat_map(|section| &section.blocks).filter_map(|block| {
                 if let Block::Figure(figure) = block { Some(figure) } else { None }
             });
-        let mut taken = HashSet::default();
-        let mut files = Vec::new();
-        for drawing in figures.flat_map(|figure| &figure.drawings) {
-            let stem = slug(&drawing.title);
-            let numbered = (2..).map(|number| format!("{stem}-{number}"));
-            let free =
-                std::iter::once(stem.clone()).chain(numbered).find(|n| taken.insert(n.clone()));
-            files.extend(free.map(|stem| (format!("plot-{stem}.svg"), drawing.svg.as_str())));
-        }
-        files
+        let mut stems = Stems::default();
+        let drawings = figures.flat_map(|figure| &figure.drawings);
+        drawings.map(|it| (format!("plot-{}.svg", stems.unique(&it.title)), &*it.svg)).collect()
     }
+}
+
+/// The pairs of campaigns that the project's `pairs` lists by name.
+fn named_pairs(document: &Document) -> Vec<[&str; 2]> {
+    let pairs = document.settings.get("pairs").and_then(serde_json::Value::as_array);
+    pairs.into_iter().flatten().filter_map(|it| Some([it[0].as_str()?, it[1].as_str()?])).collect()
 }
 
 fn warnings(document: &Document) -> Vec<(&'static str, &str, String)> {
@@ -138,13 +137,6 @@ fn warnings(document: &Document) -> Vec<(&'static str, &str, String)> {
         warnings.push(("note", "more", message));
     }
     warnings
-}
-
-/// Lower-case words joined by hyphens, which any file system takes as a name.
-fn slug(title: &str) -> String {
-    let title: String = title.to_lowercase().chars().take(55).collect();
-    let words = title.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty());
-    words.collect::<Vec<_>>().join("-")
 }
 
 /// A name that may be absent, as text that may be empty.

@@ -48,7 +48,8 @@ pub(super) struct Sheets<'a> {
 impl<'a> Sheets<'a> {
     pub(super) fn of(tables: &'a Tables) -> Self {
         let (command, mut tables) = (tables.command(), tables.all());
-        tables.retain(|named| named.table.rows() > 0);
+        // The maps show the grid, whose cells nobody would read one by one.
+        tables.retain(|named| named.table.rows() > 0 && named.name != "field_grid");
         let mut sizes: Vec<usize> =
             tables.iter().map(|named| named.table.rows() * row_bytes(named.table)).collect();
         sizes.sort_unstable();

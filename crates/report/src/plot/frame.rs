@@ -110,6 +110,12 @@ impl Frame {
         [self.corner[0] + along * self.area[0], self.corner[1] + down * self.area[1]]
     }
 
+    /// The position of a pixel, on axes of numbers.
+    pub(super) fn position(&self, pixel: Xy) -> Xy {
+        let [along, down] = [0, 1].map(|n| (pixel[n] - self.corner[n]) / self.area[n]);
+        [self.x.low + along * self.x.span(), self.y.high - down * self.y.span()]
+    }
+
     /// The bottom right corner of the data's area.
     pub(super) fn far_corner(&self) -> Xy {
         [self.corner[0] + self.area[0], self.corner[1] + self.area[1]]

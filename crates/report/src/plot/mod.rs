@@ -6,26 +6,28 @@
 mod axis;
 mod canvas;
 mod contour;
-mod field;
 mod frame;
+mod interpolated;
 mod labels;
 mod legend;
 mod lines;
 pub(crate) mod palette;
 mod points;
+mod surface;
 mod ticks;
 
 use microgal_survey::Maybe;
 
 pub(crate) use axis::{Axis, hours};
 use canvas::{Canvas, escaped};
-pub(crate) use field::Field;
 use frame::Frame;
+pub(crate) use interpolated::Interpolated;
 pub(crate) use labels::Labels;
 use legend::Key;
 pub(crate) use lines::{Areas, Lines, Pen, Rule};
 pub(crate) use palette::Ramp;
 pub(crate) use points::{Marker, Point, Points, Shape};
+pub(crate) use surface::Fading;
 
 /// A position, in the units of the axes or in pixels.
 pub(crate) type Xy = [f64; 2];

@@ -9,6 +9,7 @@ use microgal_results::runs::Ledgers;
 
 use super::screen::{Screen, Style};
 use crate::view::paste::project_lines;
+use crate::view::uplift::{has_heights, tested_change, tested_rate};
 use crate::view::words::run_title;
 use crate::view::{grouped, largest_first};
 
@@ -71,7 +72,13 @@ fn adjust(tables: &Adjustment, is_sound: bool, screen: &mut Screen) {
     let worst = largest_first(&tables.suspects, |row| Some(row.w.or(0.0)));
     screen.rows("Blunders and tares that the tests point to", &tables.suspects, names, worst, FEW);
     screen.table("Tares", &tables.tares, "meter run file line step_ugal sd_ugal declared", FEW);
+    let names = format!("from to {campaign} dg_mgal sd_ugal");
+    screen.table("Differences between stations, to minus from", &tables.differences, &names, MANY);
+    changes(tables, is_sound, screen);
+    areas_and_fields(tables, screen);
+}
 
+fn changes(tables: &Adjustment, is_sound: bool, screen: &mut Screen) {
     if tables.change_tests.len() > 1 {
         let names = "from to stations significant significant_fdr rms_ugal p_value";
         screen.table("Change between campaigns", &tables.change_tests, names, FEW);
@@ -82,15 +89,41 @@ fn adjust(tables: &Adjustment, is_sound: bool, screen: &mut Screen) {
             format!("Largest apparent {what}, which are no findings while the result is in doubt")
         }
     };
-    let largest =
-        largest_first(&tables.changes, |row| row.change_ugal.get().filter(|_| row.significant));
-    let names = "station from to change_ugal sd_ugal significant_fdr";
-    screen.rows(&title("changes"), &tables.changes, names, largest, FEW);
-    let largest = largest_first(&tables.rates, |row| {
-        row.rate_ugal_per_year.get().filter(|_| row.significant)
+    // The columns of uplift are empty without heights, and an empty column is not shown.
+    let largest = largest_first(&tables.changes, |row| {
+        tested_change(tables, row)[0].get().filter(|_| row.significant)
     });
-    let names = "station rate_ugal_per_year sd_ugal_per_year significant_fdr";
+    let has_local = largest.iter().take(FEW).any(|&at| tables.changes[at].local == Some(true));
+    let names = format!(
+        "station from to change_ugal sd_ugal uplift_m corrected_ugal corrected_sd_ugal \
+         significant_fdr {}",
+        if has_local { "local" } else { "" }
+    );
+    screen.rows(&title("changes"), &tables.changes, &names, largest, FEW);
+    let largest = largest_first(&tables.rates, |row| {
+        tested_rate(tables, row)[0].get().filter(|_| row.significant)
+    });
+    let names = "station rate_ugal_per_year sd_ugal_per_year uplift_m_per_year \
+                 corrected_ugal_per_year corrected_sd_ugal_per_year significant_fdr";
     screen.rows(&title("rates"), &tables.rates, names, largest, FEW);
+}
+
+fn areas_and_fields(tables: &Adjustment, screen: &mut Screen) {
+    let title = if has_heights(tables) { "Areas, corrected for uplift" } else { "Areas" };
+    let names = "area from to stations mean_ugal sd_ugal water_m water_sd_m mass_kg mass_sd_kg";
+    screen.table(title, &tables.areas, names, MANY);
+    if tables.areas.iter().take(MANY).any(|row| row.mass_kg.is_some()) {
+        screen.line(
+            Style::Dim,
+            "  A mass misses the part of the anomaly that the area does not span.",
+        );
+    }
+    screen.table(
+        "Smooth fields",
+        &tables.fields,
+        "from to signal_ugal length_km points local",
+        FEW,
+    );
 }
 
 fn runs(tables: &Ledgers, screen: &mut Screen) {

@@ -22,6 +22,10 @@ const UNITS: &[(&str, &str, usize)] = &[
     ("_arcsec", "″", 1),
     ("_hpa", "hPa", 1),
     ("_mmhg", "mmHg", 1),
+    ("_m_per_year", "m/yr", 4),
+    ("_km2", "km²", 3),
+    ("_km", "km", 2),
+    ("_kg", "kg", 2),
     ("_cm", "cm", 1),
     ("_m", "m", 3),
     ("_c", "°C", 1),
@@ -76,6 +80,7 @@ impl Column {
         match cell {
             Cell::Bool(value) => if value { "yes" } else { "no" }.to_owned(),
             Cell::Count(count) => count.to_string(),
+            Cell::Number(number) if self.unit == "kg" => format!("{number:.*e}", self.decimals),
             Cell::Number(number) => fixed(number, self.decimals),
             Cell::Text(text) => shortened(&harmless(text), LONGEST_TEXT),
             Cell::Time(time) => moment(time),

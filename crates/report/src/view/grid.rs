@@ -10,6 +10,7 @@ const FLAGS: &[(&str, bool)] = &[
     ("outlier", true),
     ("suspect", true),
     ("significant", true),
+    ("local", true),
     ("exceeds", true),
     ("within_tolerance", false),
     ("linear", false),

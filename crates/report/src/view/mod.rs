@@ -1,9 +1,12 @@
 //! A result in words and rounded figures, as the terminal and the report both show it.
 
 mod column;
+pub(crate) mod field_grid;
+pub(crate) mod file_names;
 pub(crate) mod grid;
 pub(crate) mod paste;
 pub(crate) mod places;
+pub(crate) mod uplift;
 pub(crate) mod verdict;
 pub(crate) mod words;
 

@@ -1,6 +1,7 @@
 //! Every presentation of results that are built by hand, a module per topic.
 #![allow(clippy::unwrap_used)]
 
+mod change;
 mod data;
 mod folder;
 mod odd;

@@ -6,13 +6,13 @@ use microgal_survey::Maybe;
 use crate::samples::{awkward, document, network};
 
 /// The SVG of the plot whose title starts with `title`.
-fn plot<'a>(page: &'a str, title: &str) -> &'a str {
+pub(crate) fn plot<'a>(page: &'a str, title: &str) -> &'a str {
     let start = page.find(&format!("aria-label=\"{title}")).unwrap_or_else(|| panic!("no {title}"));
     page[start..].split_once("</svg>").unwrap().0
 }
 
 /// The pixel of the round mark that `name` is the tip of.
-fn mark(plot: &str, name: &str) -> [f64; 2] {
+pub(crate) fn mark(plot: &str, name: &str) -> [f64; 2] {
     let before = plot.split_once(&format!("<title>{name}:")).unwrap().0;
     let attributes: Vec<&str> = before.rsplit_once("<circle").unwrap().1.split('"').collect();
     [attributes[1], attributes[3]].map(|number| number.parse().unwrap())

@@ -1,209 +1,256 @@
-//! Maps of change and of rates, and the history of stations.
+//! Maps of change and of rates.
 
-use foldhash::{HashMap, HashSet};
-use microgal_results::adjust::{Adjustment, Change, Station};
-use microgal_survey::units::UGAL_PER_MGAL;
-use microgal_survey::{Maybe, Name};
+use std::cmp::Reverse;
 
+use microgal_results::adjust::{Adjustment, Change, Rate};
+use microgal_survey::Maybe;
+
+use super::campaign_order;
 use super::map::Map;
-use crate::page::{Body, Figure, or_empty};
-use crate::plot::palette::{BLUE, GREY, INK, PALE_BLUE, WHITE};
-use crate::plot::{Axis, Field, Labels, Lines, Marker, Pen, Plot, Point, Points, Ramp, Rule};
-use crate::plot::{Shape, Size, Xy, hours};
-use crate::view::words::{in_campaign, with_sd, with_sd_ugal};
+use crate::page::{Body, Figure};
+use crate::plot::palette::{GREY, INK, WHITE};
+use crate::plot::{Fading, Interpolated, Labels, Marker, Plot, Point, Points, Ramp};
+use crate::plot::{Shape, Size, Xy};
+use crate::view::field_grid::FieldGrid;
+use crate::view::uplift::{has_heights, tested_change, tested_rate};
+use crate::view::words::{counted, with_sd};
 use crate::view::{grouped, largest_first};
 
-/// The stations whose history is plotted.
-const HISTORIES: usize = 9;
+/// How a station is marked.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Mark {
+    NoHeight,
+    Plain,
+    Significant,
+    SignificantFdr,
+    Local,
+}
 
 /// A change or a rate at a station.
 struct Value<'a> {
     station: &'a str,
     at: Xy,
-    value: Maybe,
-    sd: Maybe,
-    /// 0: not significant; 1: on its own; 2: with false discoveries controlled.
-    significance: u8,
+    /// The value that the map shows, and its sd.
+    shown: [Maybe; 2],
+    /// The same before the correction for uplift, if the project has heights.
+    measured: Option<[Maybe; 2]>,
+    significant: bool,
+    significant_fdr: bool,
+    local: bool,
 }
 
 impl<'a> Value<'a> {
-    fn new(map: &Map<'_>, station: &'a str, [value, sd]: [Maybe; 2], tests: [bool; 2]) -> Self {
-        let significance = if tests[1] { 2 } else { u8::from(tests[0]) };
-        Self { station, at: map.position(station), value, sd, significance }
+    fn of_change(tables: &Adjustment, map: &Map<'_>, row: &'a Change) -> Self {
+        Self {
+            station: &row.station,
+            at: map.position(&row.station),
+            shown: tested_change(tables, row),
+            measured: has_heights(tables).then_some([row.change_ugal, row.sd_ugal]),
+            significant: row.significant,
+            significant_fdr: row.significant_fdr,
+            local: row.local == Some(true),
+        }
+    }
+
+    fn of_rate(tables: &Adjustment, map: &Map<'_>, row: &'a Rate) -> Self {
+        Self {
+            station: &row.station,
+            at: map.position(&row.station),
+            shown: tested_rate(tables, row),
+            measured: has_heights(tables).then_some([row.rate_ugal_per_year, row.sd_ugal_per_year]),
+            significant: row.significant,
+            significant_fdr: row.significant_fdr,
+            local: false,
+        }
+    }
+
+    fn mark(&self) -> Mark {
+        if self.measured.is_some() && !self.shown[0].is_some() {
+            Mark::NoHeight
+        } else if self.local {
+            Mark::Local
+        } else if self.significant_fdr {
+            Mark::SignificantFdr
+        } else if self.significant {
+            Mark::Significant
+        } else {
+            Mark::Plain
+        }
+    }
+
+    fn tip(&self, unit: &str) -> String {
+        let text = |[value, sd]: [Maybe; 2]| format!("{} {unit}", with_sd(value, sd, 1));
+        let shown =
+            if self.mark() == Mark::NoHeight { "no height".into() } else { text(self.shown) };
+        let measured = self.measured.map(|it| format!("; measured {}", text(it)));
+        format!("{}: {shown}{}", self.station, measured.unwrap_or_default())
     }
 }
 
-pub(super) fn show(tables: &Adjustment, map: &Map<'_>, body: &mut Body<'_>) {
-    let how = if map.is_geographic {
-        "The contours interpolate between stations and carry their noise: trust them only where \
-         stations are marked significant. Gaps in the network are left blank. FDR: false discovery \
-         rate."
+/// What one map shows.
+struct Period<'a> {
+    title: String,
+    values: Vec<Value<'a>>,
+    grid: Option<&'a FieldGrid<'a>>,
+}
+
+/// `asked` are the pairs of campaigns that the project names.
+pub(super) fn show(tables: &Adjustment, asked: &[[&str; 2]], map: &Map<'_>, body: &mut Body<'_>) {
+    let (correction, [of_change, of_rate]) = match has_heights(tables) {
+        true => (", corrected for uplift", ["Corrected change (µGal)", "Corrected rate (µGal/yr)"]),
+        false => ("", ["Change (µGal)", "Rate (µGal/yr)"]),
+    };
+    let grids = if map.is_geographic { FieldGrid::all(tables) } else { Vec::new() };
+    let (mut periods, unmapped) = periods(tables, asked, map, &grids);
+    let colours = ramp(of_change, periods.iter().flat_map(|period| &period.values));
+    let others = periods.split_off(periods.len().min(1));
+    let has_field = periods.iter().any(|period| period.grid.is_some());
+    let mut caption = format!("Later minus earlier{correction}. {}", how_to_read(map, has_field));
+    if unmapped > 0 {
+        caption += &format!(" The tables have {} without a map.", counted(unmapped, "more pair"));
+    }
+    body.figure(Figure::each(&periods, Size::Whole, &caption, |period| {
+        draw(map, period, (&colours, "µGal"), 1.0)
+    }));
+
+    // Fields and interpolations look alike, so they never share a caption.
+    let (fields, rest): (Vec<_>, Vec<_>) = others.into_iter().partition(|it| it.grid.is_some());
+    for (periods, is_field) in [(fields, true), (rest, false)] {
+        let mut caption =
+            "Other pairs of campaigns, the latest first, on the same scale.".to_owned();
+        if is_field != has_field {
+            caption += &format!(" {}", how_to_read(map, is_field));
+        }
+        let scale = if periods.len() > 1 { 0.65 } else { 1.0 };
+        body.figure(Figure::each(&periods, Size::Half, &caption, |period| {
+            draw(map, period, (&colours, "µGal"), scale)
+        }));
+    }
+
+    if !tables.rates.is_empty() {
+        let values = tables.rates.iter().map(|row| Value::of_rate(tables, map, row)).collect();
+        let rates = Period { title: "Rate of change".to_owned(), values, grid: None };
+        let plot = draw(map, &rates, (&ramp(of_rate, rates.values.iter()), "µGal/yr"), 1.0);
+        let caption = format!("Steady rates{correction}. {}", how_to_read(map, false));
+        body.figure(Figure::single(plot, &caption));
+    }
+}
+
+fn how_to_read(map: &Map<'_>, has_field: bool) -> &'static str {
+    if has_field {
+        "The contours are the smooth field, which leaves out the noise. It fades to white where the \
+         stations say little of it, so white ground may have changed. Each station has the colour \
+         of its own value. FDR: false discovery rate."
+    } else if map.is_geographic {
+        "There is no smooth field to show here. The contours interpolate between stations and carry \
+         their noise: trust them only where stations are marked significant. Gaps in the network \
+         are left blank. FDR: false discovery rate."
     } else {
         "Without coordinates there are no contours."
-    };
-    let mut periods = periods(tables, map);
-    let ramp = ramp("Change (µGal)", periods.iter().flat_map(|(_, values)| values));
-    let steps = periods.split_off(periods.len().min(1));
-    let caption = format!("Later minus earlier. {how}");
-    body.figure(Figure::each(&periods, Size::Whole, &caption, |(title, values)| {
-        draw(map, title, values, (&ramp, "µGal"), 1.0)
-    }));
-    let scale = if steps.len() > 1 { 0.65 } else { 1.0 };
-    let caption = "From each campaign to the next, the latest first, on the same scale.";
-    body.figure(Figure::each(&steps, Size::Half, caption, |(title, values)| {
-        draw(map, title, values, (&ramp, "µGal"), scale)
-    }));
-
-    let rates = tables.rates.iter().map(|row| {
-        let rate = [row.rate_ugal_per_year, row.sd_ugal_per_year];
-        Value::new(map, &row.station, rate, [row.significant, row.significant_fdr])
-    });
-    let rates: Vec<Value<'_>> = rates.collect();
-    let ramp = self::ramp("Rate (µGal/yr)", rates.iter());
-    let plot = draw(map, "Rate of change", &rates, (&ramp, "µGal/yr"), 1.0);
-    body.figure(
-        Figure::single(plot, &format!("Steady rates. {how}")).filter(|_| !rates.is_empty()),
-    );
-    body.table("change_tests");
-    body.figure(histories(tables));
+    }
 }
 
-/// The title and values of each map: the whole span first, then each step from the latest back.
-fn periods<'a>(tables: &'a Adjustment, map: &Map<'_>) -> Vec<(String, Vec<Value<'a>>)> {
+/// The pairs that get a map, and how many do not. The longest span comes first. Then come, from
+/// the latest back, the steps from one campaign to the next and the pairs that `asked` names.
+fn periods<'a>(
+    tables: &'a Adjustment,
+    asked: &[[&str; 2]],
+    map: &Map<'_>,
+    grids: &'a [FieldGrid<'a>],
+) -> (Vec<Period<'a>>, usize) {
     let order = campaign_order(tables);
-    let place = |campaign: &Name| order.get(&**campaign).copied().unwrap_or(0);
-    let mut pairs = grouped(&tables.changes, |row| (&row.from, &row.to));
-    pairs.sort_by_key(|((from, to), _)| (std::cmp::Reverse(place(to)), place(from)));
+    let place = |campaign: &str| order.get(campaign).copied().unwrap_or(0);
+    let span = |(from, to): (&str, &str)| place(to).abs_diff(place(from));
+    let is_asked = |(from, to): (&str, &str)| {
+        asked.iter().any(|pair| *pair == [from, to] || *pair == [to, from])
+    };
+    let mut pairs = grouped(&tables.changes, |&row| (&*row.from, &*row.to));
+    pairs.sort_by_key(|((from, to), _)| (Reverse(place(to)), place(from)));
+    if let Some(longest) = (0..pairs.len()).min_by_key(|&at| Reverse(span(pairs[at].0))) {
+        pairs[..=longest].rotate_right(1);
+    }
+    let count = pairs.len();
     let shown = pairs.into_iter().enumerate();
-    let shown = shown.filter(|(at, ((from, to), _))| *at == 0 || place(to) <= place(from) + 1);
-    let value = |row: &'a Change| {
-        let tests = [row.significant, row.significant_fdr];
-        Value::new(map, &row.station, [row.change_ugal, row.sd_ugal], tests)
-    };
-    let period = |(_, ((from, to), rows)): (usize, (_, Vec<&'a Change>))| {
-        (format!("Change from {from} to {to}"), rows.into_iter().map(value).collect())
-    };
-    shown.map(period).collect()
-}
-
-fn campaign_order(tables: &Adjustment) -> HashMap<&str, usize> {
-    tables.campaigns.iter().enumerate().map(|(at, row)| (or_empty(&row.campaign), at)).collect()
+    let shown = shown.filter(|(at, (pair, _))| *at == 0 || span(*pair) <= 1 || is_asked(*pair));
+    let periods = Vec::from_iter(shown.map(|(_, ((from, to), rows))| Period {
+        title: format!("Change from {from} to {to}"),
+        values: rows.into_iter().map(|row| Value::of_change(tables, map, row)).collect(),
+        grid: grids.iter().find(|grid| (grid.from, grid.to) == (from, to)),
+    }));
+    let unmapped = count - periods.len();
+    (periods, unmapped)
 }
 
 /// A scale that one wild value cannot stretch, and on which mere noise stays pale.
 fn ramp<'a>(title: &str, values: impl Iterator<Item = &'a Value<'a>> + Clone) -> Ramp {
-    let quantile = |of: fn(&Value<'_>) -> Maybe, share: f64| {
-        let mut sizes: Vec<f64> =
-            values.clone().filter_map(|v| of(v).get().map(f64::abs)).collect();
+    let [sizes, sds] = [0, 1].map(|part| {
+        let mut sizes =
+            Vec::from_iter(values.clone().filter_map(|v| v.shown[part].get().map(f64::abs)));
         sizes.sort_unstable_by(f64::total_cmp);
-        sizes.get(((sizes.len() as f64 - 1.0) * share).round() as usize).copied().unwrap_or(0.0)
+        sizes
+    });
+    let quantile = |sorted: &[f64], share: f64| {
+        sorted.get(((sorted.len() as f64 - 1.0) * share).round() as usize).copied().unwrap_or(0.0)
     };
-    let peak = quantile(|v| v.value, 1.0).min(2.0 * quantile(|v| v.value, 0.98));
-    Ramp::diverging(title, (0.95 * peak).max(4.0 * quantile(|v| v.sd, 0.5)))
+    let peak = quantile(&sizes, 1.0).min(2.0 * quantile(&sizes, 0.98));
+    Ramp::diverging(title, (0.95 * peak).max(4.0 * quantile(&sds, 0.5)))
 }
 
 fn draw<'a>(
     map: &Map<'_>,
-    title: &str,
-    values: &'a [Value<'a>],
+    Period { title, values, grid }: &'a Period<'a>,
     (ramp, unit): (&Ramp, &'static str),
     scale: f64,
 ) -> Plot<'a> {
-    let mut plot = map.blank(title.to_owned());
+    let mut plot = map.blank(title.clone());
     plot.colour_by(ramp.clone());
-    let radius = map.radius() * scale;
-    let plain = if map.is_geographic {
-        plot.add(Field::new(values.iter().map(|value| (value.at, value.value.or(f64::NAN)))));
-        0.65 * radius
+    if let Some(grid) = grid {
+        plot.add(Fading(|at| grid.at(at)));
+    } else if map.is_geographic {
+        plot.add(Interpolated::new(values.iter().map(|it| (it.at, it.shown[0].or(f64::NAN)))));
     } else {
         plot.add(map.ties(""));
-        radius
-    };
+    }
+    let radius = map.radius() * scale;
+    let plain = if map.is_geographic { 0.65 * radius } else { radius };
+    let bold =
+        |shape, radius, width: f64| Marker::new(shape, WHITE, radius).outlined(INK, width * scale);
     let styles = [
-        ("not significant", Marker::new(Shape::Circle, WHITE, plain).outlined(GREY, 0.6)),
-        ("significant", Marker::new(Shape::Circle, WHITE, radius).outlined(INK, 1.3 * scale)),
         (
+            Mark::Plain,
+            "not significant",
+            Marker::new(Shape::Circle, WHITE, plain).outlined(GREY, 0.6),
+        ),
+        (Mark::Significant, "significant", bold(Shape::Circle, radius, 1.3)),
+        (
+            Mark::SignificantFdr,
             "significant after FDR control",
-            Marker::new(Shape::Diamond, WHITE, radius + 0.5).outlined(INK, 1.8 * scale),
+            bold(Shape::Diamond, radius + 0.5, 1.8),
+        ),
+        (Mark::NoHeight, "no height", Marker::new(Shape::Cross, GREY, 0.65 * radius)),
+        (
+            Mark::Local,
+            "local: not part of the field",
+            bold(Shape::Square, radius + 3.0 * scale, 2.2),
         ),
     ];
-    for (significance, (label, marker)) in (0..).zip(styles) {
+    for (mark, label, marker) in styles {
         let points = Points::new(
             marker,
-            values.iter().filter(|value| value.significance == significance),
-            |value| Point::from(value.at).valued(value.value),
-            move |value| format!("{}: {} {unit}", value.station, with_sd(value.value, value.sd, 1)),
+            values.iter().filter(|value| value.mark() == mark),
+            |value| Point::from(value.at).valued(value.shown[0]),
+            move |value| value.tip(unit),
         );
         let points = points.labelled(label);
-        plot.add(if significance > 0 { points.flagged() } else { points });
+        plot.add(if mark == Mark::Plain { points } else { points.flagged() });
     }
-    let largest = largest_first(values, |value| value.value.get()).into_iter().enumerate();
-    plot.add(Labels::new(largest.map(|(rank, at)| {
-        let is_named =
-            values.len() <= 30 || (rank < 15 && values[at].significance > 0 && scale == 1.0);
-        (values[at].at, if is_named { values[at].station } else { "" })
+    // Where names compete for room the first wins: local stations, and then the largest values.
+    let mut ranked = largest_first(values, |value| Some(value.shown[0].or(0.0)));
+    ranked.sort_by_key(|&at| !values[at].local);
+    plot.add(Labels::new(ranked.into_iter().enumerate().map(|(rank, at)| {
+        let value = &values[at];
+        let stands_out = rank < 15 && (value.local || (value.significant && scale == 1.0));
+        (value.at, if values.len() <= 30 || stands_out { value.station } else { "" })
     })));
     plot
-}
-
-/// The values of the stations that changed most surely, campaign by campaign.
-fn histories(tables: &Adjustment) -> Option<Figure> {
-    let in_sds =
-        |row: &Change| Some(row.change_ugal.get()? / row.sd_ugal.get().filter(|sd| *sd > 0.0)?);
-    let mut chosen: HashSet<&Name> = HashSet::default();
-    let surest =
-        largest_first(&tables.changes, in_sds).into_iter().map(|at| &tables.changes[at].station);
-    let surest: Vec<&Name> =
-        surest.filter(|station| chosen.insert(station)).take(HISTORIES).collect();
-    let rows = tables.stations.iter().filter(|row| chosen.contains(&row.station));
-    let mut histories = grouped(rows, |row| &row.station);
-    histories.sort_by_key(|(station, _)| surest.iter().position(|other| other == station));
-    let order = campaign_order(tables);
-    let place = |row: &Station| order.get(or_empty(&row.campaign)).copied().unwrap_or(0);
-    histories.iter_mut().for_each(|(_, rows)| rows.sort_by_key(|row| place(row)));
-
-    let since_first = |row: &Station, first: &Station| {
-        (row.g_mgal.or(f64::NAN) - first.g_mgal.or(f64::NAN)) * UGAL_PER_MGAL
-    };
-    let ends = histories.iter().flat_map(|(_, rows)| {
-        let ends = move |row: &&Station| {
-            [-1.0, 1.0].map(|side| since_first(row, rows[0]) + side * row.sd_ugal.or(0.0))
-        };
-        rows.iter().flat_map(ends)
-    });
-    let ends: Vec<f64> = ends.collect();
-    let times: Option<Vec<_>> = tables.campaigns.iter().map(|row| row.time).collect();
-    let times = times.filter(|times| times.len() > 2 && times.windows(2).all(|w| w[0] < w[1]));
-    let caption = "The stations that changed most surely, each relative to its first value and all on \
-                   one scale. A bar is one sd of the value, which includes the datum's error; the \
-                   table of changes has the sds of the differences.";
-    Figure::each(&histories, Size::Third, caption, |(station, rows)| {
-        let x = match &times {
-            Some(times) => {
-                Axis::time(times[0].clock()).showing(times.iter().map(|time| hours(*time)))
-            }
-            None => Axis::names(
-                "Campaign",
-                tables.campaigns.iter().map(|row| or_empty(&row.campaign).into()),
-            ),
-        };
-        let y = Axis::ugal("Change").showing(ends.iter().copied());
-        let mut plot = Plot::new(format!("Station {station}"), x, y);
-        let at = |row: &Station| {
-            let x = times.as_ref().map_or(place(row) as f64, |times| hours(times[place(row)]));
-            [x, since_first(row, rows[0])]
-        };
-        plot.add(Rule::at_y("", Pen::solid(GREY, 0.8), [0.0]));
-        plot.add(Lines::new("", Pen::solid(PALE_BLUE, 2.0), [rows.iter().map(|row| at(row))]));
-        plot.add(Points::new(
-            Marker::new(Shape::Circle, BLUE, 3.2),
-            rows,
-            |row| Point::from(at(row)).y_error(row.sd_ugal),
-            |row| {
-                let name = in_campaign(&row.station, row.campaign.as_ref());
-                format!("{name}: {}", with_sd_ugal(row.g_mgal, row.sd_ugal))
-            },
-        ));
-        plot
-    })
 }

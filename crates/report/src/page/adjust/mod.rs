@@ -2,28 +2,35 @@
 
 mod change;
 mod drift;
+mod history;
 mod layout;
 mod map;
 mod meters;
 mod residuals;
 
+use foldhash::HashMap;
 use microgal_results::adjust::{Adjustment, Observation};
 use microgal_survey::Name;
 
-use super::{Body, Figure};
+use super::{Body, Figure, or_empty};
 use crate::plot::palette::VERMILION;
 use crate::plot::{Marker, Plot, Point, Points, Shape};
 use crate::view::words::{in_campaign, rounded};
 use map::Map;
 
-pub(super) fn show(tables: &Adjustment, body: &mut Body<'_>) {
+/// `pairs` are the pairs of campaigns that the project names.
+pub(super) fn show(tables: &Adjustment, pairs: &[[&str; 2]], body: &mut Body<'_>) {
     let map = Map::of(tables);
     body.section("Network");
     body.figure(Figure::single(map.network(), &map.network_caption()));
     body.table("control");
 
     body.section("Change");
-    change::show(tables, &map, body);
+    change::show(tables, pairs, &map, body);
+    body.table("change_tests");
+    body.table("areas");
+    body.table("fields");
+    body.figure(history::figure(tables));
 
     body.section("Drift");
     body.figure(drift::figure(tables));
@@ -41,8 +48,14 @@ pub(super) fn show(tables: &Adjustment, body: &mut Body<'_>) {
 
     body.section("Station values");
     body.table("stations");
+    body.table("differences");
     body.table("changes");
     body.table("rates");
+}
+
+/// The place of each campaign in time, by its name.
+fn campaign_order(tables: &Adjustment) -> HashMap<&str, usize> {
+    tables.campaigns.iter().enumerate().map(|(at, row)| (or_empty(&row.campaign), at)).collect()
 }
 
 /// A subject with its campaign, where there are several.

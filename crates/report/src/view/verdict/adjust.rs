@@ -1,9 +1,11 @@
 //! The verdict on an adjustment.
 
+use foldhash::HashSet;
 use microgal_results::adjust::{Adjustment, Change, ChangeTest, Summary};
 use microgal_survey::{Level, Warning, listed};
 
 use super::{Tone, Verdict};
+use crate::view::uplift::{has_heights, tested_change, tested_rate};
 use crate::view::words::{chance, counted, fixed, in_campaign, rounded, thousands, with_sd};
 
 type Test = Option<(Tone, String)>;
@@ -27,6 +29,7 @@ pub(super) fn verdict(adjustment: &Adjustment, warnings: &[Warning], significanc
         blunders(adjustment),
         removals(adjustment),
         control(adjustment),
+        uplift(adjustment),
         change(adjustment, significance, doubt),
         largest_change(adjustment).filter(|_| doubt.is_none()),
         rates(adjustment, doubt),
@@ -169,6 +172,21 @@ fn control(adjustment: &Adjustment) -> Test {
     (tested > 0).then(|| (Tone::Passed, format!("The network agrees with {values}.")))
 }
 
+/// Says that what follows is corrected, and how many stations that leaves out.
+fn uplift(adjustment: &Adjustment) -> Test {
+    let Adjustment { summary, changes, rates, .. } = adjustment;
+    let gradient = fixed(summary.uplift_gradient_ugal_per_cm.get()?, 3);
+    let mut text = format!("Changes are corrected for uplift at {gradient} µGal/cm.");
+    let values = changes.iter().map(|row| (&row.station, row.corrected_ugal));
+    let values = values.chain(rates.iter().map(|row| (&row.station, row.corrected_ugal_per_year)));
+    let lacking: HashSet<_> = values.filter(|it| !it.1.is_some()).map(|it| it.0).collect();
+    if !lacking.is_empty() {
+        let stations = counted(lacking.len(), "station");
+        text += &format!(" For want of a height, some or all are untested at {stations}.");
+    }
+    (!changes.is_empty() || !rates.is_empty()).then_some((Tone::Note, text))
+}
+
 /// The test of the whole network. `doubt` says why a change is not to be taken for a finding.
 fn change(adjustment: &Adjustment, significance: f64, doubt: Option<&str>) -> Test {
     let p_value = adjustment.summary.change_test_p_value.get()?;
@@ -200,15 +218,19 @@ fn change(adjustment: &Adjustment, significance: f64, doubt: Option<&str>) -> Te
 }
 
 fn largest_change(adjustment: &Adjustment) -> Test {
-    let size = |row: &Change| row.change_ugal.or(0.0).abs();
+    let size = |row: &Change| tested_change(adjustment, row)[0].get().map(f64::abs);
     let significant = adjustment.changes.iter().filter(|row| row.significant_fdr);
-    let row = significant.max_by(|a, b| size(a).total_cmp(&size(b)))?;
+    let sized = significant.filter_map(|row| Some((size(row)?, row)));
+    let (_, row) = sized.max_by(|a, b| a.0.total_cmp(&b.0))?;
     let Change { station, from, to, .. } = row;
-    let change = with_sd(row.change_ugal, row.sd_ugal, 1);
-    Some((
-        Tone::Note,
-        format!("Largest significant change: {change} µGal at {station}, {from} to {to}."),
-    ))
+    let [value, sd] = tested_change(adjustment, row);
+    let change = with_sd(value, sd, 1);
+    let mut text =
+        format!("Largest significant change: {change} µGal at {station}, {from} to {to}");
+    if has_heights(adjustment) {
+        text += &format!(" ({} µGal before the correction)", rounded(row.change_ugal, 1));
+    }
+    Some((Tone::Note, text + "."))
 }
 
 fn rates(adjustment: &Adjustment, doubt: Option<&str>) -> Test {
@@ -216,8 +238,10 @@ fn rates(adjustment: &Adjustment, doubt: Option<&str>) -> Test {
     let alone = rates.iter().filter(|rate| rate.significant).count();
     let together = rates.iter().filter(|rate| rate.significant_fdr).count();
     let doubt = doubt.filter(|_| alone > 0).map(|why| format!(" That is no finding: {why}."));
-    let (counts, doubt) = (discoveries(alone, together, rates.len()), doubt.unwrap_or_default());
-    let text = format!("Steady rates. {counts}{doubt}");
+    let tested = rates.iter().filter(|rate| tested_rate(adjustment, rate)[0].is_some()).count();
+    let (counts, doubt) = (discoveries(alone, together, tested), doubt.unwrap_or_default());
+    let corrected = if has_heights(adjustment) { ", corrected for uplift" } else { "" };
+    let text = format!("Steady rates{corrected}. {counts}{doubt}");
     (!rates.is_empty()).then_some((Tone::Note, text))
 }
 

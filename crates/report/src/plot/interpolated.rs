@@ -1,4 +1,4 @@
-//! A contoured surface through scattered values.
+//! A contoured surface through scattered values, for a map that has no smooth field.
 //!
 //! The values are gridded by natural neighbours, which never overshoots them. The surface is shown
 //! only near stations, so that a gap in the network stays blank.
@@ -7,20 +7,17 @@ use std::collections::BTreeMap;
 
 use spade::{DelaunayTriangulation, HasPosition, Point2, PositionInTriangulation, Triangulation};
 
-use super::canvas::{Canvas, cell, trace};
-use super::contour::Raster;
-use super::palette::INK;
+use super::canvas::{Canvas, cell};
+use super::surface::{Lattice, SPACING};
 use super::{Layer, Xy, is_drawable, is_usable};
 
-/// The spacing of the grid, in pixels.
-const SPACING: f64 = 4.0;
 /// How far the surface reaches beyond the outermost stations, in pixels.
 const RIM: f64 = 12.0;
 /// More values than this are averaged over cells of three spacings, since the grid cannot show each.
 const DENSE: usize = 2000;
 
 /// Values at positions, in the colours of the plot's ramp.
-pub(crate) struct Field(Vec<(Xy, f64)>);
+pub(crate) struct Interpolated(Vec<(Xy, f64)>);
 
 #[derive(Clone, Copy)]
 struct Sample {
@@ -38,7 +35,7 @@ impl HasPosition for Sample {
 
 type Mesh = DelaunayTriangulation<Sample>;
 
-impl Field {
+impl Interpolated {
     pub(crate) fn new(values: impl IntoIterator<Item = (Xy, f64)>) -> Self {
         Self(values.into_iter().filter(|(at, v)| is_drawable(*at) && is_usable(*v)).collect())
     }
@@ -120,37 +117,14 @@ fn gridded(mesh: &Mesh, nodes: impl Iterator<Item = Xy>) -> (Vec<f64>, Vec<f64>)
     nodes.map(sample).unzip()
 }
 
-impl Layer for Field {
+impl Layer for Interpolated {
     fn reach(&self, include: &mut dyn FnMut(Xy)) {
         self.0.iter().for_each(|(at, _)| include(*at));
     }
 
     fn draw(&self, canvas: &mut Canvas<'_>) {
-        let (Some(mesh), Some(ramp)) = (self.mesh(canvas), canvas.ramp) else { return };
-        let frame = canvas.frame;
-        let [columns, rows] = frame.area.map(|length| (length / SPACING) as usize + 1);
-        let step = [frame.area[0] / (columns - 1) as f64, frame.area[1] / (rows - 1) as f64];
-        let pixel = |at: Xy| [0, 1].map(|n| frame.corner[n] + at[n] * step[n]);
-        let nodes =
-            (0..columns * rows).map(|n| pixel([(n % columns) as f64, (n / columns) as f64]));
-        let (surface, shown) = gridded(&mesh, nodes);
-        let [surface, shown] = [surface, shown].map(|values| Raster { columns, values });
-        let region = |raster: &Raster, level: f64| -> String {
-            let outlines = raster.outlines(level).into_iter();
-            outlines.map(|outline| trace(outline.into_iter().map(pixel)) + "z").collect()
-        };
-
-        // Each class is painted over those below it, and then all that is not shown is blanked.
-        let ([left, top], [right, bottom]) = (frame.corner, frame.far_corner());
-        let whole = trace([[left, top], [right, top], [right, bottom], [left, bottom]]) + "z";
-        canvas.put(format_args!("<g class=\"contours\" fill-rule=\"evenodd\">"));
-        canvas.path(&whole, &format!("fill=\"{}\"", ramp.colours()[0]));
-        for (&level, colour) in ramp.bounds.iter().zip(&ramp.colours()[1..]) {
-            let width = if level == 0.0 { 0.9 } else { 0.4 };
-            let line = format!("stroke=\"{INK}\" stroke-opacity=\".4\" stroke-width=\"{width}\"");
-            canvas.path(&region(&surface, level), &format!("fill=\"{colour}\" {line}"));
-        }
-        canvas.path(&(whole + &region(&shown, 0.0)), "fill=\"#fff\" stroke=\"#fff\"");
-        canvas.put(format_args!("</g>"));
+        let Some(mesh) = self.mesh(canvas) else { return };
+        let lattice = Lattice::over(canvas.frame);
+        lattice.paint("contours", gridded(&mesh, lattice.pixels()), &[(0.0, 1.0)], canvas);
     }
 }
