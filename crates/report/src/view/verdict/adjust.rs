@@ -182,7 +182,7 @@ fn uplift(adjustment: &Adjustment) -> Test {
     let lacking: HashSet<_> = values.filter(|it| !it.1.is_some()).map(|it| it.0).collect();
     if !lacking.is_empty() {
         let stations = counted(lacking.len(), "station");
-        text += &format!(" For want of a height, some or all are untested at {stations}.");
+        text += &format!(" A change without a height is untested, as at {stations}.");
     }
     (!changes.is_empty() || !rates.is_empty()).then_some((Tone::Note, text))
 }
