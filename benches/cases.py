@@ -157,6 +157,12 @@ class Bench:
                     shown(default),
                     default.megabytes < 2147,
                 )
+                for model, options in (("Default", ()), ("Edition 1", ("--edition", 1))):
+                    whole = self.whole("adjust", project, *options) if options else default
+                    bare = self.whole("adjust", project, *options, "--no-field")
+                    ratio = whole.seconds / bare.seconds
+                    case = f"{model}, {name} stations, with their fields"
+                    self.target(case, "2 × without", f"{ratio:.2f}; {shown(whole)}", ratio < 2)
         header = (
             "stations",
             "CHOLMOD",

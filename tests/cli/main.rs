@@ -14,6 +14,7 @@ mod formats;
 mod gradient;
 mod init;
 mod manual;
+mod meaning;
 mod options;
 mod out;
 mod pitfalls;

@@ -47,7 +47,10 @@ fn harmless(flag: &str) -> &'static str {
     match flag {
         "--readings" | "--ties" | "--stations" | "--control" | "--exclude" | "--tares" => "none",
         "--estimate" | "--sheet" | "--survey" => "none",
-        "--columns" | "--rename" | "--campaigns" => "{}",
+        "--heights" | "--pairs" | "--between" => "none",
+        "--columns" | "--rename" | "--campaigns" | "--areas" => "{}",
+        "--field" => "true",
+        "--uplift-gradient-ugal-per-cm" | "--uplift-sd-m" | "--max-shared-sd-ugal" => "1",
         "--time-zone" | "--clock-zone" => "+00:00",
         "--time-format" => "hours",
         "--station-from" => "station",

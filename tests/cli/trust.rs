@@ -185,7 +185,8 @@ fn the_classical_models_and_ties_alone_are_the_same_in_either_edition() {
 fn an_edition_only_supplies_keys() {
     let sandbox = Sandbox::with_fixture("example");
     let keys = "--station-errors --shared-jolts --restless-set-ups --variance-prior \
-                --cover-rival-faults --scale-prior-ppm 300 --scale-change-ppm-per-sqrt-year 50";
+                --cover-rival-faults --scale-prior-ppm 300 --scale-change-ppm-per-sqrt-year 50 \
+                --max-shared-sd-ugal 100";
     let by_keys = sandbox.json(&format!("adjust project.toml --edition 1 {keys}"));
     let by_edition = sandbox.json("adjust project.toml");
     assert_eq!(by_keys["stations"], by_edition["stations"]);

@@ -246,7 +246,9 @@ impl<'a> Context<'a> {
         let mut sums = vec![[0.0; 3]; self.network.campaigns.len()];
         let base_mgal = self.control.first().map_or(0.0, |(value, _)| value.g_mgal);
         for (value, place) in self.controlled_places() {
-            let weight = 1.0 / (value.sd_ugal.powi(2) + TIE_SD_UGAL.powi(2));
+            // A bias that the values share moves none against another.
+            let own = value.sd_ugal.powi(2) - value.shared_sd_ugal.powi(2);
+            let weight = 1.0 / (own.max(0.0) + TIE_SD_UGAL.powi(2));
             let g = UGAL_PER_MGAL * (value.g_mgal - base_mgal);
             let own = sums[self.scale_group(place)].iter_mut().zip([1.0, g, g * g]);
             own.for_each(|(sum, power)| *sum += weight * power);

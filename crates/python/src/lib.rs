@@ -61,6 +61,19 @@ impl Outcome {
     fn save(&self, py: Python<'_>, folder: PathBuf) -> PyResult<()> {
         py.detach(|| self.0.save(folder)).map_err(raised)
     }
+
+    fn save_design(&self, py: Python<'_>, folder: PathBuf) -> PyResult<()> {
+        py.detach(|| self.0.save_design(folder)).map_err(raised)
+    }
+
+    fn save_covariance(&self, py: Python<'_>, file: PathBuf) -> PyResult<()> {
+        py.detach(|| self.0.save_covariance(file)).map_err(raised)
+    }
+
+    /// The covariance as doubles in the machine's byte order, row by row.
+    fn covariance(&self) -> Option<Vec<u8>> {
+        Some(self.0.covariance()?.ugal2.iter().flat_map(|it| it.to_ne_bytes()).collect())
+    }
 }
 
 fn outcome(
@@ -98,9 +111,11 @@ mod _native {
     }
 
     #[pyfunction]
-    fn save_design(py: Python<'_>, call: Call, folder: PathBuf) -> PyResult<Outcome> {
-        let job = call.job()?.keep_design();
-        outcome(py, || job.adjust().and_then(|done| done.save_design(folder).map(|()| done)))
+    fn adjust(py: Python<'_>, call: Call, design: bool, covariance: bool) -> PyResult<Outcome> {
+        let job = call.job()?;
+        let job = if design { job.keep_design() } else { job };
+        let job = if covariance { job.keep_covariance() } else { job };
+        outcome(py, || job.adjust())
     }
 
     #[pyfunction]

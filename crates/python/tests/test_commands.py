@@ -143,3 +143,15 @@ def test_adjust_saves_its_design(tmp_path):
     rows = (tmp_path / "design" / "rows.csv").read_text().splitlines()
     assert sum(row.startswith("occupation,") for row in rows) == len(result["observations"])
     assert (tmp_path / "design" / "design.mtx").read_text().startswith("%%MatrixMarket")
+
+
+def test_the_covariance_is_a_matrix_in_the_order_of_the_stations():
+    heights = pandas.read_csv("fixtures/volcano/heights.csv")
+    inputs = [f"fixtures/volcano/{name}.csv" for name in ("readings", "stations", "control")]
+    result = microgal.adjust(inputs, heights=heights, save_covariance="q.csv")
+    sds = [row["sd_ugal"] for row in result["stations"]]
+    assert result.covariance.diagonal() ** 0.5 == pytest.approx(sds, abs=1e-3)
+    assert pandas.read_csv("q.csv").to_numpy() == pytest.approx(result.covariance, abs=1e-3)
+    assert result["changes"][0]["corrected_ugal"] is not None
+    with pytest.raises(microgal.MicrogalError, match="covariance=True"):
+        _ = microgal.adjust(inputs).covariance

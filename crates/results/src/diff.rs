@@ -17,7 +17,7 @@ tables! {
 rows! {
     /// The `summary`.
     DiffSummary {
-        /// The station values that both results have.
+        /// The station values and rates that both results have.
         compared: usize,
         /// The differences that exceed a tolerance, or came or went.
         exceeded: usize,
@@ -27,11 +27,11 @@ rows! {
         tolerance_ugal: Maybe,
         /// The tolerance on sds.
         sd_tolerance_ugal: Maybe,
-        /// The values that only the new result has.
+        /// The station values and rates that only the new result has.
         added: usize,
-        /// The values that only the old result has.
+        /// Those that only the old result has.
         removed: usize,
-        /// The mean difference; a change of datum moves every station by it.
+        /// Their mean difference; a change of datum moves every station by it.
         mean_difference_ugal: Maybe,
         /// The largest difference in an sd, unsigned.
         max_sd_difference_ugal: Maybe,
@@ -39,9 +39,9 @@ rows! {
 
     /// A row of `differences`.
     Difference {
-        /// The station.
+        /// The station, the area or the meter.
         station: Name,
-        /// The campaign.
+        /// The campaign; for a change, the later one.
         campaign: Option<Name>,
         /// New minus old.
         difference_ugal: Maybe,
@@ -51,7 +51,7 @@ rows! {
         sd_difference_ugal: Maybe,
         /// `both`, `added` or `removed`.
         status: Name,
-        /// What is compared: `gravity`, `rate` (per year), a gradient's method, a run or a time.
+        /// What is compared: `gravity`, `rate` (per year), a change, a property of a meter, a gradient's method, a run or a time.
         quantity: Name,
     }
 

@@ -145,3 +145,19 @@ fn the_change_at_kilaueas_summit_is_beyond_doubt() {
     println!("kilauea: {summit}");
     assert!(number(summit, "change_ugal") > 8.0 * number(summit, "sd_ugal"));
 }
+
+/// The heights are published as steps in a table of their own.
+#[test]
+#[ignore = "needs the field data"]
+fn kilauea_goes_from_its_files_to_corrected_changes_and_a_map() {
+    let sandbox = with_data("kilauea");
+    let files = "readings = 'readings.csv'\nstations = 'stations.csv'\nheights = 'heights.csv'";
+    sandbox.write("project.toml", format!("{files}\nbase = 'P1'\n[reduce]\ntide = 'none'\n"));
+    let result = sandbox.json("adjust project.toml --out result");
+    let changes = changes("kilauea", &result, ["2009-Dec", "2017-Apr"]);
+    let summit = changes.iter().find(|it| it["station"] == "HVO41").unwrap();
+    println!("kilauea: {summit}");
+    let correction = number(summit, "corrected_ugal") - number(summit, "change_ugal");
+    assert!((90.0..130.0).contains(&correction));
+    assert!(!rows(&result, "field_grid").is_empty());
+}

@@ -62,5 +62,5 @@ fn every_output_has_the_same_sds() {
     assert_eq!(in_csv, column(&result, "stations", "sd_ugal"));
 
     let differences = sandbox.json("diff out out/result.json --tolerance-ugal 0");
-    assert_eq!(column(&differences, "differences", "difference_ugal"), [0.0; 4]);
+    assert_eq!(column(&differences, "differences", "difference_ugal"), [0.0; 6]);
 }

@@ -16,8 +16,8 @@ const MIN_STATIONS: usize = 4;
 /// A change is an anomaly if it is this many times further from the line than most are.
 const ANOMALOUS: f64 = 6.0;
 
-/// A station's two places, a property of it, and its change.
-type Point = ([usize; 2], f64, f64);
+/// A station's index in its pair, a property of it, and its change.
+type Point = (usize, f64, f64);
 
 /// Says how one step of the reductions treated a meter.
 type Describe = fn(&Instrument) -> String;
@@ -67,12 +67,12 @@ fn slope(
     pair: &Pair,
     against: &dyn Fn(&StationValue) -> Option<f64>,
 ) -> Option<Estimate> {
-    let points = pair.places.iter().zip(&pair.changes).filter_map(|(&places, change)| {
-        Some((places, against(&adjusted.fit.stations()[places[0]])?, change.value))
-    });
+    let value = |at: usize| &adjusted.fit.stations()[pair.places[at][0]];
+    let changes = pair.judged().into_iter().enumerate().filter(|(_, it)| it.value.is_finite());
+    let points = changes.filter_map(|(at, change)| Some((at, against(value(at))?, change.value)));
     let mut points: Vec<Point> = points.collect();
     // Unconnected parts have no common line, so the largest speaks for all.
-    let part = |at: &Point| adjusted.fit.stations()[at.0[0]].part;
+    let part = |at: &Point| value(at.0).part;
     points.sort_by_key(part);
     let points = points.chunk_by(|a, b| part(a) == part(b)).max_by_key(|own| own.len())?.to_vec();
     let (points, xx) = along_a_line(without_anomalies(&points)).or_else(|| along_a_line(points))?;
@@ -81,8 +81,8 @@ fn slope(
         (points[a].1 * points[a].2).abs().total_cmp(&(points[b].1 * points[b].2).abs())
     })?;
     along_a_line([&points[..most], &points[most + 1..]].concat())?;
-    let weights = points.iter().flat_map(|&([from, to], x, _)| [(to, x / xx), (from, -x / xx)]);
-    Some(adjusted.fit.contrast(&weights.collect::<Vec<_>>()))
+    let weights = points.iter().map(|&(at, x, _)| (at, x / xx)).collect();
+    Some(pair.means(adjusted, &[weights]).estimate(0))
 }
 
 /// The points that lie near a line which a few true changes cannot sway.

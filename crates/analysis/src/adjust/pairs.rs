@@ -37,7 +37,7 @@ impl Pair {
         corrected(&self.changes, self.uplift.as_ref())
     }
 
-    /// Means of those changes, with their covariance. No two means have a station in common.
+    /// Weighted sums of those changes, with their covariance. No two have a station in common.
     pub(super) fn means(&self, adjusted: &Adjusted, means: &[Vec<(usize, f64)>]) -> Joint {
         let of_places = |mean: &Vec<(usize, f64)>| {
             Vec::from_iter(

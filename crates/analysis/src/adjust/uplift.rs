@@ -104,8 +104,8 @@ impl Uplift {
         Some(self.own[at]?[0] - self.datum[at].1[0])
     }
 
-    /// What the uplift explains of a mean of changes, whose weights add up to one, and two parts of
-    /// its variance: the mean's own, and its covariance with the datum's.
+    /// What the uplift explains of a weighted sum of changes, and two parts of its variance: the
+    /// sum's own, and its covariance with the datum's.
     fn of_mean(&self, mean: &[(usize, f64)]) -> [f64; 3] {
         let mut sums = [0.0; 3];
         for &(at, weight) in mean {
@@ -128,7 +128,7 @@ impl Uplift {
         Estimate::new(change.value - ugal, if variance < 1e-9 { 0.0 } else { variance })
     }
 
-    /// The same for means of changes in one part, of which no two have a station in common.
+    /// The same for weighted sums of changes in one part, of which no two have a station in common.
     pub(super) fn correct_means(
         &self,
         means: &[Vec<(usize, f64)>],
@@ -136,10 +136,14 @@ impl Uplift {
         covariance: &mut [f64],
     ) {
         let terms = Vec::from_iter(means.iter().map(|mean| self.of_mean(mean)));
+        let totals =
+            Vec::from_iter(means.iter().map(|mean| mean.iter().map(|it| it.1).sum::<f64>()));
         for (a, row) in covariance.chunks_mut(means.len()).enumerate() {
             values[a] -= terms[a][0];
             row[a] += terms[a][1];
-            row.iter_mut().zip(&terms).for_each(|(entry, other)| *entry -= terms[a][2] + other[2]);
+            for (b, entry) in row.iter_mut().enumerate() {
+                *entry -= terms[a][2] * totals[b] + terms[b][2] * totals[a];
+            }
         }
     }
 }

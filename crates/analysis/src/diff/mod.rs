@@ -1,5 +1,6 @@
 //! The comparison of two results.
 
+mod adjustment;
 mod causes;
 mod values;
 
@@ -50,21 +51,26 @@ pub fn diff(old: &Document, new: &Document, options: &DiffOptions) -> Result<Doc
              compare two results of one command"
         )));
     }
-    let (mut old_values, new_values) = (values::of(old)?, values::of(new)?);
-    values::match_sole_campaigns(&mut old_values, &new_values);
+    let [old_values, new_values] = values::of_both(old, new)?;
+    let rows = |is_main: bool| {
+        let [old, new] = [&old_values, &new_values]
+            .map(|values| Vec::from_iter(values.iter().filter(|it| it.kind.is_none() == is_main)));
+        compare(&old, &new, tolerance, sd_tolerance)
+    };
 
     let mut tables = Differences::default();
-    tables.differences = compare(&old_values, &new_values, tolerance, sd_tolerance);
-    tables.summary =
-        summarise(&tables.differences).tolerance_ugal(tolerance).sd_tolerance_ugal(sd_tolerance);
+    tables.differences = rows(true);
+    let (main, mut warnings) = (tables.differences.len(), came_and_went(&tables.differences));
+    tables.differences.extend(rows(false));
+    let summary = summarise(&tables.differences[..main], &tables.differences);
+    tables.summary = summary.tolerance_ugal(tolerance).sd_tolerance_ugal(sd_tolerance);
     tables.causes = causes::between(old, new);
-    let mut warnings = came_and_went(&tables.differences);
     warnings.extend(causes::edition(&tables.causes, new).filter(|_| tables.summary.exceeded > 0));
     Ok(Document::new(tables, warnings))
 }
 
 /// The new values in their order, and then the old ones that went.
-fn compare(old: &[Value], new: &[Value], tolerance: f64, sd_tolerance: f64) -> Vec<Difference> {
+fn compare(old: &[&Value], new: &[&Value], tolerance: f64, sd_tolerance: f64) -> Vec<Difference> {
     // Values of one key, which a hand-edited result may have, are paired off in order.
     let mut unmatched: HashMap<_, Vec<usize>> = HashMap::default();
     for (index, value) in old.iter().enumerate().rev() {
@@ -99,18 +105,21 @@ fn change(old: Maybe, new: Maybe, tolerance: f64) -> (Option<f64>, bool) {
     }
 }
 
-fn summarise(rows: &[Difference]) -> DiffSummary {
-    let with_status = |status: &str| rows.iter().filter(|row| &*row.status == status).count();
-    let differences = || rows.iter().filter_map(|row| row.difference_ugal.get());
-    let sd_differences = rows.iter().filter_map(|row| row.sd_difference_ugal.get());
+/// Values are counted and averaged over the `main` rows, and breaches are found in `all`.
+fn summarise(main: &[Difference], all: &[Difference]) -> DiffSummary {
+    let with_status = |status: &str| main.iter().filter(|row| &*row.status == status).count();
+    let differences = || main.iter().filter_map(|row| row.difference_ugal.get());
+    let largest = |column: fn(&Difference) -> Maybe| {
+        all.iter().filter_map(|row| column(row).get()).map(f64::abs).reduce(f64::max)
+    };
     DiffSummary::default()
         .compared(with_status("both"))
         .added(with_status("added"))
         .removed(with_status("removed"))
-        .exceeded(rows.iter().filter(|row| row.exceeds).count())
-        .max_difference_ugal(differences().map(f64::abs).reduce(f64::max))
+        .exceeded(all.iter().filter(|row| row.exceeds).count())
+        .max_difference_ugal(largest(|row| row.difference_ugal))
         .mean_difference_ugal(differences().sum::<f64>() / differences().count() as f64)
-        .max_sd_difference_ugal(sd_differences.map(f64::abs).reduce(f64::max))
+        .max_sd_difference_ugal(largest(|row| row.sd_difference_ugal))
 }
 
 fn came_and_went(rows: &[Difference]) -> Vec<Warning> {

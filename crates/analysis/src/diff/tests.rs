@@ -73,3 +73,27 @@ fn results_of_different_commands_are_refused() {
     let error = diff(&result("", ""), &ledger, &DiffOptions::default()).unwrap_err();
     assert!(error.to_string().contains("`adjust` and the new one of `runs`"), "{error}");
 }
+
+#[test]
+fn changes_and_meters_are_compared_unless_the_old_result_lacks_them() {
+    let stations = [station("A", 1.0, 5.0), station("B", 101.0, 5.0)].join(",");
+    let made = |change: f64, sd: f64, scale: f64| {
+        let rest = format!(
+            r#", "meters": [{{"meter": "M", "scale": {scale}}}], "changes": [
+                {{"station": "A", "from": "1", "to": "2", "change_ugal": {change}, "sd_ugal": {sd}}}]"#
+        );
+        result(&stations, &rest)
+    };
+    let breaches = |old: &Document, new: &Document| {
+        let rows = compared(old, new, &DiffOptions::default()).differences.into_iter();
+        let row = |it: Difference| format!("{} {}", it.quantity, it.difference_ugal.or(f64::NAN));
+        Vec::from_iter(rows.filter(|it| it.exceeds).map(row))
+    };
+    let (old, bare) = (made(0.9, 3.0, 1.0), result(&stations, ""));
+    assert_eq!(breaches(&old, &made(-0.9, 3.0, 1.0)), ["change from 1 -1.8"]);
+    assert_eq!(breaches(&old, &made(0.9, 4.5, 1.0)), ["change from 1 0"]);
+    // 20 ppm of 100 mGal.
+    assert_eq!(breaches(&old, &made(0.9, 3.0, 1.00002)), ["meter's scale 2"]);
+    assert_eq!(breaches(&bare, &old), [""; 0]);
+    assert_eq!(breaches(&old, &bare).len(), 2);
+}

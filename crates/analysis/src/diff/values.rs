@@ -1,7 +1,8 @@
 //! The values of a result that can be compared in µGal.
 
+use foldhash::HashSet;
 use microgal_results::diff::Difference;
-use microgal_results::{Document, Tables, adjust, gradient, runs, tide};
+use microgal_results::{Document, Tables, gradient, runs, tide};
 use microgal_survey::units::UGAL_PER_MGAL;
 use microgal_survey::{Error, Maybe, Name, Result};
 
@@ -24,18 +25,37 @@ pub(super) struct Value {
     pub(super) key: Key,
     pub(super) value_ugal: Maybe,
     pub(super) sd_ugal: Maybe,
+    /// The table and column of a value that follows from the main ones, or belongs to a meter.
+    pub(super) kind: Option<&'static str>,
 }
 
 impl Value {
-    fn new(station: &Name, campaign: &Option<Name>, quantity: &Name, ugal: [Maybe; 2]) -> Self {
+    pub(super) fn new(
+        station: &Name,
+        campaign: &Option<Name>,
+        quantity: &Name,
+        ugal: [Maybe; 2],
+    ) -> Self {
         let (station, campaign, quantity) = (station.clone(), campaign.clone(), quantity.clone());
-        Self { key: Key { station, campaign, quantity }, value_ugal: ugal[0], sd_ugal: ugal[1] }
+        let key = Key { station, campaign, quantity };
+        Self { key, value_ugal: ugal[0], sd_ugal: ugal[1], kind: None }
     }
 }
 
-pub(super) fn of(document: &Document) -> Result<Vec<Value>> {
+/// The values of the old result and of the new one. A kind of value that the old one lacks, as one
+/// of an earlier release may, is left out.
+pub(super) fn of_both(old: &Document, new: &Document) -> Result<[Vec<Value>; 2]> {
+    let span_mgal = super::adjustment::span_mgal(old);
+    let (mut old, mut new) = (of(old, span_mgal)?, of(new, span_mgal)?);
+    let kinds = HashSet::from_iter(old.iter().map(|value| value.kind));
+    new.retain(|value| value.kind.is_none() || kinds.contains(&value.kind));
+    match_sole_campaigns(&mut old, &new);
+    Ok([old, new])
+}
+
+fn of(document: &Document, span_mgal: f64) -> Result<Vec<Value>> {
     match &document.tables {
-        Tables::Adjust(tables) => Ok(of_adjustment(tables)),
+        Tables::Adjust(tables) => Ok(super::adjustment::values(tables, span_mgal)),
         Tables::Runs(tables) => Ok(of_ledgers(tables)),
         Tables::Gradient(tables) => Ok(of_gradients(tables)),
         Tables::Tide(tables) => Ok(of_tides(tables)),
@@ -53,7 +73,7 @@ pub(super) fn of(document: &Document) -> Result<Vec<Value>> {
 }
 
 /// Lets a result of one campaign be compared with another of one, whatever they call it.
-pub(super) fn match_sole_campaigns(old: &mut [Value], new: &[Value]) {
+fn match_sole_campaigns(old: &mut [Value], new: &[Value]) {
     let sole = |values: &[Value]| {
         let first = &values.first()?.key.campaign;
         values.iter().all(|value| value.key.campaign == *first).then(|| first.clone())
@@ -63,19 +83,8 @@ pub(super) fn match_sole_campaigns(old: &mut [Value], new: &[Value]) {
     }
 }
 
-fn in_ugal(mgal: Maybe) -> Maybe {
+pub(super) fn in_ugal(mgal: Maybe) -> Maybe {
     mgal.get().map(|mgal| mgal * UGAL_PER_MGAL).into()
-}
-
-fn of_adjustment(tables: &adjust::Adjustment) -> Vec<Value> {
-    let (gravity, rate) = (Name::from("gravity"), Name::from("rate"));
-    let stations = tables.stations.iter().map(|row| {
-        Value::new(&row.station, &row.campaign, &gravity, [in_ugal(row.g_mgal), row.sd_ugal])
-    });
-    let rates = tables.rates.iter().map(|row| {
-        Value::new(&row.station, &None, &rate, [row.rate_ugal_per_year, row.sd_ugal_per_year])
-    });
-    stations.chain(rates).collect()
 }
 
 fn of_ledgers(tables: &runs::Ledgers) -> Vec<Value> {

@@ -139,3 +139,13 @@ fn a_file_under_the_wrong_key_is_named_for_what_it_is() {
         assert_says(read_as(sample_text(name), role, "{}"), &[key]);
     }
 }
+
+#[test]
+fn a_column_without_a_name_does_not_hide_two_of_one_meaning() {
+    let text = "station\t\t\ttime\treading\tstation\nA 08:00 1.0 B\nB 09:00 2.0 A\n";
+    let said = match read_as(text, Role::Any, "{}") {
+        Ok(survey) => format!("{:?}", survey.warnings),
+        Err(error) => error.to_string(),
+    };
+    assert!(said.contains("station"), "{said}");
+}

@@ -45,14 +45,26 @@ def _run(command: str, inputs: tuple[Input, ...], options: Mapping[str, Any]) ->
     return Result(_native.run(command, Call(inputs, options).packed()))
 
 
-def adjust(*inputs: Input, save_design: Path | None = None, **options: Any) -> Result:
+def adjust(
+    *inputs: Input,
+    save_design: Path | None = None,
+    save_covariance: Path | None = None,
+    covariance: bool = False,
+    **options: Any,
+) -> Result:
     """Adjust a network by least squares, over one campaign or many.
 
-    ``save_design`` is a folder for the design matrix, its rows and its columns.
+    ``save_design`` is a folder for the design matrix, its rows and its columns, and
+    ``save_covariance`` a CSV file for the stations' covariance. That, or ``covariance=True``,
+    also keeps the matrix for ``Result.covariance``.
     """
-    if save_design is None:
-        return _run("adjust", inputs, options)
-    return Result(_native.save_design(Call(inputs, options).packed(), save_design))
+    keep = covariance or save_covariance is not None
+    outcome = _native.adjust(Call(inputs, options).packed(), save_design is not None, keep)
+    if save_design is not None:
+        outcome.save_design(save_design)
+    if save_covariance is not None:
+        outcome.save_covariance(save_covariance)
+    return Result(outcome)
 
 
 def read(*inputs: Input, **options: Any) -> Result:

@@ -1,12 +1,15 @@
 """What the functions return."""
 
 import html
+import importlib
 import json
+import math
 import os
 from pathlib import Path
 from typing import Any
 
 from . import _native
+from ._errors import MicrogalError
 
 
 class Result(dict[str, Any]):
@@ -26,6 +29,23 @@ class Result(dict[str, Any]):
     def limit_exceeded(self) -> bool:
         """Whether a limit of ``check`` or ``diff`` was exceeded: the command's status 1."""
         return self._outcome.limit_exceeded()
+
+    @property
+    def covariance(self) -> Any:
+        """The covariance of ``stations`` in µGal², in the order of its rows.
+
+        It is a numpy array, or a list of rows where numpy is not installed.
+        """
+        doubles = self._outcome.covariance()
+        if doubles is None:
+            message = "this result has no covariance; call adjust with covariance=True"
+            raise MicrogalError(message, [(None, None, message, None)])
+        size = math.isqrt(len(doubles) // 8)
+        square = memoryview(doubles).cast("d", (size, size))
+        try:
+            return importlib.import_module("numpy").array(square)
+        except ImportError:
+            return square.tolist()
 
     def save(self, folder: str | os.PathLike[str]) -> None:
         """Write ``result.json``, a CSV file per table and ``report.html``, as ``--out`` does."""

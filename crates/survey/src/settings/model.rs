@@ -156,7 +156,7 @@ pub struct ModelSettings {
     /// The longest pause between a table's rows of one set-up, or 0 to keep all apart; 900 by default.
     #[schemars(range(min = 0))]
     pub set_up_pause_s: Option<f64>,
-    /// The most of an absolute report's `System Type` error that its meter's values share; 0 in edition 1.
+    /// The most of an absolute report's `System Type` error that its meter's values share; 100 in edition 2.
     #[schemars(range(min = 0))]
     pub max_shared_sd_ugal: Option<f64>,
 }
@@ -177,7 +177,7 @@ impl ModelSettings {
             variance_prior: switch(self.variance_prior),
             cover_rival_faults: switch(self.cover_rival_faults),
             set_up_pause_s: self.set_up_pause_s.or(Some(900.0)),
-            max_shared_sd_ugal: self.max_shared_sd_ugal.or((!later).then_some(0.0)),
+            max_shared_sd_ugal: self.max_shared_sd_ugal.or(Some(if later { 100.0 } else { 0.0 })),
             ..self.clone()
         }
     }

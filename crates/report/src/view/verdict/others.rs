@@ -205,18 +205,24 @@ pub(super) fn diff(tables: &Differences) -> Verdict {
         0 => format!("The results agree within {tolerance} µGal."),
         count => format!(
             "The results differ in {} (tolerance {tolerance} µGal).",
-            counted(count, "station value"),
+            counted(count, "value"),
         ),
     };
     let mut verdict = Verdict::new("Comparison of two results", headline);
     verdict.basis.push(format!(
         "Compared {}; the largest difference is {} µGal.",
-        counted(summary.compared, "value"),
+        counted(tables.differences.iter().filter(|row| &*row.status == "both").count(), "value"),
         rounded(summary.max_difference_ugal, 3),
     ));
     for (status, place) in [("added", "new"), ("removed", "old")] {
         let rows = tables.differences.iter().filter(|row| &*row.status == status);
-        let names = listed(rows.map(|row| &row.station));
+        let mut seen = std::collections::BTreeSet::new();
+        let name = |row: &microgal_results::diff::Difference| match seen.insert(row.station.clone())
+        {
+            true if &*row.quantity == "gravity" => Some(row.station.to_string()),
+            is_first => is_first.then(|| format!("{} ({})", row.station, row.quantity)),
+        };
+        let names = listed(Vec::from_iter(rows.filter_map(name)));
         if !names.is_empty() {
             verdict.tests.push((Tone::Failed, format!("Only in the {place} result: {names}.")));
         }
