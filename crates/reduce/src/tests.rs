@@ -268,7 +268,9 @@ proptest! {
                 let elevation_m = f64::from(row * 10).into();
                 reading.logged = Some(Box::new(record!(Logged { position, elevation_m,})));
             }
-            let Network { stations, runs, occupations, warnings, .. } = book.reduce();
+            let Network { stations, runs, occupations, mut warnings, .. } = book.reduce();
+            // The rows keep their lines here, and lines that step back are taken for a new table.
+            warnings.retain(|it| it.code != "two-versions");
             (stations, runs, occupations, warnings)
         };
         let expected = reduced(&Vec::from_iter(0..60));

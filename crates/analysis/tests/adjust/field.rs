@@ -12,7 +12,8 @@ fn with_source(seed: u64, ugal: impl Fn(f64) -> f64) -> (Simulation, Vec<f64>) {
     let mut simulation = network(seed, |design| {
         (design.stations, design.campaigns, design.spacing_km) = (144, 2, 2.0);
         (design.control, design.control_per_campaign, design.control_sd_ugal) = (2, true, 2.0);
-        design.readings_per_station = 5.0;
+        // On a plain, the error of the scale does not outweigh all others.
+        design.relief_m = 50.0;
     });
     let survey = &mut simulation.survey;
     let middle = survey.sites[6 * 12 + 6].position.unwrap();

@@ -142,10 +142,7 @@ fn a_file_under_the_wrong_key_is_named_for_what_it_is() {
 
 #[test]
 fn a_column_without_a_name_does_not_hide_two_of_one_meaning() {
-    let text = "station\t\t\ttime\treading\tstation\nA 08:00 1.0 B\nB 09:00 2.0 A\n";
-    let said = match read_as(text, Role::Any, "{}") {
-        Ok(survey) => format!("{:?}", survey.warnings),
-        Err(error) => error.to_string(),
-    };
-    assert!(said.contains("station"), "{said}");
+    let text = "station\t\t\ttime\treading\tstation\nA\t08:00\t1.0\tB\nB\t\t09:00\t2.0\tA\n";
+    let said = read_as(text, Role::Any, "{}").unwrap_err().to_string();
+    assert!(said.contains("are both `station`"), "{said}");
 }

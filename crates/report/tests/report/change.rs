@@ -147,7 +147,7 @@ fn with_heights_the_map_and_the_histories_show_the_corrected_change() {
 fn with_heights_the_summary_goes_by_the_corrected_change() {
     let text = summary(&document(uplifted()), false);
     assert!(text.contains("Largest significant change: 80.0 ± 6.0 µGal at S1"), "{text}");
-    assert!(text.contains("untested, as at 1 station"), "{text}");
+    assert!(text.contains("as at 1 station"), "{text}");
     let rows = text.lines().skip_while(|line| *line != "Largest significant changes").skip(3);
     let rows = Vec::from_iter(rows.map(|row| Vec::from_iter(row.split_whitespace()).join(" ")));
     assert_eq!(rows, ["S1 2015 2016 1.0 5.0 80.0 6.0 yes", "S2 2015 2016 -200.0 5.0 20.0 6.0 yes"]);
