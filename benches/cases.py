@@ -306,6 +306,21 @@ class Bench:
         shutil.rmtree(out)
         return costs
 
+    def planning(self) -> None:
+        rows = []
+        for stations in (112, self.stations(4000)):
+            project = self.simulate(stations, 2, "--campaigns", 1, "--readings-per-station", 5)
+            adjusted = self.whole("adjust", project)
+            tasks = (("--extra-days", 2), ("--replan",), ("--absolute", 3))
+            extra, anew, absolute = (self.whole("plan", project, *task) for task in tasks)
+            rows.append((f"{stations:,}", *map(shown, (adjusted, extra, anew, absolute))))
+            most_s = 60 if stations > 112 else max(1.0, 10 * adjusted.seconds)
+            for name, cost, limit in (("Two extra days", extra, most_s), ("A new plan", anew, 60)):
+                met = cost.seconds < limit and cost.megabytes < 1074
+                self.target(f"{name}, {stations:,} stations", f"{limit:.3g} s", shown(cost), met)
+        header = ("stations", "adjust", "two extra days", "a new plan", "absolute sites")
+        table("Planning", header, rows)
+
     def scaling(self) -> None:
         count = self.stations(10_000)
         small, large = self.commands(count), self.commands(10 * count)

@@ -31,6 +31,8 @@ pub enum Command {
     Check,
     /// The tide at given times and places.
     Tide,
+    /// The precision of a survey that is not yet made, and the days that improve it most.
+    Plan,
 }
 
 impl Command {
@@ -44,6 +46,7 @@ impl Command {
         Self::CompareMeters,
         Self::Check,
         Self::Tide,
+        Self::Plan,
     ];
 
     /// Its name on the command line and in a result.
@@ -57,6 +60,7 @@ impl Command {
             Self::CompareMeters => "compare-meters",
             Self::Check => "check",
             Self::Tide => "tide",
+            Self::Plan => "plan",
         }
     }
 
@@ -68,7 +72,7 @@ impl Command {
     /// The section of the project file that holds its own options.
     pub(crate) fn section(self) -> Option<&'static str> {
         match self {
-            Self::Runs | Self::Gradient | Self::Check => Some(self.name()),
+            Self::Runs | Self::Gradient | Self::Check | Self::Plan => Some(self.name()),
             Self::Tide => Some("tides"),
             Self::Adjust | Self::Read | Self::PressureTest | Self::CompareMeters => None,
         }
@@ -85,6 +89,7 @@ impl Command {
             | Self::Runs
             | Self::Gradient
             | Self::CompareMeters
+            | Self::Plan
             | Self::Check => return source.role,
         };
         if source.role != Role::Any {
@@ -263,6 +268,7 @@ impl Prepared {
             Command::CompareMeters => analysis::compare_meters(&survey, settings),
             Command::Check => analysis::check(&survey, settings, &project.check),
             Command::Tide => analysis::tide(&survey, settings, &project.tides),
+            Command::Plan => analysis::plan(&survey, settings, &project.plan, progress),
         };
         let mut document = document.map_err(|mut error| {
             choices.into_iter().for_each(|choice| error.push(Diagnostic::new(choice)));

@@ -2,7 +2,7 @@
 
 use std::sync::LazyLock;
 
-use microgal_analysis::{CheckOptions, GradientOptions, RunsOptions, TideOptions};
+use microgal_analysis::{CheckOptions, GradientOptions, PlanOptions, RunsOptions, TideOptions};
 use microgal_formats::Source;
 use microgal_survey::{Settings, Zone};
 use schemars::JsonSchema;
@@ -42,6 +42,8 @@ pub(crate) struct Project {
     pub(crate) check: CheckOptions,
     /// The options of `tide`.
     pub(crate) tides: TideOptions,
+    /// The options of `plan`.
+    pub(crate) plan: PlanOptions,
 }
 
 /// One entry, or a list of them.
@@ -140,6 +142,7 @@ impl Project {
             Command::Gradient => json!(self.gradient),
             Command::Check => json!(self.check),
             Command::Tide => json!(self.tides),
+            Command::Plan => json!(self.plan),
             Command::Adjust | Command::Read | Command::PressureTest | Command::CompareMeters => {
                 Value::Null
             }

@@ -13,7 +13,7 @@ use crate::project::Project;
 use crate::{Command, simulate};
 
 /// Each command's name, purpose and example.
-const COMMANDS: [[&str; 3]; 14] = [
+const COMMANDS: [[&str; 3]; 15] = [
     [
         "adjust",
         "Adjust a network by least squares, over one campaign or many",
@@ -25,6 +25,11 @@ const COMMANDS: [[&str; 3]; 14] = [
         "check",
         "Find the ties to measure again, while still in the field",
         "check today/*.dat --meter-spread-ugal 50",
+    ],
+    [
+        "plan",
+        "Predict the precision of a schedule, and propose the days that improve it most",
+        "plan project.toml --extra-days 2 --absolute 3 --out plan",
     ],
     [
         "runs",

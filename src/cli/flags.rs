@@ -13,8 +13,17 @@ use crate::keys::{Key, ValueType};
 /// Starts the identifier of every flag that stands for a key.
 const KEY: &str = "key ";
 
-const FILE_KEYS: [&str; 7] =
-    ["readings", "ties", "stations", "control", "heights", "tide_file", "ocean_loading"];
+const FILE_KEYS: [&str; 9] = [
+    "schedule",
+    "legs",
+    "readings",
+    "ties",
+    "stations",
+    "control",
+    "heights",
+    "tide_file",
+    "ocean_loading",
+];
 
 /// The flag for a key and, for a switch, its hidden `--no-…`.
 pub(super) fn of_key(key: &Key) -> Vec<Arg> {

@@ -41,9 +41,8 @@ impl Progress {
 
     pub(super) fn new() -> Self {
         Self(io::stderr().is_terminal().then(|| {
-            let style = ProgressStyle::with_template("{spinner} {elapsed} {wide_msg}");
-            let bar = ProgressBar::hidden();
-            bar.set_style(style.unwrap_or_else(|_| ProgressStyle::default_spinner()));
+            let bar = ProgressBar::hidden().with_style(style(false));
+            bar.set_length(100);
             let weak = bar.downgrade();
             thread::spawn(move || {
                 thread::sleep(Self::PATIENCE);
@@ -56,15 +55,25 @@ impl Progress {
         }))
     }
 
-    /// Shows each stage that it is called with.
+    /// Shows each stage that it is called with, and a bar for one that ends in a percentage.
     pub(super) fn reporter(&self) -> impl Fn(&str) + Send + Sync + use<> {
         let bar = self.0.as_ref().map(ProgressBar::downgrade);
         move |stage| {
             if let Some(bar) = bar.as_ref().and_then(|bar| bar.upgrade()) {
+                let percent =
+                    stage.strip_suffix('%').and_then(|rest| rest.rsplit(' ').next()?.parse().ok());
+                bar.set_style(style(percent.is_some()));
+                bar.set_position(percent.unwrap_or(0));
                 bar.set_message(stage.to_owned());
             }
         }
     }
+}
+
+fn style(has_bar: bool) -> ProgressStyle {
+    let template =
+        if has_bar { "{bar:20} {elapsed} {wide_msg}" } else { "{spinner} {elapsed} {wide_msg}" };
+    ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_spinner())
 }
 
 impl Drop for Progress {

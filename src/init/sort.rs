@@ -115,7 +115,12 @@ fn enter(
             let served = served(survey.scale_corrections.iter().map(|row| &row.meter), meters);
             return claim_for(settings, served, |meter| &mut meter.scale_corrections, name);
         }
-        Role::Any | Role::TidePoints | Role::Chamber | Role::Outline => return false,
+        Role::Any
+        | Role::TidePoints
+        | Role::Chamber
+        | Role::Outline
+        | Role::Schedule
+        | Role::Legs => return false,
     };
     if !list.iter().any(|entry| Labelled::from(entry.clone()).path == *name) {
         list.push(Entry::Path(name.clone()));

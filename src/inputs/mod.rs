@@ -74,7 +74,7 @@ impl Given {
         }
 
         let (mut project, provenance) = keys::resolve(&Project::keys(command), file, self.options)?;
-        named::open_all(&mut project, &project_folder, &provenance, &mut library)?;
+        named::open_all(command, &mut project, &project_folder, &provenance, &mut library)?;
         let Library { mut sources, places, .. } = library;
         // A file that a key names has the role of that key, though a pattern found it too.
         let named: BTreeSet<String> = sources.iter().map(|source| source.name.clone()).collect();

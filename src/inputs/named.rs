@@ -9,6 +9,7 @@ use microgal_survey::{Error, Result};
 
 use super::library::Library;
 use super::paths;
+use crate::Command;
 use crate::keys::Provenance;
 use crate::project::{Entry, Labelled, Project};
 
@@ -16,6 +17,7 @@ use crate::project::{Entry, Labelled, Project};
 ///
 /// Of the lists of files, only the entries that label a file remain.
 pub(super) fn open_all(
+    command: Command,
     project: &mut Project,
     project_folder: &Path,
     provenance: &Provenance,
@@ -27,6 +29,10 @@ pub(super) fn open_all(
     opener.list("stations", &mut project.stations, Role::Stations);
     opener.list("control", &mut project.control, Role::Control);
     opener.list("heights", &mut project.heights, Role::Heights);
+    if command == Command::Plan {
+        opener.single(&["plan", "schedule"], &mut project.plan.schedule, Role::Schedule);
+        opener.single(&["plan", "legs"], &mut project.plan.legs, Role::Legs);
+    }
 
     let settings = &mut project.settings;
     let reduce = &mut settings.reduce;

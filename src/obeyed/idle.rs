@@ -82,6 +82,11 @@ pub(super) fn unmet_condition(
         ("meter", "calibration_line") => {
             (any_meter(&feels_pressure), "the meter has a pressure coefficient")
         }
+        (
+            "plan",
+            "start" | "bases" | "transfers" | "hours_per_day" | "new_legs_km" | "first_day",
+        ) => (project.plan.searches(), "`extra_days` or `replan` is given"),
+        ("plan", "absolute_sd_ugal") => (project.plan.absolute.is_some(), "`absolute` is given"),
         ("tides", "step_s") => (project.tides.to.is_some(), "`to` is given"),
         _ => return None,
     };

@@ -41,8 +41,12 @@ enum Topic {
     Parameters,
     /// What a model has only where there are several stations.
     Stations,
-    /// The level and the scale of a network of several meters, and its change.
+    /// The level and the scale of a network of several meters.
     Datum,
+    /// What is asked of an adjustment about its changes and differences.
+    Changes,
+    /// The options of `plan`.
+    Days,
     /// What the ledger alone uses.
     Ledger,
     /// The options of `gradient`.
@@ -71,12 +75,12 @@ fn topic(section: &str, key: &str) -> Option<Topic> {
         ("model", "drift" | "drift_per" | "errors" | "variance" | "robust") => Topic::Model,
         ("", "edition") | ("model", "variance_prior" | "restless_set_ups") => Topic::Model,
         ("model", "station_errors" | "cover_rival_faults" | "set_up_pause_s") => Topic::Stations,
-        ("", "pairs" | "between" | "areas" | "heights" | "field") => Topic::Datum,
-        ("", "uplift_gradient_ugal_per_cm" | "uplift_sd_m") => Topic::Datum,
+        ("", "pairs" | "between" | "areas" | "heights" | "field") => Topic::Changes,
+        ("", "uplift_gradient_ugal_per_cm" | "uplift_sd_m") => Topic::Changes,
         ("model", "max_shared_sd_ugal") => Topic::Datum,
         ("model", "estimate") => Topic::Parameters,
-        ("model", "datum" | "change" | "shared_jolts" | "scale_from") => Topic::Datum,
-        ("model", "scale_prior_ppm" | "scale_change_ppm_per_sqrt_year") => Topic::Datum,
+        ("model", "datum" | "shared_jolts" | "scale_prior_ppm") => Topic::Datum,
+        ("model", "change" | "scale_from" | "scale_change_ppm_per_sqrt_year") => Topic::Changes,
         ("meter", "scale" | "scale_per_c" | "scale_corrections") => Topic::Reduction,
         ("meter", "table" | "sections" | "section_rule") => Topic::Reduction,
         ("meter", "pressure_ugal_per_hpa" | "pressure_ugal_per_mmhg") => Topic::Pressure,
@@ -91,6 +95,7 @@ fn topic(section: &str, key: &str) -> Option<Topic> {
         ("gradient", _) => Topic::Levels,
         ("check", _) => Topic::Limits,
         ("tides", _) => Topic::Span,
+        ("plan", _) => Topic::Days,
         _ => return None,
     })
 }
@@ -100,10 +105,10 @@ fn topics(command: Command) -> Vec<Topic> {
     use Topic::*;
     let reduced = [Files, Readings, Tide, Reduction, Tests];
     let in_the_field = |own: &[Topic]| [&reduced, &[SensorHeight, Pressure][..], own].concat();
+    let adjusted = [Ties, Noise, ScaleErrors, Model, Stations, Parameters, Datum];
     match command {
-        Command::Adjust => {
-            in_the_field(&[Ties, Noise, ScaleErrors, Model, Stations, Parameters, Datum])
-        }
+        Command::Adjust => in_the_field(&[&adjusted[..], &[Changes]].concat()),
+        Command::Plan => in_the_field(&[&adjusted[..], &[Days]].concat()),
         Command::Read => vec![Files, Readings, SensorHeight],
         Command::Runs => in_the_field(&[Noise, ScaleErrors, Ledger]),
         Command::Gradient => in_the_field(&[Noise, ScaleErrors, Model, Parameters, Levels]),

@@ -18,6 +18,7 @@ mod meaning;
 mod options;
 mod out;
 mod pitfalls;
+mod plan;
 mod pressure_test;
 mod project;
 mod read;

@@ -73,6 +73,18 @@ fn a_question_that_has_no_answer_is_refused_with_its_cause() {
             .run("adjust asks.toml")
             .refused(&parts);
     }
+    let tables = [
+        ("# Subsidence (cm)\nstation,2021,2022\nS16,0,16\n", "subsidence"),
+        ("station,2021-2023 (mm/yr)\nS16,160\n", "rates"),
+        ("# Uplift (cm)\n# Errors (mm)\nstation,2021,2022\nS16,0,16\n", "no unit that is clear"),
+        ("station,2022-2021 (cm)\nS16,16\n", "backwards"),
+    ];
+    for (table, cause) in tables {
+        sandbox
+            .write("wide.csv", table)
+            .run("adjust project.toml --heights wide.csv")
+            .refused(&["wide.csv", cause]);
+    }
     let in_metres = sandbox.read("heights.csv").replace("uplift_cm,sd_cm", "uplift_m,sd_m");
     let result = sandbox.write("heights.csv", in_metres).json("adjust project.toml");
     assert!(warning_codes(&result).contains(&"uplift-unit"));

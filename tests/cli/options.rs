@@ -5,11 +5,12 @@ use serde_json::{Value, json};
 use crate::sandbox::{Sandbox, rows};
 
 /// Each command, with inputs in `fixtures/` that it takes.
-const COMMANDS: [[&str; 2]; 8] = [
+const COMMANDS: [[&str; 2]; 9] = [
     ["adjust", "small"],
     ["read", "small"],
     ["runs", "small"],
     ["check", "small"],
+    ["plan", "small"],
     ["compare-meters", "small"],
     ["gradient", "cases/gradient/readings.csv"],
     ["pressure-test", "cases/pressure/chamber.csv"],
@@ -50,7 +51,8 @@ fn harmless(flag: &str) -> &'static str {
         "--heights" | "--pairs" | "--between" => "none",
         "--columns" | "--rename" | "--campaigns" | "--areas" => "{}",
         "--field" => "true",
-        "--uplift-gradient-ugal-per-cm" | "--uplift-sd-m" | "--max-shared-sd-ugal" => "1",
+        "--uplift-gradient-ugal-per-cm" => "-3",
+        "--uplift-sd-m" | "--max-shared-sd-ugal" => "1",
         "--time-zone" | "--clock-zone" => "+00:00",
         "--time-format" => "hours",
         "--station-from" => "station",

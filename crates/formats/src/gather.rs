@@ -161,8 +161,13 @@ impl Gathering {
         let (mark, before) = (Mark::of(&self.survey), records(&self.survey));
         let (first_control, first_warning) =
             (self.survey.control.len(), self.survey.warnings.len());
+        let first_reading = self.survey.readings.len();
         let mut intake = Intake::new(&mut self.survey, &mut self.setups, input);
         part.format.read(part.text, &mut intake);
+        if holds == Role::Schedule {
+            let Survey { readings, schedule, .. } = &mut *intake.survey;
+            schedule.extend(readings.drain(first_reading..));
+        }
         let is_empty = records(intake.survey) == before;
         if is_empty && !intake.has_flaws() && input.settings.survey.is_empty() {
             let message = format!("expected {} after the header, found no rows", holds.noun());
@@ -312,6 +317,8 @@ fn records(survey: &Survey) -> usize {
         + survey.tide_points.len()
         + survey.heights.len()
         + survey.outlines.len()
+        + survey.schedule.len()
+        + survey.legs.len()
 }
 
 /// Meters whose names differ only in letter case, spaces and punctuation.

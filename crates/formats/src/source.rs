@@ -41,6 +41,10 @@ pub enum Role {
     Heights,
     /// The polygons of an area.
     Outline,
+    /// Readings that are only planned, and have no values.
+    Schedule,
+    /// Legs between stations, with the time that each takes.
+    Legs,
 }
 
 impl Role {
@@ -60,6 +64,8 @@ impl Role {
             Self::Chamber => "chamber readings",
             Self::Heights => "heights",
             Self::Outline => "polygons in GeoJSON",
+            Self::Schedule => "a schedule",
+            Self::Legs => "legs",
         }
     }
 
@@ -76,7 +82,7 @@ impl Role {
             Self::TideSeries => "reduce.tide_file",
             Self::Heights => "heights",
             Self::Outline => "areas",
-            Self::Any | Self::TidePoints | Self::Chamber => "",
+            Self::Any | Self::TidePoints | Self::Chamber | Self::Schedule | Self::Legs => "",
         };
         let remedy = if key.is_empty() { String::new() } else { format!(", which `{key}` takes") };
         format!("expected {}, but the file holds {}{remedy}", wanted.noun(), self.noun())

@@ -10,7 +10,7 @@ use crate::model::Model;
 use crate::snooping::{dials::DialSearch, scan::Scan, search::Search};
 use crate::solved::Solved;
 use crate::specification::Options;
-use crate::variances::{akaike, groups::VarianceGroups, prior, scale_widths};
+use crate::variances::{akaike, groups::VarianceGroups, learnt::Learnt, prior, scale_widths};
 
 /// Each round but the last ends with scales to linearise again, or with new variance groups.
 const MAX_ROUNDS: usize = 10;
@@ -24,6 +24,26 @@ type Progress<'a> = &'a (dyn Fn(&str) + Sync);
 /// Adjusts a network, and calls `tell` with a few words as each long step begins.
 pub fn adjust<'a>(network: &'a Network, settings: &Settings, tell: Progress) -> Result<Fit<'a>> {
     adjust_with(network, settings, Options::default(), tell)
+}
+
+/// The precision of a network whose readings are not yet made, at the variances that were `learnt`
+/// or else at the given ones. Its sds and redundancy numbers hold, and its values mean nothing.
+pub fn predict<'a>(
+    network: &'a Network,
+    settings: &Settings,
+    options: Options,
+    learnt: Option<&Learnt>,
+) -> Result<Fit<'a>> {
+    let smooth_drift = options.smooth_drift.or(learnt.and_then(|it| it.smooth_drift));
+    let mut context = Context::new(network, settings, Options { smooth_drift, ..options })?;
+    context.has_readings = false;
+    connectivity::check(&mut context)?;
+    let mut solved = Solved::first(Model::new(context)?)?;
+    if let Some(learnt) = learnt {
+        solved = learnt.apply(solved)?;
+    }
+    let groups = VarianceGroups::held(&solved);
+    Fit::new(solved, groups, None)
 }
 
 /// Adjusts a network with the terms that `options` add or leave out.
@@ -40,9 +60,6 @@ pub fn adjust_with<'a>(
     progress("solving");
     let mut solved = Solved::first(Model::new(context)?)?;
     let mut groups = VarianceGroups::held(&solved);
-    if solved.context().options.without_readings {
-        return Fit::new(solved, groups, None);
-    }
     // A step of a dial can be huge, so it is found before it can sway any scale or variance.
     let mut dials = DialSearch::default();
     (solved, _) = dials.revise(solved)?;

@@ -25,6 +25,8 @@ pub(crate) struct Context<'a> {
     pub settings: ModelSettings,
     pub significance: f64,
     pub options: Options,
+    /// Whether there are observed values. Without them, only the precision is sought.
+    pub has_readings: bool,
     /// The drift that the settings ask for.
     pub drift: DriftModel,
     pub errors: ErrorModel,
@@ -55,6 +57,7 @@ impl<'a> Context<'a> {
             drift: drift_model(&settings.model, &options)?,
             errors: ErrorModel::new(network, settings, options.site.is_some()),
             options,
+            has_readings: true,
             places: Places::new(network),
             meters: Meter::all(network, &settings.model),
             control: Vec::new(),

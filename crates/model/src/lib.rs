@@ -56,9 +56,10 @@ pub type Figures = Summary;
 /// What microgal's other commands need of the model. It may change in any release.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::adjust::adjust_with;
+    pub use crate::adjust::{adjust_with, predict};
     pub use crate::fit::export::{Export, Label};
     pub use crate::fit::profile::ProfileFit;
     pub use crate::specification::{Options, SiteGeometry, SmoothDrift};
     pub use crate::system::Owner;
+    pub use crate::variances::learnt::Learnt;
 }

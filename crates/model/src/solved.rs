@@ -362,9 +362,9 @@ type Analysed = (Equations, Pattern);
 
 fn analyse(model: &Model, spec: &Specification) -> Result<Analysed> {
     let (equations, mut problem) = Equations::design(model, spec);
-    match model.context.options.without_readings {
-        true => problem.observed_mut().fill(0.0),
-        false => equations.observe(&model.context, problem.observed_mut()),
+    match model.context.has_readings {
+        true => equations.observe(&model.context, problem.observed_mut()),
+        false => problem.observed_mut().fill(0.0),
     }
     let explain = |error| undetermined::explain(model, spec, &equations, error);
     Pattern::analyse(problem).map_err(explain).map(|pattern| (equations, pattern))

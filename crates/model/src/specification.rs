@@ -16,9 +16,8 @@ pub struct Options {
     pub site: Option<SiteGeometry>,
     /// The form of smooth drift; by default it is the best that the network's size allows.
     pub smooth_drift: Option<SmoothDrift>,
-    /// Leaves out the observed values. The sds and redundancy numbers then hold for the given
-    /// variances, and the values mean nothing.
-    pub without_readings: bool,
+    /// Leaves the overall scale to the meters' priors where it would be held, so that its error is in the sds.
+    pub frees_scale: bool,
 }
 
 /// The heights and the moments at which one station was read.

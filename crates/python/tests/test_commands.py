@@ -155,3 +155,10 @@ def test_the_covariance_is_a_matrix_in_the_order_of_the_stations():
     assert result["changes"][0]["corrected_ugal"] is not None
     with pytest.raises(microgal.MicrogalError, match="covariance=True"):
         _ = microgal.adjust(inputs).covariance
+
+
+def test_a_plan_can_be_evaluated_from_memory():
+    stations = "fixtures/volcano/stations.csv"
+    plan = microgal.plan(stations, extra_days=3, hours_per_day=12)
+    again = microgal.plan(stations, schedule=plan["schedule"])
+    assert again["summary"]["rms_sd_ugal"] == pytest.approx(plan["summary"]["rms_sd_ugal"])

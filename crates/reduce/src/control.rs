@@ -71,7 +71,10 @@ pub(crate) fn reduce(job: Job, network: &mut Network) -> Result<()> {
         let (g_mgal, height_m) = as_measured(control);
         let g_mgal = g_mgal - gradient * 100.0 * height_m / UGAL_PER_MGAL;
         let Control { origin, sd_ugal, .. } = *control;
-        let shared_sd_ugal = control.shared_sd_ugal.or(0.0);
+        let shared_sd_ugal = control
+            .shared_sd_ugal
+            .or(0.0)
+            .min(job.settings.model.max_shared_sd_ugal.unwrap_or(sd_ugal));
         let absolute_meter = meters.partition_point(|meter| *meter < &control.meter);
         let value = record!(ControlValue {
             origin,

@@ -509,7 +509,7 @@ rows! {
         from: Name,
         /// The later one.
         to: Name,
-        /// The stations that both have.
+        /// The stations that both have, without any that lack a height.
         stations: usize,
         /// How many changed significantly.
         significant: usize,

@@ -60,6 +60,7 @@ commands! {
     Check(crate::check::Findings) = "check",
     Tide(crate::tide::Tides) = "tide",
     Diff(crate::diff::Differences) = "diff",
+    Plan(crate::plan::Plan) = "plan",
 }
 
 /// The result of a command. It holds no wall-clock time and no absolute path.
@@ -117,6 +118,7 @@ impl Document {
                 | Tables::Gradient(_)
                 | Tables::PressureTest(_)
                 | Tables::CompareMeters(_)
+                | Tables::Plan(_)
                 | Tables::Tide(_) => false,
             }
     }

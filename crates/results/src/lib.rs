@@ -15,6 +15,7 @@ pub mod diff;
 mod document;
 pub mod gradient;
 mod load;
+pub mod plan;
 pub mod pressure_test;
 pub mod read;
 pub mod runs;

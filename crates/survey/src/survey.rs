@@ -90,6 +90,10 @@ pub struct Survey {
     pub heights: Vec<Height>,
     /// The outlines of areas.
     pub outlines: Vec<Outline>,
+    /// The rows of a schedule, as readings without a value.
+    pub schedule: Vec<Reading>,
+    /// The legs that a crew may drive, as ties with only their time.
+    pub legs: Vec<Tie>,
     /// The offsets of the clocks behind the readings, where they are known.
     pub clocks: Vec<FileClock>,
     /// How the columns of each file were taken.

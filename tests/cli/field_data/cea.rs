@@ -10,6 +10,10 @@ const CLASSICAL: &str = "--tide longman --drift linear --drift-per meter --error
 
 /// The scales and the control of geoist's example.
 fn adjust(readings: &[&str], options: &str) -> Value {
+    project(readings).json(&format!("adjust project.toml {options}"))
+}
+
+fn project(readings: &[&str]) -> Sandbox {
     let sandbox = with_data("cea");
     sandbox.copy(&shared("reference/cea-2015/control.csv"), "control.csv");
     let project = format!(
@@ -18,7 +22,8 @@ fn adjust(readings: &[&str], options: &str) -> Value {
          G570.table = 'table.dat'\n",
         readings.join(", ")
     );
-    sandbox.write("project.toml", project).json(&format!("adjust project.toml {options}"))
+    sandbox.write("project.toml", project);
+    sandbox
 }
 
 fn against_2015(options: &str, file: &str) -> Misfit {
@@ -107,4 +112,27 @@ fn the_two_campaigns_show_no_change_and_say_what_spoils_them() {
         assert!(number(&result["summary"], "change_test_p_value") > 0.05);
         assert!(size.rms < 60.0 && (5.0..40.0).contains(&sds.rms));
     }
+}
+
+#[test]
+#[ignore = "needs the field data"]
+fn planned_days_buy_more_than_habitual_ones() {
+    let sandbox = project(&[AUGUST]);
+    let gains = |options: &str| {
+        let summary = &sandbox.json(&format!("plan project.toml {options}"))["summary"];
+        let gain = |of: &str| {
+            1.0 - number(summary, &format!("{of}_sd_ugal"))
+                / number(summary, &format!("{of}_sd_before_ugal"))
+        };
+        println!(
+            "cea plan {options}: RMS {:.1}%, worst {:.1}%",
+            100.0 * gain("rms"),
+            100.0 * gain("max")
+        );
+        assert!(number(summary, "unchecked") <= number(summary, "unchecked_before"));
+        [gain("rms"), gain("max")]
+    };
+    assert!(gains("--edition 1 --extra-days 2")[0] >= 0.10);
+    assert!(gains("--edition 1 --extra-days 2 --minimise worst")[1] >= 0.20);
+    assert!(gains("--edition 1 --replan")[0] >= 0.07);
 }

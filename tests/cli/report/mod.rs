@@ -11,7 +11,7 @@ use crate::sandbox::{Sandbox, repository, table};
 use browser::Browser;
 
 /// A call, and how the titles of the plots in its report start.
-const REPORTS: [(&str, &str); 10] = [
+const REPORTS: [(&str, &str); 11] = [
     (
         "adjust project.toml",
         "Network|Change from|Station|Drift of|Residuals|Histogram|Q–Q|Meter against",
@@ -22,6 +22,7 @@ const REPORTS: [(&str, &str); 10] = [
     ("gradient gradient/readings.csv", "Methods at|Difference of the meters|g(z)"),
     ("pressure-test pressure/chamber.csv", "Run |Slopes"),
     ("compare-meters project.toml", "M1 − M2"),
+    ("plan project.toml --extra-days 2 --absolute 2", "Day 2"),
     ("check project.toml --meter-spread-ugal 10", "Findings"),
     ("tide --lat-deg 36 --lon-deg 104 --from 2024-01-01T00:00Z --to 2024-01-03T00:00Z", "Tide"),
     ("diff out-0 out-0", "Differences"),

@@ -3,15 +3,20 @@
 use microgal_results::adjust::Area as Row;
 use microgal_survey::settings::outline_file;
 use microgal_survey::units::WATER_UGAL_PER_M;
-use microgal_survey::{Diagnostic, Error, Id, Network, Result, Settings, Survey, listed};
+use microgal_survey::{
+    Diagnostic, Error, Id, Level, Network, Result, Settings, Survey, Warning, listed,
+};
 
 use super::pairs::Pair;
-use super::plane::{Plane, Region, Xy};
 use super::questions::Finder;
 use super::{Adjusted, Output};
+use crate::plane::{Plane, Region, Xy, extent_km};
 
 /// A metre of water over a square kilometre.
 const KG_PER_M_KM2: f64 = 1e9;
+
+/// The stations in a polygon stand for it badly if it is this many times as wide as they are spread.
+const FAR_WIDER: f64 = 3.0;
 
 /// An entry of `areas`.
 pub(super) struct Area {
@@ -48,7 +53,11 @@ pub(super) fn of(
         for (member, station) in members.iter_mut().zip(&network.stations) {
             *member = station.position.map(|at| plane.point(at)).filter(|at| region.holds(*at));
         }
-        if region.area_km2() <= 0.0 {
+        if region.is_tangled() {
+            return Err(flaw(format!(
+                "the polygons of {key} overlap, or an outline crosses itself; dissolve or repair them"
+            )));
+        } else if region.area_km2() <= 0.0 {
             return Err(flaw(format!("the outline of {key} encloses nothing")));
         }
         if members.iter().all(Option::is_none) {
@@ -78,6 +87,7 @@ pub(super) fn of(
 pub(super) fn fill(adjusted: &Adjusted, areas: &[Area], pairs: &[Pair], out: &mut Output) {
     let (mut unanswered, judged) =
         (Vec::new(), Vec::from_iter(pairs.iter().filter(|_| !areas.is_empty()).map(Pair::judged)));
+    let mut sparse = std::collections::BTreeSet::new();
     for area in areas {
         // Most pairs have the same stations as the one before, and so the same shares.
         let (mut points, mut shares) = (Vec::new(), Vec::new());
@@ -101,6 +111,10 @@ pub(super) fn fill(adjusted: &Adjusted, areas: &[Area], pairs: &[Pair], out: &mu
                 continue;
             };
             let area_km2 = area.region.as_ref().map_or(f64::NAN, Region::area_km2);
+            sparse.extend(
+                (area_km2.sqrt() > FAR_WIDER * extent_km(points.iter().copied()))
+                    .then_some(&area.name),
+            );
             let water = mean.times(1.0 / WATER_UGAL_PER_M);
             let mass = water.times(area_km2 * KG_PER_M_KM2);
             let row =
@@ -118,6 +132,15 @@ pub(super) fn fill(adjusted: &Adjusted, areas: &[Area], pairs: &[Pair], out: &mu
             "unused-key",
             "`areas` has no effect, as no two campaigns are compared".to_owned(),
         );
+    }
+    if !sparse.is_empty() {
+        let message = format!(
+            "The stations cover only a small part of {}, so the mean and the mass are guesses for the rest.",
+            listed(sparse)
+        );
+        let warning = Warning::new("partial-mass", message)
+            .with_action("Draw the polygon closer around the stations, or list them.");
+        out.warnings.push(warning.with_level(Level::Doubtful));
     }
     if !unanswered.is_empty() {
         let message = format!(

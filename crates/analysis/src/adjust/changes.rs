@@ -58,7 +58,7 @@ fn changes(adjusted: &Adjusted, pair: &Pair, out: &mut Output) {
     let test = ChangeTest::default()
         .from(&pair.from)
         .to(&pair.to)
-        .stations(rows.len())
+        .stations(squares.clone().count())
         .significant(rows.iter().filter(|row| row.significant).count())
         .significant_fdr(rows.iter().filter(|row| row.significant_fdr).count())
         .rms_ugal((squares.clone().sum::<f64>() / squares.count() as f64).sqrt())

@@ -85,6 +85,13 @@ impl Heights {
                 .entry(&height.period)
                 .or_insert_with(|| campaigns_of(&height.period, network));
             match (stations.get(name), period) {
+                (_, Some((Some(from), to))) if from >= to => {
+                    let message = format!(
+                        "the step {:?} runs backwards; name the earlier campaign first",
+                        &*height.period
+                    );
+                    return Err(height.origin.flaw(&survey.files, message).into());
+                }
                 (Some(&station), Some((from, to))) => rows.push((station, from, to, height)),
                 (_, None) => _ = other_periods.insert(&height.period),
                 (None, _) => _ = other_stations.insert(name),

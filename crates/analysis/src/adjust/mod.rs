@@ -10,7 +10,6 @@ mod heights;
 mod meters;
 mod observations;
 mod pairs;
-mod plane;
 mod pressure;
 mod questions;
 mod significance;

@@ -16,6 +16,9 @@ const FAR_LARGER: f64 = 10.0;
 /// Below this RMS uplift, no unit is suspected.
 const LEAST_SUSPECT_M: f64 = 0.3;
 
+/// A datum that lacks heights is doubted if stations that rise as much as the others would shift it by more.
+const NEGLIGIBLE_UGAL: f64 = 1.0;
+
 /// The uplifts of some stations, each between two of its places.
 pub(super) struct Uplift {
     ugal_per_m: f64,
@@ -23,8 +26,8 @@ pub(super) struct Uplift {
     own: Vec<Option<Rise>>,
     /// Each one's share in the datum of its part, and the uplift of that datum.
     datum: Vec<(f64, Rise)>,
-    /// Whether the datum has stations, but none of them a height.
-    is_adrift: bool,
+    /// The share of the datum's weight that lies in stations without a height.
+    unmeasured: f64,
 }
 
 /// Per station, its weight in the datum of change; all zero if that is absolute.
@@ -93,9 +96,9 @@ impl Uplift {
         Some(Self {
             ugal_per_m: 100.0 * adjusted.settings.uplift_gradient_ugal_per_cm,
             datum: datum.collect(),
-            is_adrift: weights.iter().any(|it| *it > 0.0)
-                && !sums.is_empty()
-                && sums.values().all(|it| it[0] == 0.0),
+            unmeasured: 1.0
+                - sums.values().map(|it| it[0]).sum::<f64>()
+                    / (0..own.len()).map(|at| member(at).1).sum::<f64>(),
             own,
         })
     }
@@ -150,10 +153,10 @@ impl Uplift {
 
 /// Warns of stations without a height, and of heights that cannot be in the unit that they state.
 pub(super) fn warn(adjusted: &Adjusted, pairs: &[Pair], out: &mut Output) {
-    let (mut lacking, mut adrift, mut squares) =
-        (std::collections::BTreeSet::new(), false, [0.0; 4]);
+    let (mut lacking, mut unmeasured, mut squares) =
+        (std::collections::BTreeSet::new(), 0.0_f64, [0.0; 4]);
     for (pair, uplift) in pairs.iter().filter_map(|pair| Some((pair, pair.uplift.as_ref()?))) {
-        adrift |= uplift.is_adrift;
+        unmeasured = unmeasured.max(uplift.unmeasured);
         for (at, ([place, _], change)) in pair.places.iter().zip(&pair.changes).enumerate() {
             let Some(metres) = uplift.metres(at) else {
                 lacking.insert(adjusted.fit.stations()[*place].station);
@@ -172,14 +175,17 @@ pub(super) fn warn(adjusted: &Adjusted, pairs: &[Pair], out: &mut Output) {
         let level = if squares[0] > lacking.len() as f64 { Level::Note } else { Level::Doubtful };
         out.warnings.push(Warning::new("no-uplift", message).with_level(level));
     }
-    if adrift {
-        let message =
-            "No station of the datum has a height, so the heights are taken to be relative to it.";
+    let [metres, explained, measured] = [1, 2, 3].map(|at| (squares[at] / squares[0]).sqrt());
+    if unmeasured * explained > NEGLIGIBLE_UGAL {
+        let message = format!(
+            "In some campaigns {:.0}% of the datum has no height. It is taken to rise as the rest of the datum \
+             does or, if that is all of it, to stand still. If it did not, every corrected change is shifted.",
+            100.0 * unmeasured
+        );
         let warning = Warning::new("no-uplift", message)
             .with_action("Give the datum's stations their heights.");
         out.warnings.push(warning.with_level(Level::Doubtful));
     }
-    let [metres, explained, measured] = [1, 2, 3].map(|at| (squares[at] / squares[0]).sqrt());
     if metres > LEAST_SUSPECT_M && explained > FAR_LARGER * measured {
         let message = format!(
             "The heights change by {metres:.1} m as an RMS, which would move gravity by \

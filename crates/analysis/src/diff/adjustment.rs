@@ -1,8 +1,7 @@
 //! What is compared of an adjustment: its stations, all that it says of change, and its meters.
 
 use microgal_results::adjust::Adjustment;
-use microgal_results::{Document, Tables};
-use microgal_survey::units::UGAL_PER_MGAL;
+use microgal_survey::units::{UGAL_PER_MGAL, WATER_UGAL_PER_M};
 use microgal_survey::{Maybe, Name};
 
 use super::values::{Value, in_ugal};
@@ -12,13 +11,13 @@ const PRESSURE_RANGE_HPA: f64 = 100.0;
 const TEMPERATURE_RANGE_C: f64 = 10.0;
 
 /// The range of gravity in an adjustment, over which a scale acts.
-pub(super) fn span_mgal(document: &Document) -> f64 {
-    let Tables::Adjust(tables) = &document.tables else { return 0.0 };
+fn span_mgal(tables: &Adjustment) -> f64 {
     let values = || tables.stations.iter().filter_map(|row| row.g_mgal.get());
     values().reduce(f64::max).unwrap_or(0.0) - values().reduce(f64::min).unwrap_or(0.0)
 }
 
-pub(super) fn values(tables: &Adjustment, span_mgal: f64) -> Vec<Value> {
+/// What is not in µGal is turned into that by the sizes of the `old` result.
+pub(super) fn values(tables: &Adjustment, old: &Adjustment) -> Vec<Value> {
     let (gravity, rate) = (Name::from("gravity"), Name::from("rate"));
     let stations = tables.stations.iter().map(|row| {
         Value::new(&row.station, &row.campaign, &gravity, [in_ugal(row.g_mgal), row.sd_ugal])
@@ -28,8 +27,13 @@ pub(super) fn values(tables: &Adjustment, span_mgal: f64) -> Vec<Value> {
     });
     let mut list = List(stations.chain(rates).collect());
     list.changes(tables);
-    list.meters(tables, span_mgal);
+    list.masses(tables, old);
+    list.meters(tables, span_mgal(old));
     list.0
+}
+
+fn times(pair: [Maybe; 2], factor: f64) -> [Maybe; 2] {
+    pair.map(|it| it.get().map(|it| it * factor).into())
 }
 
 struct List(Vec<Value>);
@@ -79,9 +83,22 @@ impl List {
         }
     }
 
+    /// A mass counts as the mean change that it would give over the old polygon.
+    fn masses(&mut self, tables: &Adjustment, old: &Adjustment) {
+        for row in &tables.areas {
+            let km2 = old
+                .areas
+                .iter()
+                .find(|it| it.area == row.area)
+                .unwrap_or(row)
+                .area_km2
+                .or(f64::NAN);
+            let ugal = times([row.mass_kg, row.mass_sd_kg], WATER_UGAL_PER_M / (1e9 * km2));
+            self.add("mass from", &row.from, (&row.area, Some(&row.to)), ugal);
+        }
+    }
+
     fn meters(&mut self, tables: &Adjustment, span_mgal: f64) {
-        let times =
-            |pair: [Maybe; 2], factor: f64| pair.map(|it| it.get().map(|it| it * factor).into());
         let span_ugal = span_mgal * UGAL_PER_MGAL;
         for row in &tables.meters {
             let pressure = [row.pressure_ugal_per_hpa, row.pressure_sd_ugal_per_hpa];

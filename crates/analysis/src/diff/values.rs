@@ -45,17 +45,23 @@ impl Value {
 /// The values of the old result and of the new one. A kind of value that the old one lacks, as one
 /// of an earlier release may, is left out.
 pub(super) fn of_both(old: &Document, new: &Document) -> Result<[Vec<Value>; 2]> {
-    let span_mgal = super::adjustment::span_mgal(old);
-    let (mut old, mut new) = (of(old, span_mgal)?, of(new, span_mgal)?);
+    let (mut old, mut new) = (of(old, old)?, of(new, old)?);
     let kinds = HashSet::from_iter(old.iter().map(|value| value.kind));
-    new.retain(|value| value.kind.is_none() || kinds.contains(&value.kind));
+    let has_rates = old.iter().any(|value| &*value.key.quantity == "rate");
+    new.retain(|value| match value.kind {
+        None => has_rates || &*value.key.quantity != "rate",
+        kind => kinds.contains(&kind),
+    });
     match_sole_campaigns(&mut old, &new);
     Ok([old, new])
 }
 
-fn of(document: &Document, span_mgal: f64) -> Result<Vec<Value>> {
+fn of(document: &Document, old: &Document) -> Result<Vec<Value>> {
     match &document.tables {
-        Tables::Adjust(tables) => Ok(super::adjustment::values(tables, span_mgal)),
+        Tables::Adjust(tables) => Ok(super::adjustment::values(
+            tables,
+            if let Tables::Adjust(old) = &old.tables { old } else { tables },
+        )),
         Tables::Runs(tables) => Ok(of_ledgers(tables)),
         Tables::Gradient(tables) => Ok(of_gradients(tables)),
         Tables::Tide(tables) => Ok(of_tides(tables)),
@@ -64,6 +70,7 @@ fn of(document: &Document, span_mgal: f64) -> Result<Vec<Value>> {
         | Tables::CompareMeters(_)
         | Tables::Check(_)
         | Tables::Diff(_)
+        | Tables::Plan(_)
         | _ => Err(Error::new(format!(
             "results of `{}` hold no gravity values to compare; diff takes those of adjust, runs, \
              gradient and tide",

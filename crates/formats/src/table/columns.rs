@@ -221,6 +221,19 @@ impl Columns {
         }
     }
 
+    /// Lets the column of `stand_in` serve as `field`, if that has none, with its numbers times `factor`.
+    pub(super) fn convert(&mut self, field: Field, stand_in: Field, factor: f64) {
+        let has_unit = self.get(stand_in).is_some_and(|it| it.has_unit_for(stand_in));
+        if has_unit && !self.has(field) {
+            let converted = |it: Column| Column {
+                factor: it.factor * factor,
+                unit: super::header::Unit::Named,
+                ..it
+            };
+            self.by_field[field as usize] = self.remove(stand_in).map(converted);
+        }
+    }
+
     /// Lets the column of `stand_in` serve as `field`, if that has none.
     pub(super) fn fall_back(&mut self, field: Field, stand_in: Field) {
         if !self.has(field) && !self.is_absent(field) {

@@ -10,6 +10,10 @@ use crate::intake::{Flaw, Intake};
 use crate::text::Lines;
 use crate::value::{ELEVATION, clean_name, is_any, is_missing, quoted};
 
+/// The words of a title or a header by which the numbers below are not what we would take them for.
+const NO_UPLIFT: [&str; 8] =
+    ["rate", "rates", "velocity", "yr", "subsidence", "settlement", "sinking", "lowering"];
+
 /// A column of a wide table: its index, its campaign or two, and what turns its numbers into metres.
 type Period<'a> = (usize, &'a str, f64);
 
@@ -58,8 +62,22 @@ fn long(row: &Row, field: Field, intake: &mut Intake) -> Result<(), Flaw> {
 /// The columns whose headers have a digit, as a campaign's name does. Their unit may stand in a title.
 fn periods<'a>(table: &'a Table) -> Result<Vec<Period<'a>>, Flaw> {
     let unit = |text: &str| words(split_note(text).1).first().and_then(|it| ELEVATION.factor(it));
-    let above = table.text.lines().take(table.layout.header.number as usize);
-    let in_title = above.filter_map(|line| unit(line.text)).last();
+    let above = table.text.lines().take(table.layout.header.number as usize).map(|line| line.text);
+    let is_other = |text: &&str| {
+        words(text).iter().any(|word| NO_UPLIFT.contains(&word.as_str()))
+            || ["/a)", "/y", "per year"].iter().any(|it| text.contains(it))
+    };
+    if let Some(text) = above.clone().find(is_other) {
+        return Err(Flaw::last(format!(
+            "{} seems to speak of rates or of subsidence; give the uplift itself, positive upwards",
+            quoted(text.trim())
+        )));
+    }
+    // The header is the last of those lines. Titles that name different units settle nothing.
+    let mut units =
+        Vec::from_iter(above.take(table.layout.header.number as usize - 1).filter_map(unit));
+    units.dedup();
+    let in_title = units.first().copied().filter(|_| units.len() == 1);
     let names = table.layout.names.iter().enumerate();
     let named = names.filter(|(at, name)| {
         name.contains(char::is_numeric) && table.layout.columns.field_at(*at).is_none()
@@ -67,7 +85,7 @@ fn periods<'a>(table: &'a Table) -> Result<Vec<Period<'a>>, Flaw> {
     let period = |(index, name): (usize, &'a String)| match unit(name).or(in_title) {
         Some(factor) => Ok((index, split_note(name).0.trim(), factor)),
         None => Err(Flaw::last(format!(
-            "the heights under {} have no unit; put one such as (cm) into the header or a title above it",
+            "the heights under {} have no unit that is clear; put one such as (cm) into the header or a title above it",
             quoted(name)
         ))),
     };

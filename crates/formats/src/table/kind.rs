@@ -64,7 +64,11 @@ pub(super) fn likeliest<'s>(columns: &Columns, sample: impl Fn() -> &'s Sample) 
 
 /// Leaves the columns that a table of `role` uses, with stand-ins in their places.
 pub(super) fn fit(columns: &mut Columns, role: Role) {
-    if role != Role::Ties {
+    if role == Role::Legs {
+        for (stand_in, hours) in [(Hour, 1.0), (Minute, 1.0 / 60.0), (Duration, 1.0 / 3600.0)] {
+            columns.convert(TimeStep, stand_in, hours);
+        }
+    } else if role != Role::Ties {
         // A column that only counts the rows or describes them yields to a word for a station.
         let is_loose = |field| columns.get(field).is_some_and(|it| it.rank >= Column::LOOSE);
         let order =
@@ -72,7 +76,7 @@ pub(super) fn fit(columns: &mut Columns, role: Role) {
         order.into_iter().for_each(|stand_in| columns.fall_back(Station, stand_in));
     }
     // Hours or minutes alone are a time as a bare number.
-    if matches!(role, Role::Readings | Role::Chamber)
+    if matches!(role, Role::Readings | Role::Chamber | Role::Schedule)
         && columns.has(Hour) != columns.has(Minute)
         && !columns.has(Second)
     {
@@ -101,6 +105,8 @@ pub(super) fn fit(columns: &mut Columns, role: Role) {
         | Role::CalibrationTable
         | Role::OceanLoading
         | Role::Outline
+        | Role::Schedule
+        | Role::Legs
         | Role::TideSeries => {}
     }
     // In a table of readings, half a position is just a column that we do not use.
@@ -122,6 +128,8 @@ pub(super) fn uses(role: Role, field: Field) -> bool {
             WHEN,
             Field::LOGGED,
         ],
+        Role::Schedule => &[&[Station, Meter, Run, Occupation, Use], WHEN],
+        Role::Legs => &[&[From, To, TimeStep, Use]],
         Role::Ties => &[&[From, To, Difference, Meter, Campaign, Sd, TimeStep, PressureStep, Use]],
         Role::Control => &[
             &[Station, SurveyLine, Gravity, Sd, Campaign, Height, Use, GradientA, GradientB],
@@ -148,6 +156,8 @@ pub(super) fn lacking(columns: &Columns, role: Role) -> Vec<Field> {
         Role::Readings => &[Station, Time, Reading],
         Role::Chamber => &[Time, Reading, Pressure],
         Role::Ties => &[From, To, Difference],
+        Role::Schedule => &[Station, Time],
+        Role::Legs => &[From, To, TimeStep],
         Role::Control => &[Station, Gravity],
         Role::ScaleCorrections => &[Reading, Correction],
         Role::Heights if columns.has(Uplift) => &[Station, Uplift],

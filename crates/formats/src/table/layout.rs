@@ -324,6 +324,8 @@ impl<'a> TableLayout<'a> {
             Role::ScaleCorrections => "csv-scale-corrections",
             Role::TidePoints => "csv-tide-points",
             Role::Heights => "csv-heights",
+            Role::Schedule => "csv-schedule",
+            Role::Legs => "csv-legs",
             Role::Any
             | Role::Stations
             | Role::CalibrationTable

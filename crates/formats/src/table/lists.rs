@@ -1,7 +1,7 @@
-//! Rows of control values, stations, scale corrections and places for the tide.
+//! Rows of control values, stations, legs, scale corrections and places for the tide.
 
 use microgal_survey::{
-    Clock, Control, Maybe, Name, Position, ScaleCorrection, Site, TidePoint, Time, record,
+    Clock, Control, Maybe, Name, Position, ScaleCorrection, Site, TidePoint, Tie, Time, record,
 };
 
 use super::fields::Field;
@@ -95,6 +95,18 @@ fn site_of(row: &Row, intake: &mut Intake) -> Result<Site, Flaw> {
 fn name(row: &Row, field: Field) -> Result<Option<Name>, Flaw> {
     let name = clean_name(row.name(field))?;
     Ok((!name.is_empty()).then(|| Name::from(&*name)))
+}
+
+pub(super) fn leg(row: &Row, intake: &mut Intake) -> Result<(), Flaw> {
+    let leg = record!(Tie {
+        origin: intake.origin(row.line),
+        dt_h: row.needed(Field::TimeStep)?.into(),
+        disabled: row.is_disabled()?,
+        from: row.station(Field::From, intake).map_err(|flaw| row.blame(Field::From, flaw))?,
+        to: row.station(Field::To, intake).map_err(|flaw| row.blame(Field::To, flaw))?,
+    });
+    intake.survey.legs.push(leg);
+    Ok(())
 }
 
 pub(super) fn scale_correction(row: &Row, intake: &mut Intake) -> Result<(), Flaw> {

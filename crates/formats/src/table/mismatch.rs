@@ -20,9 +20,10 @@ const NEEDS: &str = "readings need a header with `station`, `time` and `reading`
 pub(super) fn of(layout: &TableLayout, wanted: Role, settings: &Settings) -> Mismatch {
     let TableLayout { role, names, lacking, .. } = layout;
     let (found, sample) = (header::describe(names), layout.sample());
-    let other = layout
-        .likeliest
-        .filter(|other| other != role && !matches!(role, Role::Chamber | Role::TidePoints));
+    let other = layout.likeliest.filter(|other| {
+        other != role
+            && !matches!(role, Role::Chamber | Role::TidePoints | Role::Schedule | Role::Legs)
+    });
     let unitless =
         lacking.iter().find_map(|field| Some((*field, layout.columns.get(*field)?.index)));
     let proposal = match unitless {

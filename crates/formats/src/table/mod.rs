@@ -131,7 +131,7 @@ fn read_one<'a>(
     let table = Table::new(layout, text, intake).map_err(|flaw| intake.flaw(header, flaw)).ok()?;
     let body = table.layout.body.clone();
     let rest = match table.layout.role {
-        Role::Readings | Role::Chamber | Role::Ties => {
+        Role::Readings | Role::Chamber | Role::Schedule | Role::Ties => {
             let first = intake.survey.readings.len();
             Observations::make_room(&table, body.rest(), intake);
             let (observations, rest) = match pieces::read(&table, intake) {
@@ -143,6 +143,7 @@ fn read_one<'a>(
         }
         Role::Control => each_row(&table, body, intake, lists::control),
         Role::ScaleCorrections => each_row(&table, body, intake, lists::scale_correction),
+        Role::Legs => each_row(&table, body, intake, lists::leg),
         Role::Heights => heights::read(&table, intake),
         Role::TidePoints => each_row(&table, body, intake, lists::tide_point),
         Role::Any

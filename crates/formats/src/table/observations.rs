@@ -216,8 +216,10 @@ impl Observations {
     #[inline]
     fn reading(&mut self, row: &Row, intake: &mut Intake) -> Result<(), Flaw> {
         let is_chamber = row.table.layout.role == Role::Chamber;
-        let (reading, name) = (row.needed(Field::Reading)?, row.name(Field::Station));
-        if name.is_empty() && self.stacked(row, reading, intake).is_some() {
+        let is_planned = row.table.layout.role == Role::Schedule;
+        let reading = if is_planned { 0.0 } else { row.needed(Field::Reading)? };
+        let name = row.name(Field::Station);
+        if name.is_empty() && !is_planned && self.stacked(row, reading, intake).is_some() {
             return Ok(());
         }
         let time = row.time(intake)?;

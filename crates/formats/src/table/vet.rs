@@ -170,7 +170,7 @@ fn heights(layout: &TableLayout, sample: &Sample, intake: &mut Intake) {
 fn is_lost(field: Field, layout: &TableLayout) -> bool {
     // A file may be listed as control and as stations, and each reading of it takes its own part.
     (NOTABLE.contains(&field) || field == Uplift)
-        && layout.role != Role::Heights
+        && !matches!(layout.role, Role::Heights | Role::Schedule | Role::Legs)
         && !kind::uses(layout.role, field)
         && !layout.columns.is_absent(field)
         && (layout.role != Role::Stations || layout.likeliest == Some(Role::Stations))

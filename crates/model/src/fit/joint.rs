@@ -30,6 +30,32 @@ impl Fit<'_> {
         self.joint_in(sums, self.datum.as_ref())
     }
 
+    /// For each of some places, its covariance with every place, apart from any doubt about faults.
+    #[doc(hidden)]
+    pub fn covariances_of(&self, places: &[usize]) -> Vec<Vec<f64>> {
+        let (solved, all) = (&self.solved, &self.solved.context().places);
+        let each = Vec::from_iter((0..all.len()).map(|place| [(place, 1.0)]));
+        let shifts = self
+            .datum
+            .as_ref()
+            .map(|it| it.shifts(all, &Vec::from_iter(each.iter().map(|it| &it[..]))));
+        let column = |&place: &usize| {
+            let mut row = Row::default();
+            let own = solved
+                .equations
+                .gravity
+                .sum(&mut row, &each[place])
+                .columns(&solved.equations.labels);
+            let held =
+                solved.by_place(&solved.solution.covariances_with(own)).into_iter().enumerate();
+            held.map(|(other, it)| {
+                it + shifts.as_ref().map_or(0.0, |by| by.covariance(place, other))
+            })
+            .collect()
+        };
+        places.par_iter().map(column).collect()
+    }
+
     pub(super) fn joint_in(
         &self,
         sums: &[&[(usize, f64)]],

@@ -7,7 +7,7 @@ use crate::fit::adjusted::Fit;
 use crate::system::{Row, RowKind, Source};
 use crate::terms::property::{Estimated, Property};
 use crate::terms::tie_drift::TieDrift;
-use crate::variances::groups::VarianceSource;
+use crate::variances::{groups::VarianceSource, learnt::Learnt};
 
 /// One meter in one campaign. What does not apply is NaN.
 #[derive(Clone, Debug, PartialEq)]
@@ -78,6 +78,12 @@ impl Fit<'_> {
             }
         });
         fits.collect()
+    }
+
+    /// The meters' variances, for a prediction.
+    #[doc(hidden)]
+    pub fn learnt(&self) -> Learnt {
+        Learnt::of(&self.solved)
     }
 
     fn station_error_ugal(&self, meter: usize) -> f64 {

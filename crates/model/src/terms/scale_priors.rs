@@ -57,7 +57,7 @@ impl ScalePriors {
         let prior_ppm = context.errors.scale_prior_ppm.unwrap_or(USUAL_PPM);
         let instruments = &context.network.instruments;
         let (mut rows, mut linked, mut previous) = (Vec::new(), Vec::new(), BTreeMap::new());
-        let (mut is_fixed, mut is_asked) = (false, false);
+        let (mut is_fixed, mut is_asked) = (context.options.frees_scale, false);
         for meter @ Meter { index, settings, scale_group, .. } in &context.meters {
             let mut own = estimated[*index].iter_mut();
             let Some(own) = own.find(|it| it.property == Property::Scale) else {

@@ -2,5 +2,6 @@
 
 pub(crate) mod akaike;
 pub(crate) mod groups;
+pub(crate) mod learnt;
 pub(crate) mod prior;
 pub(crate) mod scale_widths;

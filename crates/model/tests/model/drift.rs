@@ -90,9 +90,10 @@ fn a_survey_without_readings_has_the_precision_of_the_same_survey_with_them() {
         (occupation.reduced_mgal, occupation.per_scale_mgal) = (f64::NAN, f64::NAN);
     }
     for form in Form::all() {
-        let options = Options { without_readings: true, ..Options::default() };
-        let (planned, read) =
-            (form.adjust(&planned, options), form.adjust(&read, Options::default()));
+        let (settings, options) = form.chosen(Options::default());
+        let planned =
+            microgal_model::internal::predict(&planned, &settings, options, None).unwrap();
+        let read = form.adjust(&read, Options::default());
         for (planned, read) in planned.stations().iter().zip(read.stations()) {
             assert_abs_diff_eq!(planned.sd_ugal, read.sd_ugal, epsilon = 1e-6);
         }

@@ -45,7 +45,12 @@ impl Form {
     }
 
     /// Adjusts with this drift and the given variances.
-    fn adjust(self, network: &Network, mut options: Options) -> Fit<'_> {
+    fn adjust(self, network: &Network, options: Options) -> Fit<'_> {
+        let (settings, options) = self.chosen(options);
+        adjust_with(network, &settings, options, &|_| {}).unwrap()
+    }
+
+    fn chosen(self, mut options: Options) -> (Settings, Options) {
         // The further errors of edition 2 have their dense test with the simulator.
         let mut settings = record!(Settings { edition: 1 });
         let model = &mut settings.model;
@@ -57,7 +62,7 @@ impl Form {
                 (model.drift_per, model.errors) = (per, errors);
             }
         }
-        adjust_with(network, &settings, options, &|_| {}).unwrap()
+        (settings, options)
     }
 }
 

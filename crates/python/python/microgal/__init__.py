@@ -31,6 +31,7 @@ __all__ = [
     "gradient",
     "init",
     "load",
+    "plan",
     "pressure_test",
     "read",
     "runs",
@@ -95,6 +96,11 @@ def compare_meters(*inputs: Input, **options: Any) -> Result:
 def check(*inputs: Input, **options: Any) -> Result:
     """Find the ties to measure again. ``limit_exceeded`` says whether there are any."""
     return _run("check", inputs, options)
+
+
+def plan(*inputs: Input, **options: Any) -> Result:
+    """Predict the precision of a ``schedule``, or propose ``extra_days`` or a ``replan``."""
+    return _run("plan", inputs, options)
 
 
 def tide(*inputs: Input, **options: Any) -> Result:

@@ -25,7 +25,7 @@ Input: TypeAlias = Path | Table | IO[str] | IO[bytes] | Iterable["Input"]
 
 #: The keys whose values are files, so that a table in memory may take their place.
 _FILE_KEYS = frozenset(
-    {"readings", "ties", "stations", "control", "heights", "path"}
+    {"readings", "ties", "stations", "control", "heights", "schedule", "legs", "path"}
     | {"table", "scale_corrections", "ocean_loading", "tide_file"}
 )
 

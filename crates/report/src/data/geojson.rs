@@ -1,9 +1,8 @@
-//! Stations, ties, changes and rates as GeoJSON (RFC 7946).
+//! Stations, ties, changes, rates and planned legs as GeoJSON (RFC 7946).
 
 use std::io::{self, Write};
 
-use microgal_results::adjust::Adjustment;
-use microgal_results::{Cell, Table};
+use microgal_results::{Cell, Table, Tables};
 
 use super::json::RowObject;
 use super::rows::{push_bare, write_rows};
@@ -17,15 +16,27 @@ pub(crate) struct Layer<'a> {
     ends: &'static [&'static str],
 }
 
-/// The tables that have something to put on a map.
-pub(crate) fn layers<'a>(adjustment: &'a Adjustment, places: &Places<'_>) -> Vec<Layer<'a>> {
-    let all = [
-        Layer { name: "stations", table: &adjustment.stations, ends: &["station"] },
-        Layer { name: "ties", table: &adjustment.ties, ends: &["from", "to"] },
-        Layer { name: "changes", table: &adjustment.changes, ends: &["station"] },
-        Layer { name: "rates", table: &adjustment.rates, ends: &["station"] },
-    ];
-    all.into_iter().filter(|layer| !places.is_empty() && layer.table.rows() > 0).collect()
+/// The tables that have something to put on a map, and where their stations are.
+pub(crate) fn layers(tables: &Tables) -> (Places<'_>, Vec<Layer<'_>>) {
+    let (places, names) = if let Tables::Adjust(adjustment) = tables {
+        (Places::new(&adjustment.stations), &["stations", "ties", "changes", "rates"][..])
+    } else if let Tables::Plan(plan) = tables {
+        (Places::of_plan(plan), &["stations", "legs"][..])
+    } else {
+        Default::default()
+    };
+    let mapped =
+        tables.all().into_iter().filter(|it| names.contains(&it.name) && it.table.rows() > 0);
+    let layers = mapped.filter(|_| !places.is_empty()).map(|it| {
+        let has_station = it.table.columns().contains(&"station");
+        Layer {
+            name: it.name,
+            table: it.table,
+            ends: if has_station { &["station"] } else { &["from", "to"] },
+        }
+    });
+    let layers = layers.collect();
+    (places, layers)
 }
 
 impl Layer<'_> {
@@ -59,15 +70,33 @@ fn push_geometry(places: Option<&[Place]>, out: &mut Vec<u8>) {
             push_position(place, out);
             out.push(b'}');
         }
-        Some(&[from, to]) => {
-            out.extend_from_slice(br#"{"type":"LineString","coordinates":["#);
-            push_position(from, out);
+        // A line across 180° is cut there, or a map would draw it round the world.
+        Some(&[from, to]) if (to.lon_deg - from.lon_deg).abs() > 180.0 => {
+            let edge = 180_f64.copysign(from.lon_deg);
+            let share = (edge - from.lon_deg) / (to.lon_deg + 2.0 * edge - from.lon_deg);
+            let lat_deg =
+                from.lat_deg + share.clamp(0.0, 1.0).max(0.0) * (to.lat_deg - from.lat_deg);
+            out.extend_from_slice(br#"{"type":"MultiLineString","coordinates":["#);
+            push_line([from, Place { lon_deg: edge, lat_deg }], out);
             out.push(b',');
-            push_position(to, out);
+            push_line([Place { lon_deg: -edge, lat_deg }, to], out);
             out.extend_from_slice(b"]}");
+        }
+        Some(&[from, to]) => {
+            out.extend_from_slice(br#"{"type":"LineString","coordinates":"#);
+            push_line([from, to], out);
+            out.push(b'}');
         }
         _ => out.extend_from_slice(b"null"),
     }
+}
+
+fn push_line([from, to]: [Place; 2], out: &mut Vec<u8>) {
+    out.push(b'[');
+    push_position(from, out);
+    out.push(b',');
+    push_position(to, out);
+    out.push(b']');
 }
 
 fn push_position(place: Place, out: &mut Vec<u8>) {

@@ -22,7 +22,6 @@ use microgal_survey::{Diagnostic, Error, Result};
 use crate::data::{geojson, raster, write_square};
 use crate::page::Page;
 use crate::view::field_grid::FieldGrid;
-use crate::view::places::Places;
 use crate::{write_csv, write_json};
 use manifest::Manifest;
 use output::Output;
@@ -45,12 +44,11 @@ const PROJECT: &str = "project.toml";
 pub fn write_folder(document: &Document, dir: &Path, inputs: &[PathBuf]) -> Result<()> {
     let page = Page::of(document);
     let (html, plots) = (page.to_string(), page.plots());
-    let (places, layers, grids) = if let Tables::Adjust(adjustment) = &document.tables {
-        let places = Places::new(&adjustment.stations);
-        let layers = geojson::layers(adjustment, &places);
-        (places, layers, FieldGrid::all(adjustment))
+    let (places, layers) = geojson::layers(&document.tables);
+    let grids = if let Tables::Adjust(tables) = &document.tables {
+        FieldGrid::all(tables)
     } else {
-        Default::default()
+        Vec::new()
     };
     let rasters = raster::rasters(&grids);
 

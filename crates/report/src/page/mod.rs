@@ -5,6 +5,8 @@ mod catalogue;
 mod compare_meters;
 mod figure;
 mod gradient;
+mod layout;
+mod plan;
 mod pressure_test;
 mod record;
 mod runs;
@@ -92,6 +94,7 @@ impl<'a> Page<'a> {
             Tables::Check(tables) => single::check(tables, &mut body),
             Tables::Tide(tables) => single::tide(tables, &mut body),
             Tables::Diff(tables) => single::diff(tables, &mut body),
+            Tables::Plan(tables) => plan::show(tables, &mut body),
             Tables::Read(tables) => single::read(tables, &mut body),
             _ => {}
         }

@@ -4,6 +4,7 @@ use microgal_results::Tables;
 use microgal_results::adjust::Adjustment;
 use microgal_results::diff::Differences;
 use microgal_results::gradient::Gradients;
+use microgal_results::plan::Plan;
 use microgal_results::pressure_test::PressureTest;
 use microgal_results::runs::Ledgers;
 
@@ -24,6 +25,7 @@ pub(super) fn show(tables: &Tables, is_sound: bool, screen: &mut Screen) {
         Tables::Gradient(tables) => gradient(tables, screen),
         Tables::PressureTest(tables) => pressure_test(tables, screen),
         Tables::Diff(tables) => diff(tables, screen),
+        Tables::Plan(tables) => plan(tables, screen),
         Tables::Read(tables) => {
             let names = "line meter run station time reading sd_ugal height_m use";
             screen.table("Readings", &tables.readings, names, 2 * FEW);
@@ -148,6 +150,45 @@ fn runs(tables: &Ledgers, screen: &mut Screen) {
     screen.table("Runs", &tables.runs, names, MANY);
     let names = "meter from to first_ugal second_ugal dg_ugal";
     screen.table("Increments", &tables.increments, names, MANY);
+}
+
+fn plan(tables: &Plan, screen: &mut Screen) {
+    screen.table("Days", &tables.days, "day start from to stops hours distance_km", MANY);
+    for (day, legs) in
+        grouped(&tables.legs, |leg| leg.day).into_iter().filter(|_| tables.days.len() <= FEW)
+    {
+        let stops =
+            legs.first().map(|leg| &*leg.from).into_iter().chain(legs.iter().map(|leg| &*leg.to));
+        screen.paragraph(
+            Style::Plain,
+            &format!("  day {day}: "),
+            &Vec::from_iter(stops).join(" → "),
+        );
+    }
+    screen.table(
+        "Precision against days",
+        &tables.curve,
+        "days hours rms_sd_ugal max_sd_ugal planned",
+        FEW + 1,
+    );
+    let worst = largest_first(&tables.stations, |row| row.sd_ugal.get());
+    screen.rows(
+        "Stations, the least precise first",
+        &tables.stations,
+        "station sd_before_ugal sd_ugal mdc_ugal visits",
+        worst,
+        FEW,
+    );
+    let names = "station rms_sd_ugal max_sd_ugal";
+    screen.table("The best sites for one absolute value", &tables.absolute_sites, names, FEW);
+    if tables.absolute_sequence.len() > 1 {
+        screen.table(
+            "Sites for several, each after those above",
+            &tables.absolute_sequence,
+            names,
+            FEW,
+        );
+    }
 }
 
 fn gradient(tables: &Gradients, screen: &mut Screen) {

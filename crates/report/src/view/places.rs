@@ -2,6 +2,7 @@
 
 use foldhash::HashMap;
 use microgal_results::adjust::Station;
+use microgal_survey::{Maybe, Name};
 
 /// Geographic coordinates, with the longitude from −180° to 180°.
 #[derive(Clone, Copy, Debug)]
@@ -16,10 +17,18 @@ pub(crate) struct Places<'a>(HashMap<&'a str, Place>);
 
 impl<'a> Places<'a> {
     pub(crate) fn new(stations: &'a [Station]) -> Self {
-        let placed = stations.iter().filter_map(|station| {
-            let (lon_deg, lat_deg) = (station.lon_deg.get()?, station.lat_deg.get()?);
+        Self::at(stations.iter().map(|row| (&row.station, row.lon_deg, row.lat_deg)))
+    }
+
+    pub(crate) fn of_plan(plan: &'a microgal_results::plan::Plan) -> Self {
+        Self::at(plan.stations.iter().map(|row| (&row.station, row.lon_deg, row.lat_deg)))
+    }
+
+    fn at(stations: impl Iterator<Item = (&'a Name, Maybe, Maybe)>) -> Self {
+        let placed = stations.filter_map(|(station, lon_deg, lat_deg)| {
+            let (lon_deg, lat_deg) = (lon_deg.get()?, lat_deg.get()?);
             let lon_deg = if lon_deg > 180.0 { lon_deg - 360.0 } else { lon_deg };
-            Some((&*station.station, Place { lon_deg, lat_deg }))
+            Some((&**station, Place { lon_deg, lat_deg }))
         });
         Self(placed.collect())
     }

@@ -169,7 +169,7 @@ pub struct Settings {
     #[schemars(schema_with = "areas_schema")]
     pub areas: BTreeMap<String, Vec<String>>,
     /// The change of gravity with uplift.
-    #[schemars(range(min = -20, max = 20))]
+    #[schemars(range(min = -20, max = 0))]
     pub uplift_gradient_ugal_per_cm: f64,
     /// The standard deviation of a height, where its file gives none.
     pub uplift_sd_m: Option<f64>,

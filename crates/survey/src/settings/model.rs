@@ -156,7 +156,7 @@ pub struct ModelSettings {
     /// The longest pause between a table's rows of one set-up, or 0 to keep all apart; 900 by default.
     #[schemars(range(min = 0))]
     pub set_up_pause_s: Option<f64>,
-    /// The most of an absolute report's `System Type` error that its meter's values share; 100 in edition 2.
+    /// The largest error that an absolute meter's values share; for reports, 0 in edition 1 and 100 in 2.
     #[schemars(range(min = 0))]
     pub max_shared_sd_ugal: Option<f64>,
 }

@@ -11,8 +11,8 @@ use faer::linalg::triangular_solve::{
 use faer::{Col, Mat, Par, Side};
 use rayon::prelude::*;
 
-use crate::adjust::plane::{Xy, distance};
 use crate::classical::median;
+use crate::plane::{Xy, distance};
 
 /// The signal includes a level with this share of its variance, as a datum shifts every change alike.
 const LEVEL_SHARE: f64 = 0.3;

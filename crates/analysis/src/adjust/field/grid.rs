@@ -7,7 +7,7 @@ use super::Site;
 use super::collocation::Collocation;
 use crate::adjust::Output;
 use crate::adjust::pairs::Pair;
-use crate::adjust::plane::Plane;
+use crate::plane::Plane;
 
 const KM_PER_DEG: f64 = 111.2;
 /// The grid reaches this many spacings beyond the stations.

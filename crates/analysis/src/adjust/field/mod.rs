@@ -9,8 +9,8 @@ use microgal_results::adjust::Field;
 use microgal_survey::{Id, Position, listed};
 
 use super::pairs::Pair;
-use super::plane::{Plane, Xy};
 use super::{Adjusted, Output};
+use crate::plane::{Plane, Xy};
 use collocation::Collocation;
 
 /// Fewer stations show no field.

@@ -3,7 +3,7 @@
 use foldhash::{HashMap, HashSet};
 use microgal_results::adjust::{Adjustment, Station};
 
-use super::layout;
+use crate::page::layout;
 use crate::plot::palette::{GREY, INK, VERMILION, WHITE};
 use crate::plot::{Axis, Labels, Lines, Marker, Pen, Plot, Point, Points, Ramp, Shape, Xy};
 use crate::view::places::Places;
@@ -35,9 +35,9 @@ impl<'a> Map<'a> {
         let mut ties: Vec<[usize; 2]> = ends.collect();
         ties.sort_unstable();
         ties.dedup();
-        let geographic = coordinates(&rows, &Places::new(&tables.stations));
-        let is_geographic = geographic.is_some();
-        let positions = geographic.unwrap_or_else(|| layout::positions(rows.len(), &ties));
+        let names = Vec::from_iter(rows.iter().map(|row| &*row.station));
+        let (positions, is_geographic) =
+            layout::place(&names, &Places::new(&tables.stations), &ties);
         let stations = rows.into_iter().zip(positions).collect();
         Self { tables, stations, index, ties, is_geographic }
     }
@@ -116,22 +116,4 @@ impl<'a> Map<'a> {
 fn tip(row: &Station) -> String {
     let name = row.name.as_ref().map(|name| format!(" {name}")).unwrap_or_default();
     format!("{}{name}: {}", row.station, with_sd_ugal(row.g_mgal, row.sd_ugal))
-}
-
-/// Longitude and latitude, if most stations have them and they tell the stations apart.
-fn coordinates(stations: &[&Station], places: &Places<'_>) -> Option<Vec<Xy>> {
-    let place =
-        |row: &&Station| places.of(&row.station).map(|place| [place.lon_deg, place.lat_deg]);
-    let mut at: Vec<Xy> = stations.iter().map(|row| place(row).unwrap_or([f64::NAN; 2])).collect();
-    let known = at.iter().filter(|at| !at[0].is_nan());
-    let distinct: HashSet<[u64; 2]> = known.map(|at| at.map(f64::to_bits)).collect();
-    // A network across the date line is narrower in longitudes from 0° to 360°.
-    let span = |turn: fn(f64) -> f64| {
-        let longitudes = || at.iter().map(|at| turn(at[0]));
-        longitudes().fold(f64::NAN, f64::max) - longitudes().fold(f64::NAN, f64::min)
-    };
-    if span(|lon| lon.rem_euclid(360.0)) + 1.0 < span(|lon| lon) {
-        at.iter_mut().for_each(|at| at[0] = at[0].rem_euclid(360.0));
-    }
-    (distinct.len() > 1 && 2 * distinct.len() >= stations.len()).then_some(at)
 }

@@ -3,7 +3,6 @@
 mod change;
 mod drift;
 mod history;
-mod layout;
 mod map;
 mod meters;
 mod residuals;

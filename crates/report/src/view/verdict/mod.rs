@@ -2,6 +2,7 @@
 
 mod adjust;
 mod others;
+mod plan;
 
 use microgal_results::{Document, Tables};
 use microgal_survey::{Level, Warning};
@@ -58,6 +59,7 @@ impl Verdict {
             Tables::Check(tables) => others::check(tables),
             Tables::Tide(tables) => others::tide(tables),
             Tables::Diff(tables) => others::diff(tables),
+            Tables::Plan(tables) => plan::verdict(tables),
             other => Self::new(other.command(), String::new()),
         }
     }

@@ -1,11 +1,14 @@
-//! Positions for a network without coordinates, such that distance follows the number of ties.
+//! Where a map draws stations: at their coordinates, or such that distance follows the number of ties.
 //!
-//! This is stress minimisation by pairwise relaxation (Zheng, Pawar and Goodman, 2018). A large
+//! The second is stress minimisation by pairwise relaxation (Zheng, Pawar and Goodman, 2018). A large
 //! network keeps its distances only to a few pivots, so that the work stays in proportion to it.
 
 use std::collections::VecDeque;
 
+use foldhash::HashSet;
+
 use crate::plot::Xy;
+use crate::view::places::Places;
 
 /// The distances to pivots that are kept, unless that leaves fewer than `FEWEST_PIVOTS`.
 const DISTANCES: usize = 300_000;
@@ -13,8 +16,36 @@ const FEWEST_PIVOTS: usize = 6;
 const ROUNDS: i32 = 30;
 const UNREACHED: u32 = u32::MAX;
 
+/// A position for each station, and whether those are its coordinates.
+pub(super) fn place(
+    stations: &[&str],
+    places: &Places<'_>,
+    ties: &[[usize; 2]],
+) -> (Vec<Xy>, bool) {
+    coordinates(stations, places)
+        .map_or_else(|| (positions(stations.len(), ties), false), |at| (at, true))
+}
+
+/// Longitude and latitude, if most stations have them and they tell the stations apart.
+fn coordinates(stations: &[&str], places: &Places<'_>) -> Option<Vec<Xy>> {
+    let place = |name: &&str| places.of(name).map(|place| [place.lon_deg, place.lat_deg]);
+    let mut at: Vec<Xy> =
+        stations.iter().map(|name| place(name).unwrap_or([f64::NAN; 2])).collect();
+    let known = at.iter().filter(|at| !at[0].is_nan());
+    let distinct: HashSet<[u64; 2]> = known.map(|at| at.map(f64::to_bits)).collect();
+    // A network across the date line is narrower in longitudes from 0° to 360°.
+    let span = |turn: fn(f64) -> f64| {
+        let longitudes = || at.iter().map(|at| turn(at[0]));
+        longitudes().fold(f64::NAN, f64::max) - longitudes().fold(f64::NAN, f64::min)
+    };
+    if span(|lon| lon.rem_euclid(360.0)) + 1.0 < span(|lon| lon) {
+        at.iter_mut().for_each(|at| at[0] = at[0].rem_euclid(360.0));
+    }
+    (distinct.len() > 1 && 2 * distinct.len() >= stations.len()).then_some(at)
+}
+
 /// A position for each of `count` nodes, in units of one tie, lying on its long side.
-pub(super) fn positions(count: usize, ties: &[[usize; 2]]) -> Vec<Xy> {
+fn positions(count: usize, ties: &[[usize; 2]]) -> Vec<Xy> {
     let pivots = pivots(count, ties);
     let widest = pivots.iter().flat_map(|(_, steps)| steps).max().map_or(1.0, |n| f64::from(*n));
     // A sunflower spiral gives every node a place of its own to start from.

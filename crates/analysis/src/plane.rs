@@ -4,7 +4,7 @@ use microgal_survey::Position;
 use spade::{DelaunayTriangulation, Point2, Triangulation};
 
 /// East and north, in km.
-pub(super) type Xy = [f64; 2];
+pub(crate) type Xy = [f64; 2];
 
 const EQUATOR_KM: f64 = 6378.137;
 const ECCENTRICITY_SQUARED: f64 = 0.006_694_38;
@@ -13,14 +13,14 @@ const ON_EDGE_KM: f64 = 1e-3;
 
 /// Lambert's azimuthal projection, which keeps areas, on the sphere that fits the ellipsoid there.
 #[derive(Clone, Copy)]
-pub(super) struct Plane {
+pub(crate) struct Plane {
     pub centre: Position,
     radius_km: f64,
 }
 
 impl Plane {
     /// The plane about the middle of some positions, which may lie on both sides of 180°.
-    pub(super) fn about(positions: impl Iterator<Item = Position>) -> Self {
+    pub(crate) fn about(positions: impl Iterator<Item = Position>) -> Self {
         let [x, y, z] = positions.fold([0.0; 3], |[x, y, z], at| {
             let (lat, lon) = (at.lat_deg.to_radians(), at.lon_deg.to_radians());
             [x + lat.cos() * lon.cos(), y + lat.cos() * lon.sin(), z + lat.sin()]
@@ -34,7 +34,7 @@ impl Plane {
         }
     }
 
-    pub(super) fn point(&self, at: Position) -> Xy {
+    pub(crate) fn point(&self, at: Position) -> Xy {
         let ((sin0, cos0), (sin, cos)) =
             (self.centre.lat_deg.to_radians().sin_cos(), at.lat_deg.to_radians().sin_cos());
         let (east, along) = (at.lon_deg - self.centre.lon_deg).to_radians().sin_cos();
@@ -44,8 +44,16 @@ impl Plane {
     }
 }
 
-pub(super) fn distance(a: Xy, b: Xy) -> f64 {
+pub(crate) fn distance(a: Xy, b: Xy) -> f64 {
     ((a[0] - b[0]).powi(2) + (a[1] - b[1]).powi(2)).sqrt()
+}
+
+/// The diagonal of the box around some points.
+pub(crate) fn extent_km(points: impl Iterator<Item = Xy> + Clone) -> f64 {
+    let corner = |pick: fn(f64, f64) -> f64| {
+        [0, 1].map(|i| points.clone().map(|at| at[i]).reduce(pick).unwrap_or(0.0))
+    };
+    distance(corner(f64::min), corner(f64::max))
 }
 
 fn edges(ring: &[Xy]) -> impl Iterator<Item = (Xy, Xy)> {
@@ -74,10 +82,10 @@ fn clip(ring: &[Xy], own: Xy, other: Xy) -> Vec<Xy> {
 }
 
 /// Outer rings that run anticlockwise, and holes that run clockwise.
-pub(super) struct Region(Vec<Vec<Xy>>);
+pub(crate) struct Region(Vec<Vec<Xy>>);
 
 impl Region {
-    pub(super) fn new(polygons: &[Vec<Vec<Position>>], plane: &Plane) -> Self {
+    pub(crate) fn new(polygons: &[Vec<Vec<Position>>], plane: &Plane) -> Self {
         let rings =
             polygons.iter().flat_map(|polygon| polygon.iter().enumerate()).map(|(at, corners)| {
                 let mut ring = Vec::from_iter(corners.iter().map(|corner| plane.point(*corner)));
@@ -89,28 +97,55 @@ impl Region {
         Self(rings.collect())
     }
 
-    pub(super) fn area_km2(&self) -> f64 {
+    pub(crate) fn area_km2(&self) -> f64 {
         self.0.iter().map(|ring| signed_area(ring)).sum()
     }
 
+    fn edges(&self) -> impl Iterator<Item = (Xy, Xy)> + '_ {
+        self.0.iter().flat_map(|ring| edges(ring))
+    }
+
+    /// How often its rings run round a point, anticlockwise.
+    fn winding(&self, at: Xy) -> i32 {
+        let turn = |(a, b): (Xy, Xy)| {
+            let is_left = (b[0] - a[0]) * (at[1] - a[1]) > (b[1] - a[1]) * (at[0] - a[0]);
+            i32::from(a[1] <= at[1] && at[1] < b[1] && is_left)
+                - i32::from(b[1] <= at[1] && at[1] < a[1] && !is_left)
+        };
+        self.edges().map(turn).sum()
+    }
+
     /// Whether a point is within it or on its outline.
-    pub(super) fn holds(&self, at: Xy) -> bool {
-        let mut winding = 0;
-        for (a, b) in self.0.iter().flat_map(|ring| edges(ring)) {
+    pub(crate) fn holds(&self, at: Xy) -> bool {
+        let touches = |(a, b): (Xy, Xy)| {
             let (side, to_point) = ([0, 1].map(|i| b[i] - a[i]), [0, 1].map(|i| at[i] - a[i]));
             let along = (side[0] * to_point[0] + side[1] * to_point[1]) / distance(a, b).powi(2);
-            if distance([0, 1].map(|i| a[i] + along.clamp(0.0, 1.0) * side[i]), at) < ON_EDGE_KM {
-                return true;
-            }
-            let is_left = side[0] * to_point[1] > side[1] * to_point[0];
-            winding += i32::from(a[1] <= at[1] && at[1] < b[1] && is_left);
-            winding -= i32::from(b[1] <= at[1] && at[1] < a[1] && !is_left);
-        }
-        winding > 0
+            distance([0, 1].map(|i| a[i] + along.clamp(0.0, 1.0) * side[i]), at) < ON_EDGE_KM
+        };
+        self.winding(at) > 0 || self.edges().any(touches)
+    }
+
+    /// Whether polygons overlap or a ring crosses itself, so that some ground counts twice or less
+    /// than not at all. It looks beside the edges, and passes over the slivers between neighbours.
+    pub(crate) fn is_tangled(&self) -> bool {
+        const MOST_EDGES: usize = 1000;
+        let aside = 1e-3 * extent_km(self.0.iter().flatten().copied());
+        let mut tried =
+            self.edges().filter(|(a, b)| a != b).step_by(self.edges().count() / MOST_EDGES + 1);
+        tried.any(|(a, b)| {
+            let normal = [a[1] - b[1], b[0] - a[0]].map(|it| it * aside / distance(a, b));
+            let beside = |along: f64, side: f64| {
+                [0, 1].map(|i| a[i] + along * (b[i] - a[i]) + side * normal[i])
+            };
+            let mut points = [0.05, 0.5, 0.95]
+                .into_iter()
+                .flat_map(|along| [beside(along, 1.0), beside(along, -1.0)]);
+            points.any(|at| !(0..=1).contains(&self.winding(at)))
+        })
     }
 
     /// For each point, the share of the area that is nearest to it. Points at one spot divide theirs.
-    pub(super) fn shares(&self, points: &[Xy]) -> Vec<f64> {
+    pub(crate) fn shares(&self, points: &[Xy]) -> Vec<f64> {
         let mut mesh = DelaunayTriangulation::<Point2<f64>>::new();
         // A millimetre is fine enough, and the mesh refuses numbers that are all but zero.
         let spot = |at: &Xy| Point2::from(at.map(|km| (km * 1e6).round() / 1e6));
@@ -150,6 +185,18 @@ mod tests {
         }
         let held = [[3.0, 3.0], [0.5, 0.5], [1.5, 1.5], [4.0, 1.0]].map(|at| region.holds(at));
         assert_eq!(held, [false, false, true, true]);
+        assert!(!region.is_tangled());
+    }
+
+    #[test]
+    fn overlaps_and_crossings_are_found_and_neighbours_are_none() {
+        let square = |x: f64, y: f64| vec![[x, y], [x + 4.0, y], [x + 4.0, y + 4.0], [x, y + 4.0]];
+        let beside = [[0.0, 0.0], [3.0, 3.0], [4.0, 0.0], [9.0, 9.0]];
+        assert_eq!(
+            beside.map(|[x, y]| Region(vec![square(0.0, 0.0), square(x, y)]).is_tangled()),
+            [true, true, false, false]
+        );
+        assert!(Region(vec![vec![[0.0, 0.0], [4.0, 0.0], [0.0, 3.0], [2.0, 3.0]]]).is_tangled());
     }
 
     #[test]
