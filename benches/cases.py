@@ -19,7 +19,7 @@ PLAIN = ("--drift", "linear", "--variance", "given")
 NOT_IN_MEMORY = ("reading", "reducing", "writing")
 # The stages that give the solution, every sd and every redundancy number.
 SOLUTION = ("modelling", "solving")
-PARTS = ("sizes", "gsolve", "shapes", "scaling")
+PARTS = ("sizes", "gsolve", "shapes", "planning", "scaling")
 
 
 def table(title: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
