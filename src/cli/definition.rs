@@ -38,7 +38,7 @@ const COMMANDS: [[&str; 3]; 15] = [
     ],
     [
         "gradient",
-        "Compute vertical gradients from readings at several heights",
+        "Compute vertical gradients from readings or differences at several heights",
         "gradient tower.csv",
     ],
     [
@@ -102,8 +102,15 @@ fn arguments(name: &str) -> Vec<Arg> {
         let design =
             option("save-design", "DIR", "Write the design matrix, its rows and its columns");
         let covariance = option("save-covariance", "FILE", "Write the stations' covariance as CSV");
-        let own = [(Command::Runs, ties), (Command::Adjust, design), (Command::Adjust, covariance)]
-            .into_iter();
+        let stations =
+            option("save-stations", "FILE", "Write the profiles as a station list for adjust");
+        let own = [
+            (Command::Runs, ties),
+            (Command::Gradient, stations),
+            (Command::Adjust, design),
+            (Command::Adjust, covariance),
+        ]
+        .into_iter();
         let own = own.filter_map(|(owner, flag)| (owner == command).then_some(flag)).collect();
         let flags = project_flags(command, |section, key| obeys(command, section, key));
         return [vec![inputs], outputs(), own, flags].concat();

@@ -80,8 +80,10 @@ fn compute(job: Job, command: Option<Command>, matches: &ArgMatches) -> Result<u
     };
     let table = chosen_table(&outcome, matches)?;
     progress.reporter()("writing");
-    if let Some(file) = path(matches, "save-ties") {
-        save_ties(&outcome, file)?;
+    for (flag, table, lack) in SAVED_TABLES {
+        path(matches, flag)
+            .into_iter()
+            .try_for_each(|file| save_table(&outcome, table, (flag, lack), file))?;
     }
     if let Some(folder) = path(matches, "out") {
         outcome.save(folder)?;
@@ -128,14 +130,21 @@ fn chosen_table<'a>(outcome: &'a Outcome, matches: &ArgMatches) -> Result<Option
     })
 }
 
-fn save_ties(outcome: &Outcome, file: &Path) -> Result<()> {
-    let increments =
-        outcome.table("increments").filter(|table| table.rows() > 0).ok_or_else(|| {
-            Error::new(
-                "--save-ties: there are no increments, which only triple runs (A B A B) give",
-            )
-        })?;
+/// The flags that save a table as an input for `adjust`, each with what is said if that has no rows.
+const SAVED_TABLES: [(&str, &str, &str); 2] = [
+    ("save-ties", "increments", "there are no increments, which only triple runs (A B A B) give"),
+    ("save-stations", "stations", "no profile could be fitted"),
+];
+
+fn save_table(
+    outcome: &Outcome,
+    name: &str,
+    (flag, lack): (&str, &str),
+    file: &Path,
+) -> Result<()> {
+    let table = outcome.table(name).filter(|table| table.rows() > 0);
+    let table = table.ok_or_else(|| Error::new(format!("--{flag}: {lack}")))?;
     let mut csv = Vec::new();
-    report::write_csv(increments, &mut csv).map_err(|cause| Error::new(cause.to_string()))?;
+    report::write_csv(table, &mut csv).map_err(|cause| Error::new(cause.to_string()))?;
     report::write_file(file, &csv, outcome.inputs())
 }

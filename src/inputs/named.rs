@@ -46,10 +46,12 @@ pub(super) fn open_all(
         opener.single(&["areas", name], &mut file, Role::Outline);
         area.splice(..usize::from(file.is_some()), file);
     }
-    for (index, exclusion) in settings.exclude.iter_mut().enumerate() {
-        if let Some(file) = &mut exclusion.file {
-            opener.refer(&["exclude", &index.to_string(), "file"], file);
-        }
+    let excluded =
+        settings.exclude.iter_mut().enumerate().map(|(at, it)| ("exclude", at, &mut it.file));
+    let weighed =
+        settings.weights.iter_mut().enumerate().map(|(at, it)| ("weights", at, &mut it.file));
+    for (key, index, file) in excluded.chain(weighed) {
+        file.iter_mut().for_each(|file| opener.refer(&[key, &index.to_string(), "file"], file));
     }
     opener.flaws.into_result()
 }

@@ -8,7 +8,8 @@ use super::suggest;
 use super::value_type::ValueType;
 
 /// Pairs of keys that give one quantity in two units.
-const TWINS: [[&str; 2]; 3] = [
+const TWINS: [[&str; 2]; 4] = [
+    ["scale", "scale_by_date"],
     ["pressure_ugal_per_hpa", "pressure_ugal_per_mmhg"],
     ["pressure_sd_ugal_per_hpa", "pressure_sd_ugal_per_mmhg"],
     ["dp_hpa", "dp_mmhg"],
@@ -90,16 +91,17 @@ pub(crate) fn unmet_range(key: &str, number: f64) -> Option<&'static str> {
     let has_word = |words: &[&str]| key.split('_').any(|word| words.contains(&word));
     let (met, range) = match key {
         "seed" => return None,
+        "polynomial_mgal" if number.abs() <= 1.0 => return None,
         _ if number.abs() > 1e12 => (false, "a number of a size below 1e12"),
         _ if number != 0.0 && number.abs() < 1e-20 => (false, "a number of a size above 1e-20"),
         "significance" => {
             (number > 0.0 && number < 1.0, "a fraction between 0 and 1, such as 0.05")
         }
-        "scale" | "dg_mgal" => (number != 0.0, "a number other than zero"),
+        "scale" | "scale_by_date" | "dg_mgal" => (number != 0.0, "a number other than zero"),
         "lines" => ((1.0..4e9).contains(&number), "a line's number, from 1"),
         "clock_offset_s" => (number.abs() <= 4e9, "seconds, up to a century"),
         "sensor_below_top_m" => (number.abs() <= 2.0, "a depth in metres, below 2"),
-        "sd_ugal" | "run_gap_h" | "periods" | "m_per_10_mmhg" | "max_tilt_arcsec"
+        "sd_ugal" | "run_gap_h" | "period" | "periods" | "m_per_10_mmhg" | "max_tilt_arcsec"
         | "max_scatter_ugal" => (number > 0.0, "a number above zero"),
         _ if has_word(&["sd", "jolts", "wander", "settling", "tolerance"]) => {
             (number >= 0.0, "zero or more")
@@ -109,9 +111,11 @@ pub(crate) fn unmet_range(key: &str, number: f64) -> Option<&'static str> {
     (!met).then_some(range)
 }
 
-/// A text as `key` takes it. Only `fail_on` limits its texts.
+/// A text as `key` takes it.
 pub(crate) fn checked_text(key: &str, text: String) -> Result<String, String> {
-    if key != "fail_on" {
+    if key == "epoch" {
+        return Time::of_epoch(&text).map(|_| text);
+    } else if key != "fail_on" {
         return Ok(text);
     }
     let word = text.to_lowercase().replace('_', "-");
@@ -124,9 +128,13 @@ pub(crate) fn checked_text(key: &str, text: String) -> Result<String, String> {
     Err(format!("expected note, doubtful, unsound or a warning's code, found {found:?}{near}"))
 }
 
-/// Why the map under `key` cannot have the entry `name`. Only `columns` limits its names.
+/// Why the map under `key` cannot have the entry `name`.
 pub(crate) fn unfit_name(key: &str, name: &str, value: &Value) -> Option<String> {
-    (key == "columns" && !is_column(name)).then(|| suggest::unknown_column(name, value))
+    match key {
+        "columns" => (!is_column(name)).then(|| suggest::unknown_column(name, value)),
+        "scale_by_date" => Time::of_epoch(name).err(),
+        _ => None,
+    }
 }
 
 /// Checks that the keys of the table under `key` agree with each other.
@@ -138,6 +146,9 @@ pub(crate) fn check_table(key: &str, table: &Map<String, Value>) -> Result<(), S
     let flaw = match key {
         "exclude" if !table.keys().any(|key| key != "reason" && has(key)) => {
             "this would leave out everything; name a file, station, meter, run, campaign or span"
+        }
+        "weights" if !table.keys().any(|key| key != "reason" && key != "sd_ugal" && has(key)) => {
+            "this would weigh everything; name a file, station, meter, run, campaign or span"
         }
         "calibration_line" if !has("dp_hpa") && !has("dp_mmhg") => {
             "the pressure difference is missing; give `dp_hpa` or `dp_mmhg`"

@@ -28,7 +28,7 @@ pub(super) fn unmet_condition(
 ) -> Option<&'static str> {
     let settings = &project.settings;
     let (model, reduce) = (&settings.model, &settings.reduce);
-    let smooth = model.drift == Drift::Smooth;
+    let smooth = settings.drift() == Drift::Smooth;
     let tide_from_file = reduce.tide == TideModel::File
         || reduce.tide == TideModel::Auto && reduce.tide_file.is_some();
 
@@ -53,6 +53,7 @@ pub(super) fn unmet_condition(
             found.iter().any(|warning| warning.code == "skipped-line"),
             "it names a line that cannot be read",
         ),
+        ("reduce", "air_ugal_per_hpa") => (reduce.air_pressure, "`air_pressure` is true"),
         ("reduce", "tide_file") => (tide_from_file, "`tide` is auto or file"),
         ("reduce", "tide_channel") => (tide_from_file, "the tide comes from a `tide_file`"),
         ("reduce", "pressure_from_elevation") if obeys(command, "reduce", "air_pressure") => {
@@ -103,7 +104,11 @@ pub(super) fn needs_readings(project: &Project, setting: Setting<'_>) -> bool {
         ("model", "errors" | "drift_per") | ("", "run_gap_h") => true,
         ("model", key) => OF_SMOOTH_DRIFT.contains(&key),
         ("reduce", "tide") => project.settings.reduce.tide != TideModel::None,
-        ("reduce", key) => !matches!(key, "air_pressure" | "pressure_from_elevation"),
+        ("reduce", key) => !matches!(
+            key,
+            "air_pressure" | "air_ugal_per_hpa" | "pressure_from_elevation" | "epoch"
+        ),
+        ("meter", "screw" | "polynomial_mgal") | ("", "drifts") => true,
         _ => false,
     }
 }

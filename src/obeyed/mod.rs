@@ -71,7 +71,11 @@ fn topic(section: &str, key: &str) -> Option<Topic> {
         ("reduce", "tide" | "ocean_loading") => Topic::Tide,
         ("reduce", "tide_file" | "tide_channel" | "pressure_from_elevation") => Topic::Reduction,
         ("reduce", "max_tilt_arcsec" | "max_scatter_ugal" | "settling_s") => Topic::Reduction,
-        ("reduce", "air_pressure") => Topic::Pressure,
+        ("reduce", "air_pressure" | "air_ugal_per_hpa") => Topic::Pressure,
+        ("reduce", "epoch") | ("meter", "scale_by_date" | "polynomial_mgal" | "screw") => {
+            Topic::Reduction
+        }
+        ("", "drifts" | "weights") | ("meter", "drift") => Topic::Model,
         ("model", "drift" | "drift_per" | "errors" | "variance" | "robust") => Topic::Model,
         ("", "edition") | ("model", "variance_prior" | "restless_set_ups") => Topic::Model,
         ("model", "station_errors" | "cover_rival_faults" | "set_up_pause_s") => Topic::Stations,
@@ -111,7 +115,7 @@ fn topics(command: Command) -> Vec<Topic> {
         Command::Plan => in_the_field(&[&adjusted[..], &[Days]].concat()),
         Command::Read => vec![Files, Readings, SensorHeight],
         Command::Runs => in_the_field(&[Noise, ScaleErrors, Ledger]),
-        Command::Gradient => in_the_field(&[Noise, ScaleErrors, Model, Parameters, Levels]),
+        Command::Gradient => in_the_field(&[Ties, Noise, ScaleErrors, Model, Parameters, Levels]),
         Command::PressureTest => reduced.to_vec(),
         Command::CompareMeters => in_the_field(&[Ties, Noise, Model, Stations]),
         Command::Check => in_the_field(&[Ties, Limits]),

@@ -2,6 +2,7 @@
 #![allow(clippy::unwrap_used)]
 
 mod architecture;
+mod base_networks;
 mod check;
 mod classical;
 mod command;
@@ -20,6 +21,7 @@ mod out;
 mod pitfalls;
 mod plan;
 mod pressure_test;
+mod profiles;
 mod project;
 mod read;
 mod reductions;

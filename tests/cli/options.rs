@@ -48,7 +48,9 @@ fn harmless(flag: &str) -> &'static str {
     match flag {
         "--readings" | "--ties" | "--stations" | "--control" | "--exclude" | "--tares" => "none",
         "--estimate" | "--sheet" | "--survey" => "none",
-        "--heights" | "--pairs" | "--between" => "none",
+        "--epoch" => "2000",
+        "--air-ugal-per-hpa" => "0.3",
+        "--weights" | "--drifts" | "--heights" | "--pairs" | "--between" => "none",
         "--columns" | "--rename" | "--campaigns" | "--areas" => "{}",
         "--field" => "true",
         "--uplift-gradient-ugal-per-cm" => "-3",

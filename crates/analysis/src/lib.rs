@@ -18,7 +18,7 @@ pub use adjust::{Kept, adjust, adjust_keeping};
 pub use check::{CheckOptions, check};
 pub use compare_meters::compare_meters;
 pub use diff::{DiffOptions, diff};
-pub use gradient::{GradientOptions, gradient};
+pub use gradient::{Body, GradientOptions, gradient};
 pub use plan::{Objective, PlanOptions, plan};
 pub use pressure_test::pressure_test;
 pub use read::read;

@@ -50,11 +50,13 @@ impl<'a> Context<'a> {
         if network.occupations.is_empty() && network.ties.is_empty() {
             return Err(Error::new("there is nothing to adjust: no reading or tie is in use"));
         }
+        let mut model = settings.model.clone();
+        model.drift = settings.drift();
         let mut context = Self {
             network,
-            settings: settings.model.clone(),
             significance: settings.significance,
-            drift: drift_model(&settings.model, &options)?,
+            drift: drift_model(&model, &options)?,
+            settings: model,
             errors: ErrorModel::new(network, settings, options.site.is_some()),
             options,
             has_readings: true,
@@ -280,15 +282,18 @@ fn drift_model(settings: &ModelSettings, options: &Options) -> Result<DriftModel
     };
     let (per_meter, by_legs) =
         (settings.drift_per == DriftPer::Meter, settings.errors == Errors::Ties);
-    let polynomial = |degree| DriftModel::Polynomial { degree, per_meter, by_legs };
-    Ok(match settings.drift {
-        Drift::None => polynomial(0),
-        Drift::Linear => polynomial(1),
-        Drift::Quadratic => polynomial(2),
-        Drift::Cubic => polynomial(3),
-        Drift::Smooth => DriftModel::Smooth(options.smooth_drift.unwrap_or(SmoothDrift::Carried)),
-        _ => return Err(unsupported(settings.drift)),
-    })
+    match degree(settings.drift) {
+        Some(degree) => Ok(DriftModel::Polynomial { degree, per_meter, by_legs }),
+        None if settings.drift == Drift::Smooth => {
+            Ok(DriftModel::Smooth(options.smooth_drift.unwrap_or(SmoothDrift::Carried)))
+        }
+        None => Err(unsupported(settings.drift)),
+    }
+}
+
+/// The degree of a classical drift.
+pub(crate) fn degree(drift: Drift) -> Option<usize> {
+    [Drift::None, Drift::Linear, Drift::Quadratic, Drift::Cubic].iter().position(|it| *it == drift)
 }
 
 pub(crate) fn unsupported(setting: impl std::fmt::Debug) -> Error {

@@ -22,7 +22,7 @@ impl ErrorModel {
     /// reproduce the classical methods.
     pub(crate) fn new(network: &Network, settings: &Settings, is_site: bool) -> Self {
         let model = settings.model.in_edition(settings.edition);
-        if model.drift != Drift::Smooth || network.occupations.is_empty() {
+        if settings.drift() != Drift::Smooth || network.occupations.is_empty() {
             return Self::default();
         }
         let (on, estimates) = (Some(true), model.variance == Variances::Estimate);

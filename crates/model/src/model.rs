@@ -10,7 +10,7 @@ use crate::terms::calibration::Calibration;
 use crate::terms::dial_steps::DialSteps;
 use crate::terms::shared_jolts::SharedJolts;
 use crate::terms::{common_noise, faults, height_profile, knots, offset, polynomial_drift};
-use crate::terms::{random_walk_drift, restless_set_ups, tie_drift};
+use crate::terms::{profile_errors, random_walk_drift, restless_set_ups, tie_drift};
 
 /// With more places times shared unknowns than this, their covariances are too many to store.
 const MAX_CAMPAIGN_COVARIANCES: usize = 30_000_000;
@@ -42,6 +42,9 @@ impl<'a> Model<'a> {
             if !site.epochs.is_empty() {
                 add(Part::SharedError, Box::new(common_noise::CommonNoise(site.epochs.clone())));
             }
+        }
+        if profile_errors::unknowns(context.network).next().is_some() {
+            add(Part::Other, Box::new(profile_errors::ProfileErrors));
         }
         if !spec.drift.by_legs() {
             add(Part::Other, Box::new(offset::Offset));
@@ -76,8 +79,8 @@ impl<'a> Model<'a> {
     }
 
     /// The unknowns that separate campaigns share: gravity at control stations that are neither
-    /// held nor given per campaign, absolute meters' biases, and scales that are linked. It is `None` if they are so many
-    /// that the solver is better asked for the covariances between campaigns.
+    /// held nor given per campaign, absolute meters' biases, the errors of profiles, and scales that
+    /// are linked. It is `None` if they are so many that the solver is better asked for the covariances between campaigns.
     pub(crate) fn shared_by_campaigns(&self, change: Change) -> Option<Vec<Unknown>> {
         let Context { places, control, common, .. } = &self.context;
         let mut linking = common.clone();
@@ -88,6 +91,7 @@ impl<'a> Model<'a> {
         let mut shared: Vec<_> = stations.map(|(own, _)| Unknown::Gravity(own.start)).collect();
         shared.extend(self.calibration.mean_scales.linked.iter().map(|&at| Unknown::Scale(at)));
         shared.extend(self.context.absolute_meters().map(Unknown::AbsoluteBias));
+        shared.extend(profile_errors::unknowns(self.context.network));
         shared.retain(|_| change == Change::Campaign);
         (shared.len() * places.len() <= MAX_CAMPAIGN_COVARIANCES).then_some(shared)
     }

@@ -23,7 +23,7 @@ pub struct Options {
 /// The heights and the moments at which one station was read.
 #[derive(Clone, Debug)]
 pub struct SiteGeometry {
-    /// The degree of gravity in height: 1 or 2.
+    /// The degree of gravity in height, from 1 to 3.
     pub degree: usize,
     /// Per level, its height as a share of the way from the lowest to the highest.
     pub level_shares: Vec<f64>,

@@ -66,10 +66,15 @@ pub(crate) fn reduce(job: Job, network: &mut Network) -> Result<()> {
                 continue;
             }
         };
-        let gradient = network.stations[station.index()].gradient_ugal_per_cm;
-        let gradient = gradient.or(control.gradient_ugal_per_cm.or(NORMAL_GRADIENT_UGAL_PER_CM));
-        let (g_mgal, height_m) = as_measured(control);
-        let g_mgal = g_mgal - gradient * 100.0 * height_m / UGAL_PER_MGAL;
+        let (site, (g_mgal, height_m)) = (&network.stations[station.index()], as_measured(control));
+        let above_ugal = site.above_mark_ugal(
+            height_m,
+            control.gradient_ugal_per_cm.or(NORMAL_GRADIENT_UGAL_PER_CM),
+        );
+        // A value without a date is of its campaign or, without one, of the epoch already.
+        let time = control.time.or_else(|| network.campaigns[campaign?.index()].epoch);
+        let gain_ugal = job.epoch.gain_ugal(site, time).unwrap_or(0.0);
+        let g_mgal = g_mgal - (above_ugal - gain_ugal) / UGAL_PER_MGAL;
         let Control { origin, sd_ugal, .. } = *control;
         let shared_sd_ugal = control
             .shared_sd_ugal
@@ -83,7 +88,8 @@ pub(crate) fn reduce(job: Job, network: &mut Network) -> Result<()> {
             g_mgal,
             sd_ugal,
             shared_sd_ugal,
-            absolute_meter
+            absolute_meter,
+            height_m
         });
         network.control.push(value);
     }
@@ -156,6 +162,7 @@ fn place(job: Job, control: &Control, labels: usize, network: &Network) -> Place
     match dated.and_then(|time| nearest_campaign(job, time)) {
         None if dated.is_some() && !only_campaign => Placement::Undated,
         None => Placement::Everywhere,
+        Some((days, _)) if days > NEAR_DAYS && job.epoch.is_set() => Placement::Everywhere,
         Some((days, _)) if only_campaign && days > NEAR_DAYS => Placement::Distant,
         Some(_) if only_campaign => Placement::Everywhere,
         Some((days, _)) if days > NEAR_DAYS => Placement::Nowhere,

@@ -8,6 +8,8 @@ mod base;
 mod calibration;
 mod control;
 mod doubts;
+mod drifts;
+mod epoch;
 mod names;
 mod notes;
 mod numbering;
@@ -63,8 +65,8 @@ impl Steps {
 /// Reduces a survey. The result does not depend on the order of its files or rows.
 ///
 /// ```text
-/// calibrated = (scale + scale_per_c·T) · (table(reading) − applied tide) + f(reading)
-/// reduced    = calibrated − tide − K·p + 0.3 µGal/hPa·(p − p_normal) − gradient·height
+/// calibrated = (scale + scale_per_c·T) · (table(reading) − applied tide) + f(reading) − E(reading)
+/// reduced    = calibrated − tide − K·p + admittance·(p − p_normal) − g(height) + rate·(epoch − t)
 /// ```
 pub fn reduce(survey: &Survey, settings: &Settings, steps: Steps) -> Result<Network> {
     let mut selection = Selection::of(survey, settings)?;
@@ -81,12 +83,16 @@ pub fn reduce(survey: &Survey, settings: &Settings, steps: Steps) -> Result<Netw
     network.warnings.extend(selection.warnings(survey));
 
     let numbering = Numbering::new(survey, settings, &mut selection, &mut network);
-    let job = Job { survey, settings, steps, selection: &selection, numbering: &numbering };
+    let epoch = epoch::Epoch::of(settings)?;
+    network.warnings.extend(epoch.warning(&network));
+    calibration::date_scales(&mut network)?;
+    let job = Job { survey, settings, steps, epoch, selection: &selection, numbering: &numbering };
     occupations::reduce(job, &mut network)?;
     ties::reduce(job, &mut network)?;
     control::reduce(job, &mut network)?;
     base::hold(settings, &mut network)?;
     tares::place(survey, settings, &mut network)?;
+    drifts::place(settings, &mut network)?;
     doubts::raise(job, &mut network)?;
     Ok(network)
 }
@@ -102,6 +108,7 @@ struct Job<'a> {
     survey: &'a Survey,
     settings: &'a Settings,
     steps: Steps,
+    epoch: epoch::Epoch,
     selection: &'a Selection<'a>,
     numbering: &'a Numbering,
 }

@@ -4,8 +4,6 @@ use microgal_survey::PressureSource;
 use microgal_survey::settings::{MeterSettings, PressureFit, PressureFromElevation};
 use microgal_survey::units::HPA_PER_MMHG;
 
-/// What gravity loses per hPa of air above the normal pressure (IAG 1983, resolution 9).
-pub(crate) const ADMITTANCE_UGAL_PER_HPA: f64 = 0.3;
 /// No weather takes pressure further than this from normal.
 pub(crate) const WEATHER_HPA: f64 = 100.0;
 

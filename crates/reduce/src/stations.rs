@@ -96,8 +96,16 @@ impl Known<'_> {
             station.description = station.description.take().or_else(|| site.name.clone());
             station.position = station.position.or(site.position);
             station.elevation_m = either(station.elevation_m, site.elevation_m);
+            // A measured profile outranks a bare gradient, and keeps its own.
+            if station.profile.is_none() && site.profile.is_some() {
+                station.profile.clone_from(&site.profile);
+                station.gradient_ugal_per_cm =
+                    either(site.gradient_ugal_per_cm, station.gradient_ugal_per_cm);
+            }
             station.gradient_ugal_per_cm =
                 either(station.gradient_ugal_per_cm, site.gradient_ugal_per_cm);
+            station.rate_ugal_per_year =
+                either(station.rate_ugal_per_year, site.rate_ugal_per_year);
             station.stable |= site.stable;
         }
         contradicted

@@ -1,6 +1,6 @@
-//! The rows of ties tables: scale and the pressure corrections.
+//! The rows of ties tables: scale, pressure, heights and the epoch.
 
-use microgal_survey::units::UGAL_PER_MGAL;
+use microgal_survey::units::{NORMAL_GRADIENT_UGAL_PER_CM, UGAL_PER_MGAL};
 use microgal_survey::{
     Error, Id, InstrumentId, Maybe, Network, PressureSource, ReducedTie, Result, Tie, record,
 };
@@ -8,8 +8,7 @@ use microgal_survey::{
 use crate::Job;
 use crate::notes::{self, Note};
 use crate::pressure::{
-    ADMITTANCE_UGAL_PER_HPA, NO_ELEVATION, Response, WEATHER_HPA, better_source,
-    normal_pressure_hpa, over_climb_hpa,
+    NO_ELEVATION, Response, WEATHER_HPA, better_source, normal_pressure_hpa, over_climb_hpa,
 };
 
 /// Why a standard deviation of zero is refused for a reading or a tie.
@@ -72,7 +71,7 @@ fn reduce_one(
                 notes.extend(
                     (excess_hpa.abs() > WEATHER_HPA).then_some(Note::FarFromNormal(tie.origin)),
                 );
-                air_ugal = ADMITTANCE_UGAL_PER_HPA * excess_hpa;
+                air_ugal = job.settings.reduce.air_ugal_per_hpa * excess_hpa;
             }
             Err(station) => notes.push(Note::NoElevation(station)),
         }
@@ -85,13 +84,30 @@ fn reduce_one(
         notes.push(Note::NoPressure(instrument));
     }
     let meter_ugal = -response.ugal_per_hpa * felt_hpa.unwrap_or(0.0);
+    if tie.heights_m[0].is_some() != tie.heights_m[1].is_some() {
+        return Err("this tie has a height at only one end; give both, or neither".to_owned());
+    }
+    let time = network.campaigns[network.instrument(instrument).campaign.index()].epoch;
+    let [from_ugal, to_ugal] = [0, 1].map(|end| {
+        let (site, height_m) = (&network.stations[ends[end].index()], tie.heights_m[end].or(0.0));
+        let lowered = site.above_mark_ugal(
+            if job.steps.height { height_m } else { 0.0 },
+            NORMAL_GRADIENT_UGAL_PER_CM,
+        );
+        // At one station, the same gain is at both ends, and needs no date.
+        Ok::<_, String>(
+            if ends[0] == ends[1] { 0.0 } else { job.epoch.gain_ugal(site, time)? } - lowered,
+        )
+    });
+    let sum_ugal = air_ugal + meter_ugal + (to_ugal? - from_ugal?);
     let reduced = record!(ReducedTie {
+        heights_m: tie.heights_m,
         origin: tie.origin,
         instrument,
         from: ends[0],
         to: ends[1],
-        reduced_mgal: calibrated_mgal + (air_ugal + meter_ugal) / UGAL_PER_MGAL,
-        sd_ugal: tie.sd_ugal,
+        reduced_mgal: calibrated_mgal + sum_ugal / UGAL_PER_MGAL,
+        sd_ugal: job.selection.weights.of_tie(job.survey, tie),
         dt_h: tie.dt_h,
         per_scale_mgal: tie.dg_mgal,
         pressure_hpa: felt_hpa.into(),

@@ -51,6 +51,8 @@ tables! {
         pressure_corrections: Vec<PressureCorrection>,
         /// The readings and ties that were left out before adjusting.
         exclusions: Vec<Exclusion>,
+        /// The estimated periodic errors of the meters' screws, as the key `screw` takes them.
+        screws: Vec<Screw>,
     }
 }
 
@@ -217,6 +219,24 @@ rows! {
         p_value: Maybe,
         /// Whether the departure is significant.
         significant: Option<bool>,
+    }
+
+    /// A row of `screws`.
+    Screw {
+        /// The meter.
+        meter: Name,
+        /// The campaign.
+        campaign: Option<Name>,
+        /// The period, in units of reading.
+        period: Maybe,
+        /// The amplitude of the whole error, with any that was given.
+        amplitude_ugal: Maybe,
+        /// Its standard deviation.
+        amplitude_sd_ugal: Maybe,
+        /// The phase of `amplitude·sin(360°·reading/period + phase)`.
+        phase_deg: Maybe,
+        /// Its standard deviation.
+        phase_sd_deg: Maybe,
     }
 
     /// A row of `runs`.

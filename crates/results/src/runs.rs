@@ -63,6 +63,8 @@ rows! {
         pressure_correction_ugal: Maybe,
         /// The correction from the sensor down to the mark.
         height_correction_ugal: Maybe,
+        /// The correction to the `epoch`.
+        epoch_correction_ugal: Maybe,
     }
 
     /// A row of `runs`.

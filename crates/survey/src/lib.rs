@@ -26,7 +26,7 @@ pub use network::{
 };
 pub use records::{
     CalibrationRow, CalibrationTable, ColumnUse, Control, FileClock, Height, Logged, OceanLoading,
-    Outline, Position, Reading, ScaleCorrection, Site, Stamp, TidePoint, TideSeries, Tie,
+    Outline, Position, Profile, Reading, ScaleCorrection, Site, Stamp, TidePoint, TideSeries, Tie,
 };
 pub use settings::Settings;
 pub use survey::{SourceFile, Survey};

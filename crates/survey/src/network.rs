@@ -2,10 +2,10 @@
 
 use std::ops::Range;
 
-use crate::settings::{MeterSettings, TideModel};
+use crate::settings::{Drift, MeterSettings, TideModel};
 use crate::{
-    CampaignId, Id, InstrumentId, Maybe, Name, Origin, Position, SourceFile, StationId, Time,
-    Warning,
+    CampaignId, Id, InstrumentId, Maybe, Name, Origin, Position, Profile, SourceFile, StationId,
+    Time, Warning,
 };
 
 /// Reduced observations, in an order that does not depend on the order of files or rows.
@@ -99,6 +99,20 @@ pub struct Station {
     pub gradient_ugal_per_cm: Maybe,
     /// Whether gravity there is taken not to change.
     pub stable: bool,
+    /// What is known of gravity above the mark, besides the gradient.
+    pub profile: Option<Box<Profile>>,
+    /// The known rate at which gravity changes.
+    pub rate_ugal_per_year: Maybe,
+}
+
+impl Station {
+    /// Gravity at a height less that at the mark. `otherwise` is the gradient if it has none, in µGal/cm.
+    #[inline]
+    pub fn above_mark_ugal(&self, height_m: f64, otherwise: f64) -> f64 {
+        let curved =
+            self.profile.as_ref().map_or(0.0, |it| it.curvature_ugal_per_m2 * height_m * height_m);
+        self.gradient_ugal_per_cm.or(otherwise) * 100.0 * height_m + curved
+    }
 }
 
 /// One survey of the network.
@@ -156,6 +170,8 @@ pub struct Run {
     pub instrument: InstrumentId,
     /// Its part of [`Network::occupations`].
     pub occupations: Range<usize>,
+    /// The drift that `drifts` gives it.
+    pub drift: Option<Drift>,
 }
 
 /// One set-up of a meter: the weighted mean of its readings.
@@ -185,10 +201,12 @@ pub struct Occupation {
     pub temperature_c: Maybe,
     /// The dial setting of a feedback meter.
     pub dial: Maybe,
+    /// The height from which it was moved down to the mark.
+    pub height_m: f64,
 }
 
 /// The steps from an occupation's reading to its reduced value:
-/// `reduced = calibrated − tide − loading + air_pressure + meter_pressure + height`.
+/// `reduced = calibrated − tide − loading + air_pressure + meter_pressure + height + epoch`.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Corrections {
@@ -216,6 +234,8 @@ pub struct Corrections {
     pub meter_pressure_ugal: f64,
     /// The correction from the sensor down to the mark.
     pub height_ugal: f64,
+    /// The correction to the epoch.
+    pub epoch_ugal: f64,
 }
 
 /// A row of a ties table after calibration and the pressure corrections.
@@ -240,6 +260,8 @@ pub struct ReducedTie {
     pub per_scale_mgal: f64,
     /// The pressure difference, less its share in the calibration line.
     pub pressure_hpa: Maybe,
+    /// The heights above the marks at which it was measured.
+    pub heights_m: [Maybe; 2],
 }
 
 /// A known value of gravity, moved to the station's mark.
@@ -260,6 +282,8 @@ pub struct ControlValue {
     pub shared_sd_ugal: f64,
     /// The number of that meter, from 0.
     pub absolute_meter: usize,
+    /// The height from which it was moved down to the mark.
+    pub height_m: f64,
 }
 
 /// A reading or tie that was left out.

@@ -147,6 +147,8 @@ pub struct Tie {
     pub dt_h: Maybe,
     /// The difference in air pressure.
     pub dp_hpa: Maybe,
+    /// The heights above the marks at which it starts and ends.
+    pub heights_m: [Maybe; 2],
     /// Whether the file itself switches the row off.
     pub disabled: bool,
 }
@@ -203,6 +205,24 @@ pub struct Site {
     pub campaign: Option<CampaignId>,
     /// The standard deviation of its elevation.
     pub elevation_sd_m: Maybe,
+    /// What is known of gravity above the mark, besides the gradient.
+    pub profile: Option<Box<Profile>>,
+    /// The known rate at which gravity changes.
+    pub rate_ugal_per_year: Maybe,
+}
+
+/// The rest of `g(z) = a·z + b·z²` above a mark, whose `a` is the station's gradient.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Profile {
+    /// The `b`.
+    pub curvature_ugal_per_m2: f64,
+    /// The standard deviation of `a`.
+    pub gradient_sd_ugal_per_cm: f64,
+    /// That of `b`.
+    pub curvature_sd_ugal_per_m2: f64,
+    /// The correlation of their errors.
+    pub correlation: f64,
 }
 
 /// A station's height in a campaign, or its uplift from one campaign to another.

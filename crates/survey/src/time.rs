@@ -69,6 +69,29 @@ impl Time {
         Self::new(self.ms().saturating_add((hours * MS_PER_HOUR).round() as i64), self.clock())
     }
 
+    /// The moment that a date or a year such as 2004.4 stands for, from 1850 to 2200.
+    #[doc(hidden)]
+    pub fn of_epoch(text: &str) -> Result<Self, String> {
+        const START_OF_2000_MS: i64 = 946_684_800_000;
+        let start = Self::new(START_OF_2000_MS, Clock::Utc);
+        let of_year = |year: f64| {
+            (year.abs() < 1e4)
+                .then(|| start.plus_hours((year - 2000.0) * crate::units::HOURS_PER_YEAR))
+        };
+        let time = text.trim().parse().map_or_else(|_| text.trim().parse::<Self>().ok(), of_year);
+        let is_plausible = |it: &Self| {
+            it.clock() != Clock::TimeOfDay && (-150.0..200.0).contains(&it.years_since(start))
+        };
+        time.filter(is_plausible).ok_or_else(|| {
+            format!("expected a date such as 2004-05-26 or a year such as 2004.4, found {text:?}")
+        })
+    }
+
+    /// The Julian years from `earlier` to this time.
+    pub fn years_since(self, earlier: Self) -> f64 {
+        self.hours_since(earlier) / crate::units::HOURS_PER_YEAR
+    }
+
     /// The date and time on this time's clock.
     pub fn civil(self) -> civil::DateTime {
         Offset::UTC.to_datetime(Timestamp::from_millisecond(self.ms()).unwrap_or(Timestamp::MAX))

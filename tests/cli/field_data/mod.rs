@@ -4,6 +4,7 @@
 
 mod agreement;
 mod cea;
+mod gravs2;
 mod pygrav;
 mod scintrex;
 mod spring_meters;

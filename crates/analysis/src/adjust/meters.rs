@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use microgal_model::{MeterFit, ParameterFit, Property, ScaleTest};
-use microgal_results::adjust::{Meter, MeterChange, Parameter, Run};
+use microgal_results::adjust::{Meter, MeterChange, Parameter, Run, Screw};
 use microgal_survey::{Id, Instrument, InstrumentId, Maybe, Name, listed};
 
 use super::summary::keyword;
@@ -26,6 +26,7 @@ pub(super) fn fill(adjusted: &Adjusted, out: &mut Output) {
             .parameters
             .extend(fit.parameters.iter().map(|at| parameter(adjusted, meter, at)));
     }
+    fits.iter().enumerate().for_each(|(index, fit)| screws(adjusted, Id::new(index), fit, out));
     warn_of_weak_scales(adjusted, out);
     let tests = fit.scale_tests();
     tests.iter().for_each(|test| scale_test(adjusted, test, tests.len(), out));
@@ -102,6 +103,34 @@ fn parameter(adjusted: &Adjusted, instrument: &Instrument, fit: &ParameterFit) -
         .t(fit.correction.t())
         .p_value(p_value)
         .significant(p_value.map(|p| p < adjusted.significance.level))
+}
+
+/// Each cosine with its sine, as an amplitude and a phase.
+fn screws(adjusted: &Adjusted, id: InstrumentId, fit: &MeterFit, out: &mut Output) {
+    let instrument = adjusted.network.instrument(id);
+    for [cos, sin] in fit.parameters.array_windows() {
+        let (Property::Cos(period), Property::Sin(_)) = (cos.property, sin.property) else {
+            continue;
+        };
+        let [x, y] = [cos, sin].map(|it| it.given + it.correction.value);
+        let (amplitude, xy) =
+            (x.hypot(y), adjusted.fit.parameter_covariance(id, [cos.property, sin.property]));
+        // The sd along a direction, which is radial for the amplitude and tangential for the phase.
+        let along = |a: f64, b: f64| {
+            let variance = (a * cos.correction.sd).powi(2)
+                + (b * sin.correction.sd).powi(2)
+                + 2.0 * a * b * xy.unwrap_or(f64::NAN);
+            variance.sqrt() / amplitude
+        };
+        let row = Screw::default()
+            .meter(&instrument.meter)
+            .campaign(adjusted.network.campaign_name(instrument.campaign));
+        let row = row.period(period).amplitude_ugal(amplitude).amplitude_sd_ugal(along(x, y));
+        let phase_deg = x.atan2(y).to_degrees().rem_euclid(360.0);
+        out.tables
+            .screws
+            .push(row.phase_deg(phase_deg).phase_sd_deg((along(y, -x) / amplitude).to_degrees()));
+    }
 }
 
 fn warn_of_weak_scales(adjusted: &Adjusted, out: &mut Output) {

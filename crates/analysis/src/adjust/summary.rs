@@ -3,7 +3,7 @@
 use microgal_model::Summary as Overall;
 use microgal_results::adjust::Summary;
 use microgal_survey::settings::{Datum, Drift, Errors};
-use microgal_survey::{Name, listed};
+use microgal_survey::{Name, Run, listed};
 use serde::Serialize;
 
 use super::{Adjusted, Output};
@@ -57,6 +57,16 @@ fn drift(adjusted: &Adjusted) -> String {
         return if timed { "linear per meter" } else { "none" }.into();
     }
     let errors = if adjusted.settings.model.errors == Errors::Ties { ", by ties" } else { "" };
+    let own = |run: &Run| {
+        run.drift.or(network.instrument(run.instrument).settings.drift).unwrap_or(drift)
+    };
+    let mut kinds = Vec::from_iter(network.runs.iter().map(own).filter(|it| *it != Drift::Smooth));
+    kinds.sort_by_key(|it| *it as u8);
+    kinds.dedup();
+    if kinds.iter().any(|it| *it != drift) {
+        let kinds = Vec::from_iter(kinds.iter().map(keyword)).join(" or ");
+        return format!("{kinds} per {}{errors}", keyword(&drift_per));
+    }
     match drift {
         Drift::None => format!("none{errors}"),
         Drift::Linear | Drift::Quadratic | Drift::Cubic => {

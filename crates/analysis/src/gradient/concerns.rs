@@ -21,6 +21,8 @@ pub(super) enum Concern {
     CalibrationHeld,
     APriori,
     Unsettled,
+    LowerDegree,
+    HigherDegree,
 }
 
 pub(super) fn warnings(mut all: Vec<(Concern, String)>, options: &GradientOptions) -> Vec<Warning> {
@@ -81,6 +83,12 @@ impl Concern {
                 format!("No reading is redundant at {sites}, so the joint sd is a priori.")
             }
             Self::Unsettled => format!("The joint fit had not settled at {sites}, so it is rough."),
+            Self::LowerDegree => format!(
+                "The levels at {sites} bear no profile of the `degree` that was asked for, so a lower one is fitted."
+            ),
+            Self::HigherDegree => format!(
+                "The profile at {sites} clearly has a term above the degree in use, so transfers may be off by more than their sds."
+            ),
         };
         let code = match self {
             Self::Nonlinear => "nonlinear-drift",
@@ -91,6 +99,7 @@ impl Concern {
             Self::NoDrift | Self::RunsLeftOut => "gradient-drift",
             Self::CalibrationHeld => "parameter-held",
             Self::APriori | Self::Unsettled => "gradient-variances",
+            Self::LowerDegree | Self::HigherDegree => "gradient-degree",
         };
         Warning::new(code, message)
     }

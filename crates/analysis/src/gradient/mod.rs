@@ -1,23 +1,30 @@
-//! `gradient`: the vertical gradient by three methods (Ren, Li, Kang and Sun 2013).
+//! `gradient`: the vertical gradient from readings by three methods (Ren, Li, Kang and Sun 2013),
+//! or from measured differences.
 
+mod bodies;
+mod comparison;
 mod concerns;
 mod conventional;
+mod curve;
+mod differences;
 mod joint;
 mod options;
+mod profiles;
 mod site;
 mod steady;
 mod tables;
 
 use microgal_reduce::{Steps, reduce};
 use microgal_results::Document;
-use microgal_results::gradient::Gradients;
+use microgal_results::gradient::{Gradients, StationProfile};
 use microgal_survey::{Error, Network, Origin, Result, Settings, Survey, Warning, listed, record};
 use rayon::prelude::*;
 
-use crate::classical::{copied_readings, require_readings, split_at_tares, warning_about};
+use crate::classical::{copied_readings, split_at_tares, warning_about};
+pub use bodies::Body;
 pub use options::GradientOptions;
+use profiles::SiteRows;
 use site::Site;
-use tables::SiteTables;
 
 /// Finds each site's vertical gradient by every method that its readings allow.
 pub fn gradient(
@@ -31,15 +38,22 @@ pub fn gradient(
         settings,
         record!(Steps { height: false, itemise: true, merge_rows: false, ..Steps::ALL }),
     )?;
-    require_readings(&network, "gradient")?;
     split_at_tares(&mut network);
     refuse_unknown_levels(&network, options)?;
-    let (sites, heightless) = site::sites(&network, options);
-    let results: Vec<_> =
-        sites.par_iter().map(|site| SiteTables::of(site, &network, settings, options)).collect();
+    let ((sites, mut heightless), (measured, others)) =
+        (site::sites(&network, options), differences::sites(&network, options));
+    heightless.extend(others);
+    refuse_stray_bodies(
+        sites.iter().map(|it| &*it.name).chain(measured.iter().map(|it| &*it.name)).collect(),
+        options,
+    )?;
+    let read = sites.par_iter().map(|site| tables::of_readings(site, &network, settings, options));
+    let results: Vec<_> = read
+        .chain(measured.par_iter().map(|site| SiteRows::of_differences(site, settings, options)))
+        .collect();
 
     let (mut all, mut concerns) = (Gradients::default(), Vec::new());
-    for SiteTables { tables, concerns: own, .. } in results {
+    for SiteRows { tables, concerns: own, .. } in results {
         all.gradients.extend(tables.gradients);
         all.agreement.extend(tables.agreement);
         all.linearity.extend(tables.linearity);
@@ -47,8 +61,19 @@ pub fn gradient(
         all.profile.extend(tables.profile);
         all.transfers.extend(tables.transfers);
         all.suspects.extend(tables.suspects);
+        all.meters.extend(tables.meters);
+        all.coefficients.extend(tables.coefficients);
+        all.degrees.extend(tables.degrees);
+        all.stations.extend(tables.stations);
         concerns.extend(own);
     }
+    all.comparison = comparison::of(&all.agreement);
+    // Of a site's several profiles, the station list takes the most curved and then the most precise.
+    let rank = |it: &StationProfile| {
+        (!it.curvature_sd_ugal_per_m2.is_some(), it.gradient_sd_ugal_per_cm.or(f64::MAX).to_bits())
+    };
+    all.stations.sort_by(|a, b| a.station.cmp(&b.station).then(rank(a).cmp(&rank(b))));
+    all.stations.dedup_by(|a, b| a.station == b.station);
     if all.gradients.is_empty() {
         return Err(nothing_to_compute(&network, &sites));
     }
@@ -70,8 +95,27 @@ fn refuse_unknown_levels(network: &Network, options: &GradientOptions) -> Result
     Err(Error::new(format!("levels_m names the station {level:?}, but the readings have {read}")))
 }
 
+fn refuse_stray_bodies(
+    sites: std::collections::BTreeSet<&str>,
+    options: &GradientOptions,
+) -> Result<()> {
+    let is_placed =
+        |body: &Body| body.station.as_deref().map_or(sites.len() <= 1, |name| sites.contains(name));
+    let Some(index) = options.bodies.iter().position(|body| !is_placed(body)) else {
+        return Ok(());
+    };
+    Err(Error::new(format!(
+        "body {} of `bodies` needs as its `station` one of the sites: {}",
+        index + 1,
+        listed(sites)
+    )))
+}
+
 fn nothing_to_compute(network: &Network, sites: &[Site]) -> Error {
-    let message = if sites.is_empty() {
+    let message = if network.occupations.is_empty() {
+        "a gradient from ties needs different heights in from_height_m and to_height_m, at one \
+         station or under --site NAME"
+    } else if sites.is_empty() {
         "a gradient needs the height of each reading: give a column height_m, or each station's \
          height as in --levels-m low=0.2,high=1.2"
     } else if sites.iter().any(|site| site.levels_m.len() > 1) {
@@ -84,7 +128,12 @@ fn nothing_to_compute(network: &Network, sites: &[Site]) -> Error {
         "all readings are at one height; where the file's heights are wrong, give each station's \
          as in --levels-m low=0.2,high=1.2"
     };
-    network.occupations[0].origin.flaw(&network.files, message).into()
+    let origins = network
+        .occupations
+        .iter()
+        .map(|it| it.origin)
+        .chain(network.ties.iter().map(|it| it.origin));
+    origins.into_iter().next().unwrap_or_default().flaw(&network.files, message).into()
 }
 
 fn row_warnings(network: &Network, heightless: &[Origin]) -> [Option<Warning>; 2] {
@@ -104,7 +153,9 @@ fn row_warnings(network: &Network, heightless: &[Origin]) -> [Option<Warning>; 2
             )
         }),
         warning_about("gradient-height", heightless.iter().map(place), |lines| {
-            format!("Readings without a height were left out: {lines}.")
+            format!(
+                "Readings without a height, and ties that are not between two heights of one site, were left out: {lines}."
+            )
         }),
     ]
 }

@@ -99,18 +99,11 @@ impl Site {
             series.push(start..start + run.len());
         }
 
-        let mut order: Vec<usize> = (0..samples.len()).collect();
-        order.sort_by(|&a, &b| samples[a].height_m.total_cmp(&samples[b].height_m));
-        let levels = groups(&order, |level, next| {
-            samples[next].height_m - samples[level[0]].height_m <= options.same_level_m + 1e-9
-        });
-        let mut levels_m = Vec::new();
-        for level in levels {
-            level.iter().for_each(|&index| samples[index].level = levels_m.len());
-            let lowest = samples[level[0]].height_m;
-            levels_m.push(lowest + mean(level.iter().map(|&at| samples[at].height_m - lowest)));
-        }
+        let (levels_m, own) =
+            levels(&Vec::from_iter(samples.iter().map(|it| it.height_m)), options);
+        samples.iter_mut().zip(own).for_each(|(sample, level)| sample.level = level);
 
+        let mut order: Vec<usize> = (0..samples.len()).collect();
         order.sort_by_key(|&index| (samples[index].time, index));
         let apart_s =
             |a: usize, b: usize| (samples[b].time.ms() - samples[a].time.ms()) as f64 / 1e3;
@@ -119,12 +112,6 @@ impl Site {
                 && epoch.iter().all(|&at| samples[at].instrument != samples[next].instrument)
         });
         Self { name, campaign, samples, series, levels_m, epochs }
-    }
-
-    /// "A", or "A in 2016a".
-    pub(super) fn describe(&self) -> String {
-        let when = self.campaign.as_ref().map(|campaign| format!(" in {campaign}"));
-        format!("{}{}", self.name, when.unwrap_or_default())
     }
 
     pub(super) fn bottom_m(&self) -> f64 {
@@ -153,11 +140,6 @@ impl Site {
         }
     }
 
-    /// Whether a level between the ends shows how the gradient changes with height.
-    pub(super) fn has_middle(&self) -> bool {
-        self.samples.iter().any(|sample| self.end(sample).is_none())
-    }
-
     pub(super) fn samples_of(&self, series: usize) -> &[Sample] {
         &self.samples[self.series[series].clone()]
     }
@@ -174,6 +156,28 @@ impl Site {
     pub(super) fn by_meter(&self) -> impl Iterator<Item = &[Sample]> {
         self.samples.chunk_by(|a, b| a.instrument == b.instrument)
     }
+}
+
+/// The mean height of each level from the lowest up, and the level of each height.
+pub(super) fn levels(heights_m: &[f64], options: &GradientOptions) -> (Vec<f64>, Vec<usize>) {
+    let mut order: Vec<usize> = (0..heights_m.len()).collect();
+    order.sort_by(|&a, &b| heights_m[a].total_cmp(&heights_m[b]));
+    let (mut levels_m, mut own) = (Vec::new(), vec![0; heights_m.len()]);
+    for level in groups(&order, |level, next| {
+        heights_m[next] - heights_m[level[0]] <= options.same_level_m + 1e-9
+    }) {
+        level.iter().for_each(|&index| own[index] = levels_m.len());
+        let lowest = heights_m[level[0]];
+        levels_m.push(lowest + mean(level.iter().map(|&at| heights_m[at] - lowest)));
+    }
+    (levels_m, own)
+}
+
+/// Whether a level between the ends shows how the gradient changes with height.
+pub(super) fn has_middle(levels_m: &[f64]) -> bool {
+    let share =
+        |height_m: &f64| (height_m - levels_m[0]) / (levels_m[levels_m.len() - 1] - levels_m[0]);
+    levels_m.iter().map(share).any(|it| (END_SHARE..=1.0 - END_SHARE).contains(&it))
 }
 
 /// Cuts `order` into groups, each of which takes the next index for as long as `joins` allows.

@@ -116,13 +116,14 @@ pub(super) fn as_before(rules: &Rules, mut routes: Vec<Vec<usize>>) -> Option<Ve
     Some(days?.concat()).filter(|days| !days.is_empty())
 }
 
-/// Shortens a round until it `fits`, if it can. It has to keep every station, and its checks.
+/// Shortens a round until it has at most so many days and seconds, if it can. It keeps every station
+/// and its checks, and is none if it never had them.
 pub(super) fn shortened(
     rules: &Rules,
     mut days: Vec<Day>,
     unchecked: usize,
-    fits: &dyn Fn(&[Day]) -> bool,
-) -> Vec<Day> {
+    (most_days, most_s): (usize, u32),
+) -> Option<Vec<Day>> {
     let (mut random, day_s) = (ChaCha8Rng::seed_from_u64(0), f64::from(rules.day_s));
     let tally_of = |days: &[Day]| {
         let mut tally = Tally::new(vec![0; rules.home_s.len()]);
@@ -130,11 +131,21 @@ pub(super) fn shortened(
         tally
     };
     let lacking = |tally: &Tally| 2 * tally.missed + tally.unchecked.saturating_sub(unchecked);
-    for pass in 0..PASSES {
-        let mut tally = tally_of(&days);
-        if fits(&days) && lacking(&tally) == 0 {
-            break;
+    let mut lawful = None;
+    for pass in 0..=PASSES {
+        if lacking(&tally_of(&days)) == 0 {
+            lawful = Some(days.clone());
+            if days.len() <= most_days && rules.seconds(&days) <= most_s {
+                break;
+            }
         }
+        // Each night gives a second reading, so fewer days may leave stations for the pass to check.
+        let is_long = !rules.transfers && days.len() > most_days && pass % 2 == 0;
+        let fewer = is_long.then(|| rules.in_like_days(&joined(&days), most_days)).flatten();
+        days = fewer
+            .or_else(|| is_long.then(|| rules.in_days(&joined(&days), rules.day_s)).flatten())
+            .unwrap_or(days);
+        let mut tally = tally_of(&days);
         for first in (pass % rules.window()..days.len()).step_by(rules.window()).chain([0]) {
             let own = first..days.len().min(first + rules.window());
             let start = (days[own.clone()].to_vec(), rules.ends(&days[..first], &days[own.end..]));
@@ -150,13 +161,8 @@ pub(super) fn shortened(
             tally.add(&better, 1);
             days.splice(own, better);
         }
-        // Each night gives a second reading, so fewer days may leave stations for the next pass to check.
-        let fewer = (!rules.transfers && pass + 2 < PASSES)
-            .then(|| rules.in_days(&joined(&days), rules.day_s))
-            .flatten();
-        days = fewer.filter(|fewer| fewer.len() < days.len()).unwrap_or(days);
     }
-    days
+    lawful
 }
 
 /// The same walk in up to `count` days of like length, so that each has room to grow.

@@ -76,7 +76,8 @@ impl Ground {
             examples: HashMap::default(),
             usual_sd_ugal: Vec::new(),
         };
-        ground.settings.model.change = Change::Campaign;
+        (ground.settings.model.change, ground.settings.model.drift) =
+            (Change::Campaign, settings.drift());
         if work.is_empty() {
             ground.settings.model.variance = Variances::Given;
         }
@@ -313,7 +314,13 @@ impl Ground {
                 temperature_c: example.and_then(|it| it.temperature_c.get()).into(),
             })
         };
-        Trip { name, meter, stops: stops.iter().map(stop).collect(), tares: Vec::new() }
+        Trip {
+            name,
+            meter,
+            stops: stops.iter().map(stop).collect(),
+            tares: Vec::new(),
+            drift: None,
+        }
     }
 
     /// The network of some work, and for each of its stations the number that it has here.
@@ -354,7 +361,8 @@ impl Ground {
             network.runs.push(record!(Run {
                 name,
                 instrument: instrument(trip.meter),
-                occupations
+                occupations,
+                drift: trip.drift
             }));
         }
         network.readings = network.occupations.len();

@@ -278,28 +278,30 @@ impl Planner<'_> {
             if count <= FEW_STATIONS { 2 } else { 1 },
             same_s.map(|it| (it.div_ceil(rules.day_s) as usize + 1).max(self.base.outings().len())),
         );
-        let improved = (0..chains).into_par_iter().map(|chain: usize| {
-            let start = starts[chain % starts.len()].clone();
-            let wanted = budget.or(usual_days).unwrap_or(0).max(start.len());
-            let mut days = cover::spread(rules, start, wanted);
-            if days.len() < wanted
-                && (same_s.is_none() || rules.seconds(&days) + rules.day_s <= same_s.unwrap_or(0))
-            {
-                let room = same_s
-                    .map_or(wanted, |most| ((most - rules.seconds(&days)) / rules.day_s) as usize);
-                let more = room.min(wanted - days.len());
-                days = search.add_days(days, more, 0.25, &|_| {})?.swap_remove(0);
-            }
-            let stage = self.stage("improving the plan");
-            let tell = |share| (chain == 0).then(|| stage(share)).unwrap_or_default();
-            search.improve(days, same_s.unwrap_or(u32::MAX), (1.0, chain as u64), &tell)
-        });
-        let mut plans: Vec<Vec<Day>> = improved.collect::<Result<_>>()?;
         let excess = |days: &Vec<Day>| {
             let mut tally = search.tally.clone();
             tally.add(days, 1);
             tally.unchecked.saturating_sub(search.unchecked)
         };
+        let improved = |chain: usize, is_spread: bool| {
+            let start = starts[chain % starts.len()].clone();
+            let wanted = budget.or(usual_days).unwrap_or(0).max(start.len());
+            let mut days = if is_spread { cover::spread(rules, start, wanted) } else { start };
+            let room = same_s
+                .map_or(wanted, |most| ((most - rules.seconds(&days)) / rules.day_s) as usize);
+            let (more, stage) = (room.min(wanted - days.len()), self.stage("improving the plan"));
+            if more > 0 {
+                days = search.add_days(days, more, 0.25, &|_| {})?.swap_remove(0);
+            }
+            let tell = |share| (chain == 0).then_some(share).into_iter().for_each(&stage);
+            search.improve(days, same_s.unwrap_or(u32::MAX), (1.0, chain as u64), &tell)
+        };
+        // Spreading moves the nights with their checks, which only a small plan has the time to mend.
+        let plans = (0..chains).into_par_iter().map(|chain| improved(chain, chains > 1));
+        let mut plans: Vec<Vec<Day>> = plans.collect::<Result<_>>()?;
+        if plans.iter().all(|days| excess(days) > excess(&starts[0])) {
+            plans.push(improved(0, false)?);
+        }
         let least = plans.iter().map(excess).min();
         plans.retain(|days| Some(excess(days)) == least);
         self.best(plans)
@@ -326,16 +328,9 @@ impl Planner<'_> {
             let rules = &Rules { transfers: apart, ..rules.clone() };
             let starts =
                 [cover::as_before(rules, routes.clone()), cover::quickest(rules, unchecked)];
-            let mut rounds: Vec<_> = starts
-                .into_par_iter()
-                .flatten()
-                .map(|days| cover::shortened(rules, days, unchecked, &fits))
-                .collect();
-            rounds.retain(|days| {
-                let mut tally = search.tally.clone();
-                tally.add(days, 1);
-                tally.missed == 0 && tally.unchecked <= unchecked
-            });
+            let shortened = |days| cover::shortened(rules, days, unchecked, (most_days, most_s));
+            let mut rounds: Vec<_> =
+                starts.into_par_iter().flatten().filter_map(shortened).collect();
             shortest =
                 rounds.iter().map(|days| (days.len(), rules.seconds(days))).chain(shortest).min();
             rounds.retain(|days| fits(days));

@@ -208,6 +208,9 @@ impl Search<'_> {
                 let own_s = spare_s.saturating_add(rules.seconds(&start.0));
                 price *= if spare_s > rules.day_s / 4 || done > 0.97 { 0.95 } else { 1.05 };
                 let mut judge = self.judge(&rest);
+                if step == 0 {
+                    best.0 = judge(&start.0);
+                }
                 let mut cost = |days: &[Day]| match rules.seconds(days) {
                     seconds if seconds > own_s => f64::INFINITY,
                     seconds => judge(days) + price * f64::from(seconds),

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use microgal_survey::settings::Drift;
 use microgal_survey::{CampaignId, Id, Name, Network, Occupation, ReducedTie, Time};
 
 /// One meter's occupations with one zero point. Stations and meters are those of the `Ground`.
@@ -12,6 +13,7 @@ pub(super) struct Trip {
     pub stops: Vec<Occupation>,
     /// The stops that follow a tare.
     pub tares: Vec<usize>,
+    pub drift: Option<Drift>,
 }
 
 /// The observations of one campaign, made or planned.
@@ -62,6 +64,7 @@ impl Work {
             Trip {
                 name: run.name.clone(),
                 meter: run.instrument.index(),
+                drift: run.drift,
                 stops: network.occupations_of(run).to_vec(),
                 tares: tares.map(|(after, _)| after - run.occupations.start).collect(),
             }

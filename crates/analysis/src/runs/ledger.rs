@@ -186,7 +186,8 @@ impl<'a> Ledger<'a> {
                         .pressure_correction_ugal(
                             steps.air_pressure_ugal + steps.meter_pressure_ugal,
                         )
-                        .height_correction_ugal(steps.height_ugal),
+                        .height_correction_ugal(steps.height_ugal)
+                        .epoch_correction_ugal(steps.epoch_ugal),
                 );
             }
         }

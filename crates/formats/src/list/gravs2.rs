@@ -49,8 +49,8 @@ fn read_stations(text: &Text, intake: &mut Intake) {
         };
         let is_elsewhere = plain(gradient) == Some(ELSEWHERE);
         let is_set = |field: &&str| plain(field) != Some(0.0);
-        if is_elsewhere || is_set(&rate) || rest.first().is_some_and(is_set) {
-            let message = "a rate, a gradient's second term or a gradient's own file is not used";
+        if is_elsewhere || rest.first().is_some_and(is_set) {
+            let message = "a gradient's second term or its own file is not used; give the profile in a station list";
             intake.note(line, "ignored-column", message);
         }
         let site = record!(Site {
@@ -66,6 +66,7 @@ fn read_stations(text: &Text, intake: &mut Intake) {
                 .then(|| GRADIENT.read_times(gradient, 1e-3).map(|fall| -fall))
                 .transpose()?
                 .into(),
+            rate_ugal_per_year: RATE.read(rate)?.into(),
             campaign: intake.campaign,
             station: intake.station(number)?,
         });

@@ -75,6 +75,13 @@ fields! {
     Gradient "gradient_ugal_per_cm", Stated(GRADIENT);
     GradientA "gradient_a_ugal_per_m", Stated(GRADIENT);
     GradientB "gradient_b_ugal_per_m2", Usual(NUMBER);
+    Curvature "curvature_ugal_per_m2", Usual(CURVATURE);
+    GradientSd "gradient_sd_ugal_per_cm", Stated(GRADIENT_SD);
+    CurvatureSd "curvature_sd_ugal_per_m2", Usual(SD);
+    Correlation "profile_correlation", Usual(CORRELATION);
+    Rate "rate_ugal_per_year", Usual(RATE);
+    FromHeight "from_height_m", Stated(HEIGHT);
+    ToHeight "to_height_m", Stated(HEIGHT);
     Stable "stable", Text;
     SharedSd "shared_sd_ugal", Stated(SD);
     Uplift "uplift_m", Stated(ELEVATION);

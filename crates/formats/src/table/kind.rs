@@ -8,7 +8,19 @@ use crate::Role;
 use crate::value::FULL_GRAVITY_MGAL;
 
 const WHEN: &[Field] = &[Time, Date, Year, Month, Day, Hour, Minute, Second, Half];
-const OF_SITE: &[Field] = &[Name, Latitude, Longitude, Elevation, Gradient, Stable];
+const OF_SITE: &[Field] = &[
+    Name,
+    Latitude,
+    Longitude,
+    Elevation,
+    Gradient,
+    Curvature,
+    GradientSd,
+    CurvatureSd,
+    Correlation,
+    Rate,
+    Stable,
+];
 
 fn has_clock(columns: &Columns) -> bool {
     columns.has_any(&[Time, Hour])
@@ -130,7 +142,10 @@ pub(super) fn uses(role: Role, field: Field) -> bool {
         ],
         Role::Schedule => &[&[Station, Meter, Run, Occupation, Use], WHEN],
         Role::Legs => &[&[From, To, TimeStep, Use]],
-        Role::Ties => &[&[From, To, Difference, Meter, Campaign, Sd, TimeStep, PressureStep, Use]],
+        Role::Ties => &[
+            &[From, To, Difference, Meter, Campaign, Sd, TimeStep, PressureStep, Use],
+            &[FromHeight, ToHeight],
+        ],
         Role::Control => &[
             &[Station, SurveyLine, Gravity, Sd, Campaign, Height, Use, GradientA, GradientB],
             &[Meter, SharedSd, Time, Date, Year, Month, Day],
@@ -185,8 +200,11 @@ pub(super) fn lacking(columns: &Columns, role: Role) -> Vec<Field> {
     let is_sd = columns.get(Sd).is_some_and(|column| column.rank < Column::LOOSE);
     lacking.extend(Some(Sd).filter(|_| role == Role::Control && is_sd && !is_there(Sd)));
     let is_split = !columns.has(Date) && columns.has(Month) && columns.has_any(&[Year, Day]);
-    let together: [&[Field]; 2] =
-        [&[Latitude, Longitude], if is_split { &[Year, Month, Day] } else { &[] }];
+    let together: [&[Field]; 3] = [
+        &[Latitude, Longitude],
+        &[FromHeight, ToHeight],
+        if is_split { &[Year, Month, Day] } else { &[] },
+    ];
     for fields in together.into_iter().filter(|fields| columns.has_any(fields)) {
         lacking
             .extend(fields.iter().filter(|field| !columns.has(**field) && !needed.contains(field)));

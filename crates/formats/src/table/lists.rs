@@ -1,7 +1,8 @@
 //! Rows of control values, stations, legs, scale corrections and places for the tide.
 
 use microgal_survey::{
-    Clock, Control, Maybe, Name, Position, ScaleCorrection, Site, TidePoint, Tie, Time, record,
+    Clock, Control, Maybe, Name, Position, Profile, ScaleCorrection, Site, TidePoint, Tie, Time,
+    record,
 };
 
 use super::fields::Field;
@@ -19,6 +20,8 @@ pub(super) fn control(row: &Row, intake: &mut Intake) -> Result<(), Flaw> {
     let is_described = site.position.is_some()
         || site.elevation_m.is_some()
         || site.gradient_ugal_per_cm.is_some()
+        || site.profile.is_some()
+        || site.rate_ugal_per_year.is_some()
         || site.stable;
     if is_described && row.text(Field::Gravity).is_empty() {
         intake.note(row.line, "skipped-line", "a station without a value, and so no control");
@@ -79,7 +82,15 @@ pub(super) fn site(row: &Row, intake: &mut Intake) -> Result<(), Flaw> {
 }
 
 fn site_of(row: &Row, intake: &mut Intake) -> Result<Site, Flaw> {
+    let profile = record!(Profile {
+        curvature_ugal_per_m2: row.number(Field::Curvature)?.or(0.0),
+        gradient_sd_ugal_per_cm: row.number(Field::GradientSd)?.or(0.0),
+        curvature_sd_ugal_per_m2: row.number(Field::CurvatureSd)?.or(0.0),
+        correlation: row.number(Field::Correlation)?.or(0.0),
+    });
     Ok(record!(Site {
+        profile: (profile != Profile::default()).then(|| Box::new(profile)),
+        rate_ugal_per_year: row.number(Field::Rate)?,
         origin: intake.origin(row.line),
         // A description is only shown, so that it need not pass as a name.
         name: name(row, Field::Name).unwrap_or_default(),

@@ -304,6 +304,7 @@ impl Observations {
             sd_ugal: row.number(Field::Sd)?,
             dt_h: row.number(Field::TimeStep)?,
             dp_hpa: row.number(Field::PressureStep)?,
+            heights_m: [row.number(Field::FromHeight)?, row.number(Field::ToHeight)?],
             disabled: row.is_disabled()?,
             from: row.station(Field::From, intake).map_err(|flaw| row.blame(Field::From, flaw))?,
             to: row.station(Field::To, intake).map_err(|flaw| row.blame(Field::To, flaw))?,

@@ -84,6 +84,10 @@ quantities! {
     CORRECTION: "a correction", "µGal" = 1.0 of GRAVITY_UNITS, -1e6 to 1e6;
     DRIFT: "a drift correction", "µGal" = 1.0 of GRAVITY_UNITS, -1e9 to 1e9;
     GRADIENT: "a gradient", "µGal/cm" = 100.0 of GRADIENT_UNITS, -20.0 to 20.0;
+    GRADIENT_SD: "a standard deviation", "µGal/cm" = 100.0 of GRADIENT_UNITS, 0.0 to 20.0;
+    CURVATURE: "a curvature", "µGal/m²" = 1.0 of &[], -1e3 to 1e3;
+    CORRELATION: "a correlation", "" = 1.0 of &[], -1.0 to 1.0;
+    RATE: "a rate", "µGal a year" = 1.0 of &[], -1e4 to 1e4;
     PRESSURE: "an air pressure", "hPa" = 1.0 of PRESSURE_UNITS, 50.0 to 2e3;
     PRESSURE_STEP: "a pressure difference", "hPa" = 1.0 of PRESSURE_UNITS, -1e3 to 1e3;
     TEMPERATURE: "a temperature", "°C" = 1.0 of CELSIUS_UNITS, -95.0 to 95.0;

@@ -4,6 +4,7 @@ use microgal_survey::{Id, InstrumentId};
 
 use crate::estimate::Estimate;
 use crate::fit::adjusted::Fit;
+use crate::solved::Solved;
 use crate::system::{Row, RowKind, Source};
 use crate::terms::property::{Estimated, Property};
 use crate::terms::tie_drift::TieDrift;
@@ -91,6 +92,18 @@ impl Fit<'_> {
         let run = context.network.runs[context.meters[meter].runs.clone()].first();
         let row = run.and_then(|run| solved.row(RowKind::StationError(run.occupations.start)));
         row.map_or(f64::NAN, |row| solved.solution.weights()[row].powf(-0.5))
+    }
+
+    /// The covariance of two estimated properties of one meter.
+    pub fn parameter_covariance(
+        &self,
+        meter: InstrumentId,
+        properties: [Property; 2],
+    ) -> Option<f64> {
+        let Solved { model, equations, covariance, .. } = &self.solved;
+        let [a, b] = properties.map(|it| model.calibration.find(meter.index(), it));
+        let [x, y] = [a?, b?].map(|it| equations.labels.column(it.unknown));
+        Some(a?.unit * b?.unit * covariance.between(x?, y?)?)
     }
 
     /// How a property moved from one campaign of a meter to its next, if both estimate it.

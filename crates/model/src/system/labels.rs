@@ -56,6 +56,8 @@ labels! {
         AbsoluteBias(Serial) = "absolute_bias",
         /// A coefficient of a site's height profile, or the gravity of one of its levels.
         Profile(Serial) = "profile",
+        /// One of the two parts of the error of a station's profile, in units of its sd.
+        ProfileError(Serial) = "profile_error",
         Offset(Run) = "offset",
         RunRate(Run) = "run_rate",
         RunQuadratic(Run) = "run_quadratic",

@@ -30,7 +30,7 @@ fn estimable(parameter: Parameter) -> Result<&'static Estimable> {
 /// that is estimated for it.
 fn by_default(context: &Context, Meter { settings, .. }: &Meter) -> bool {
     let is_open = settings.scale.or(settings.scale_sd).is_none() && settings.estimate.is_none();
-    is_open && context.errors.scale_prior_ppm.is_some()
+    is_open && settings.polynomial_mgal.is_none() && context.errors.scale_prior_ppm.is_some()
 }
 
 #[derive(Debug)]

@@ -6,6 +6,7 @@ use microgal_survey::units::UGAL_PER_MGAL;
 use crate::specification::Specification;
 use crate::system::{Context, Role, Row, RowKind, System, TableTie};
 use crate::system::{Term, Unknown, Variance, Visit};
+use crate::terms::profile_errors;
 
 /// A held value is a row with this sd: it moves by nothing that shows, and can still be tested.
 const HELD_SD_UGAL: f64 = 1e-4;
@@ -134,6 +135,12 @@ impl Term for Gravity {
             if value.shared_sd_ugal > 0.0 {
                 row.add(Unknown::AbsoluteBias(value.absolute_meter), value.shared_sd_ugal);
             }
+            profile_errors::add(
+                &mut row,
+                system.context.network,
+                (value.station, value.height_m),
+                1.0,
+            );
             let own_ugal = (value.sd_ugal.powi(2) - value.shared_sd_ugal.powi(2)).max(0.0).sqrt();
             let held = if row.entries.len() > 1 { HELD_WITH_RATE_SD_UGAL } else { HELD_SD_UGAL };
             let is_loose = system.spec.loose_control.contains(&index);

@@ -1,5 +1,5 @@
-//! Gravity above a site's lowest level: `dg·s + bend·s·(s − 1)`, where s is the share of the way
-//! to its highest. `dg` is thus the difference between the two, whatever the bend.
+//! Gravity above a site's lowest level: `dg·s + bend·s·(s − 1) + twist·s·(s − 1)·(2s − 1)`, where s
+//! is the share of the way to its highest. `dg` is thus the difference between the two, whatever the rest.
 
 use crate::specification::SiteGeometry;
 use crate::system::Unknown::Profile;
@@ -23,7 +23,12 @@ impl Term for HeightProfile {
             row.add(Profile(level), 1.0);
             row.known += slope * (share - self.0.level_shares[level]);
         } else {
-            row.entries.extend([(Profile(0), share), (Profile(1), share * (share - 1.0))]);
+            let bend = share * (share - 1.0);
+            row.entries.extend([
+                (Profile(0), share),
+                (Profile(1), bend),
+                (Profile(2), bend * (2.0 * share - 1.0)),
+            ]);
         }
     }
 }

@@ -13,6 +13,7 @@ pub(crate) mod offset;
 mod periodic;
 pub(crate) mod polynomial_drift;
 mod pressure;
+pub(crate) mod profile_errors;
 pub(crate) mod property;
 pub(crate) mod random_walk_drift;
 pub(crate) mod restless_set_ups;

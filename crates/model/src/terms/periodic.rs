@@ -12,8 +12,15 @@ pub(super) const ESTIMABLE: Estimable = Estimable {
     is_observed: |context, meter| !meter.runs.is_empty() && waves(context, meter).count() > 0,
     unknowns: |context, meter| {
         let properties = [Property::Cos, Property::Sin].into_iter().cycle();
+        // `A·sin(x + φ)` is `A·sin φ·cos x + A·cos φ·sin x`.
+        let given = |period: f64, lag: f64| {
+            let own = meter.settings.screw.iter().flatten().filter(|it| it.period == period);
+            own.fold(0.0, |sum, it| {
+                sum + it.amplitude_ugal * (it.phase_deg.to_radians() + lag).sin()
+            })
+        };
         let waves = waves(context, meter).zip(properties);
-        waves.map(|((wave, period, _), of)| (wave, of(period), 0.0, 1.0)).collect()
+        waves.map(|((wave, period, lag), of)| (wave, of(period), given(period, lag), 1.0)).collect()
     },
     term: |_| Box::new(Periodic),
 };

@@ -1,5 +1,7 @@
 //! A row of a ties table that says how long it took has drifted at its meter's mean rate.
 
+use microgal_survey::settings::Drift;
+
 use crate::specification::{DriftModel, SmoothDrift};
 use crate::system::{Context, Meter, Role, Row, System, TableTie, Term, Unknown};
 
@@ -13,7 +15,11 @@ pub(crate) struct TieDrift(pub Vec<Vec<(Unknown, f64)>>);
 impl TieDrift {
     pub(crate) fn new(context: &Context, drift: DriftModel) -> Self {
         let mean_rate = |meter: &Meter| match drift {
-            DriftModel::Polynomial { degree: 0, .. } => Vec::new(),
+            DriftModel::Polynomial { degree, .. }
+                if meter.settings.drift.map_or(degree == 0, |own| own == Drift::None) =>
+            {
+                Vec::new()
+            }
             DriftModel::Smooth(SmoothDrift::Carried) if meter.drifts => {
                 let step = meter.runs.len().div_ceil(MEAN_RATE_SAMPLES);
                 let samples = context.network.runs[meter.runs.clone()].iter().step_by(step);

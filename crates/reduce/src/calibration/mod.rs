@@ -2,6 +2,7 @@
 
 mod curve;
 mod files;
+mod known;
 
 use microgal_survey::settings::{MeterSettings, Section, SectionRule};
 use microgal_survey::{
@@ -10,6 +11,8 @@ use microgal_survey::{
 
 use curve::Curve;
 pub(crate) use files::Shelf;
+use known::DatedScale;
+pub(crate) use known::date_scales;
 
 /// Sections that differ by no more than this share are replaced by their mean (DZ/T 0082-93).
 const SECTION_TOLERANCE: f64 = 1.0 / 1400.0;
@@ -17,6 +20,8 @@ const SECTION_TOLERANCE: f64 = 1.0 / 1400.0;
 /// One instrument's calibration, apart from its scale.
 pub(crate) struct Calibration<'a> {
     meter: &'a str,
+    settings: &'a MeterSettings,
+    dated_scale: Option<DatedScale>,
     /// `none`, `table`, `sections` or `mean`.
     pub(crate) kind: &'static str,
     /// Each with its maker's table, which may hold for some dates only. None for the identity.
@@ -44,6 +49,8 @@ impl<'a> Calibration<'a> {
         let Instrument { meter, settings, .. } = instrument;
         let mut calibration = Self {
             meter,
+            settings,
+            dated_scale: DatedScale::of(settings)?,
             kind: "none",
             curves: Vec::new(),
             corrections: shelf.scale_corrections(instrument)?,
@@ -97,6 +104,10 @@ impl<'a> Calibration<'a> {
             converted.correction_ugal = values.at(reading).ok_or_else(outside)?;
             let tabled = Maybe::from(sds.at(reading));
             converted.correction_sd_ugal = tabled.get().or(self.correction_sd_ugal.get()).into();
+        }
+        converted.correction_ugal -= known::error_ugal(self.settings, reading)?;
+        if let Some(scale) = self.dated_scale.as_ref().and_then(|it| it.at(time)) {
+            converted.mgal *= scale / self.settings.scale();
         }
         Ok(converted)
     }

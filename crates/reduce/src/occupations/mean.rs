@@ -19,8 +19,8 @@ pub(super) fn mean(reduced: &[Reduced], readings: &[&Reading]) -> Option<Reduced
 }
 
 /// The weights, and the standard deviation of the mean where the file gives each reading one.
-fn weights(readings: &[&Reading]) -> (Vec<f64>, Maybe) {
-    let given = readings.iter().map(|reading| reading.sd_ugal.get().map(|sd| sd.powi(-2)));
+fn weights(reduced: &[Reduced], readings: &[&Reading]) -> (Vec<f64>, Maybe) {
+    let given = reduced.iter().map(|one| one.0.sd_ugal.get().map(|sd| sd.powi(-2)));
     if let Some(weights) = given.collect::<Option<Vec<f64>>>() {
         let sd_ugal = weights.iter().sum::<f64>().sqrt().recip();
         return (weights, sd_ugal.into());
@@ -34,7 +34,7 @@ fn weights(readings: &[&Reading]) -> (Vec<f64>, Maybe) {
 }
 
 fn weighted_mean(first: Reduced, reduced: &[Reduced], readings: &[&Reading]) -> Reduced {
-    let (weights, sd_ugal) = weights(readings);
+    let (weights, sd_ugal) = weights(reduced, readings);
     let total: f64 = weights.iter().sum();
     // Summing differences from the first keeps equal values exactly as they are.
     let of = |value: &dyn Fn(&Reduced) -> f64| {
@@ -69,6 +69,7 @@ fn weighted_mean(first: Reduced, reduced: &[Reduced], readings: &[&Reading]) -> 
         air_pressure_ugal: of(&|one| one.1.air_pressure_ugal),
         meter_pressure_ugal: of(&|one| one.1.meter_pressure_ugal),
         height_ugal: of(&|one| one.1.height_ugal),
+        epoch_ugal: of(&|one| one.1.epoch_ugal),
     });
     (occupation, corrections)
 }

@@ -14,7 +14,7 @@ use crate::Job;
 use crate::calibration::Calibration;
 use crate::doubts::set_ups::{Wide, strays};
 use crate::notes::Note;
-use crate::pressure::{ADMITTANCE_UGAL_PER_HPA, NO_ELEVATION, Response, WEATHER_HPA};
+use crate::pressure::{NO_ELEVATION, Response, WEATHER_HPA};
 use crate::select::Sequence;
 use crate::tide::RunTide;
 
@@ -165,26 +165,34 @@ impl Reducer<'_> {
                 }
                 Some(_) => {}
             }
-            air_pressure_ugal = ADMITTANCE_UGAL_PER_HPA * excess_hpa.unwrap_or(0.0);
+            air_pressure_ugal =
+                self.job.settings.reduce.air_ugal_per_hpa * excess_hpa.unwrap_or(0.0);
         }
 
         let height_m = sensor_height_m(reading, settings.sensor_below_top_m);
-        let mut height_ugal = 0.0;
+        let (site, mut lowered_m) = (&self.stations[station.index()], 0.0);
         if run.has_heights {
-            let gradient = self.stations[station.index()].gradient_ugal_per_cm;
-            height_ugal -= gradient.or(NORMAL_GRADIENT_UGAL_PER_CM) * 100.0 * height_m.or(0.0);
+            lowered_m = height_m.or(0.0);
             notes.extend((!height_m.is_some()).then_some(Note::NoHeight(reading.origin)));
         }
+        let height_ugal = 0.0 - site.above_mark_ugal(lowered_m, NORMAL_GRADIENT_UGAL_PER_CM);
+        let epoch_ugal = self.job.epoch.gain_ugal(site, Some(reading.time))?;
 
         let sum_ugal =
-            air_pressure_ugal + meter_pressure_ugal + height_ugal - tide_ugal - loading_ugal;
+            air_pressure_ugal + meter_pressure_ugal + height_ugal - tide_ugal - loading_ugal
+                + epoch_ugal;
         let occupation = record!(Occupation {
             origin: reading.origin,
             station,
             time: middle_time(reading),
             reading: reading.reading,
             reduced_mgal: calibrated_mgal + sum_ugal / UGAL_PER_MGAL,
-            sd_ugal: reading.sd_ugal,
+            sd_ugal: self.job.selection.weights.of_reading(
+                self.job.survey,
+                reading,
+                settings.sd_ugal()
+            ),
+            height_m: lowered_m,
             per_scale_mgal,
             pressure_hpa: felt_hpa.into(),
             temperature_c,
@@ -203,6 +211,7 @@ impl Reducer<'_> {
             air_pressure_ugal,
             meter_pressure_ugal,
             height_ugal,
+            epoch_ugal,
         });
         Ok((occupation, corrections))
     }

@@ -127,9 +127,14 @@ pub(super) struct Rules {
 }
 
 impl Rules {
-    pub(super) fn new(survey: &Survey, settings: &Settings, calendar: &Calendar) -> Result<Self> {
+    pub(super) fn new(
+        entries: &[Exclude],
+        survey: &Survey,
+        settings: &Settings,
+        calendar: &Calendar,
+    ) -> Result<Self> {
         let mut all = Self::default();
-        for (index, entry) in settings.exclude.iter().enumerate() {
+        for (index, entry) in entries.iter().enumerate() {
             let rule = Rule::new(entry, survey, settings, calendar)?;
             entry.lines.iter().for_each(|line| all.by_line.entry(*line).or_default().push(index));
             match rule.station.flatten() {
@@ -149,6 +154,12 @@ impl Rules {
     /// The first entry of `stage` that leaves the row out.
     #[inline]
     pub(super) fn find(&mut self, stage: Stage, row: &Row) -> Option<Cause> {
+        self.first(stage, row).map(|at| Cause::Declared(self.rules[at].reason.clone()))
+    }
+
+    /// The index of the first entry of `stage` that matches the row.
+    #[inline]
+    pub(super) fn first(&mut self, stage: Stage, row: &Row) -> Option<usize> {
         if self.rules.is_empty() {
             return None;
         }
@@ -162,12 +173,17 @@ impl Rules {
                 first = first.min(index);
             }
         }
-        self.rules.get(first).map(|rule| Cause::Declared(rule.reason.clone()))
+        (first < self.rules.len()).then_some(first)
+    }
+
+    /// The indices of the entries that no row has matched.
+    pub(super) fn idle(&self) -> impl DoubleEndedIterator<Item = usize> {
+        (0..self.rules.len()).filter(|at| !self.rules[*at].matched)
     }
 
     pub(super) fn warnings(&self) -> Vec<Warning> {
-        let idle = (1..).zip(&self.rules).filter(|(_, rule)| !rule.matched);
-        let idle = listed(idle.map(|(number, rule)| format!("entry {number} ({})", rule.reason)));
+        let idle =
+            listed(self.idle().map(|at| format!("entry {} ({})", at + 1, self.rules[at].reason)));
         let idle = (!idle.is_empty()).then(|| {
             Warning::new("unused-exclude", format!("no row in use matches `exclude` {idle}"))
         });

@@ -8,6 +8,7 @@ mod outline;
 mod runs;
 mod set_ups;
 mod versions;
+mod weights;
 mod zero_points;
 
 use std::collections::BTreeMap;
@@ -42,6 +43,7 @@ pub(crate) struct Selection<'a> {
     pub(crate) ties: Vec<(&'a Tie, CampaignId)>,
     pub(crate) control: Vec<&'a Control>,
     pub(crate) set_ups: SetUps,
+    pub(crate) weights: weights::Weights,
     left_out: Vec<(Record<'a>, Cause)>,
     remarks: Vec<Warning>,
 }
@@ -99,10 +101,11 @@ impl<'a> Selection<'a> {
             ties: Vec::new(),
             control: Vec::new(),
             set_ups: SetUps::default(),
+            weights: Default::default(),
             left_out: Vec::new(),
             remarks: Vec::new(),
         };
-        let mut rules = Rules::new(survey, settings, &selection.calendar)?;
+        let mut rules = Rules::new(&settings.exclude, survey, settings, &selection.calendar)?;
         selection.take_readings(survey, settings, &mut rules);
         selection.take_ties(survey, &mut rules);
         for control in &survey.control {
@@ -112,6 +115,7 @@ impl<'a> Selection<'a> {
             }
         }
         selection.remarks.extend(rules.warnings());
+        selection.weigh(survey, settings)?;
         Ok(selection)
     }
 

@@ -22,7 +22,7 @@ impl SetUps {
     /// Under smooth drift, a table's rows are joined as those of a meter's own file are.
     pub(crate) fn with_rows(survey: &Survey, settings: &Settings) -> Result<Self> {
         let model = settings.model.in_edition(settings.edition);
-        if model.drift != Drift::Smooth {
+        if settings.drift() != Drift::Smooth {
             return Ok(Self::default());
         }
         let mut tares_ms = Vec::new();

@@ -11,6 +11,13 @@ use crate::view::words::{in_campaign, moment, rounded, with_sd};
 
 pub(super) fn show(tables: &Gradients, body: &mut Body<'_>) {
     body.section("Methods");
+    let caption = "How far the two classical methods lie from the joint one at each site.";
+    body.figure(
+        (tables.agreement.len() > 1)
+            .then(|| Figure::single(over_sites(&tables.agreement), caption))
+            .flatten(),
+    );
+    body.table("comparison");
     let sites = grouped(&tables.gradients, |row| (&row.station, row.campaign.as_ref()));
     let caption = "Top minus bottom by each method, with bars of one sd. Where a band is shaded, it \
                    is the tolerance about the simultaneous method; the conventional one should lie \
@@ -20,6 +27,7 @@ pub(super) fn show(tables: &Gradients, body: &mut Body<'_>) {
         methods(&in_campaign(site.0, site.1), rows, tables.agreement.iter().find(is_here))
     }));
     body.table("gradients");
+    body.table("meters");
     body.table("agreement");
 
     body.section("Drift");
@@ -35,7 +43,7 @@ pub(super) fn show(tables: &Gradients, body: &mut Body<'_>) {
     body.table("linearity");
 
     body.section("Gravity against height");
-    let sites = grouped(&tables.profile, |row| (&row.station, row.campaign.as_ref()));
+    let sites = grouped(&tables.profile, |row| (&row.station, row.campaign.as_ref(), &row.method));
     let caption = "g(z) relative to the lowest level, with one sd.";
     body.figure(Figure::each(&sites, Size::Half, caption, |(site, rows)| {
         profile(&in_campaign(site.0, site.1), rows, None)
@@ -46,7 +54,37 @@ pub(super) fn show(tables: &Gradients, body: &mut Body<'_>) {
     body.figure(Figure::each(&curved, Size::Half, caption, |((site, rows), chord)| {
         profile(&in_campaign(site.0, site.1), rows, Some(*chord))
     }));
-    body.table("transfers");
+    ["transfers", "coefficients", "degrees"].into_iter().for_each(|name| body.table(name));
+}
+
+fn over_sites(rows: &[Agreement]) -> Plot<'_> {
+    const NAMED: usize = 30;
+    let name = |row: &Agreement| in_campaign(&row.station, row.campaign.as_ref());
+    let sites = if rows.len() <= NAMED {
+        Axis::names("", rows.iter().map(name))
+    } else {
+        Axis::count("Site, in the order of the table")
+    };
+    let mut plot =
+        Plot::new("The methods over all sites", Axis::ugal("Method minus joint").centred(), sites);
+    plot.add(Rule::at_x("", Pen::solid(GREY, 0.8), [0.0]));
+    for (index, method) in ["conventional", "simultaneous"].into_iter().enumerate() {
+        let apart = move |row: &Agreement| {
+            [row.conventional_ugal, row.simultaneous_ugal][index].or(f64::NAN)
+                - row.joint_ugal.or(f64::NAN)
+        };
+        let tip = move |(_, row): &(usize, &Agreement)| {
+            format!("{}, {method}: {} µGal", name(row), rounded(apart(row).into(), 1))
+        };
+        let points = Points::new(
+            Marker::series(index, 3.5),
+            rows.iter().enumerate(),
+            move |(at, row)| Point::at(apart(row), *at as f64),
+            tip,
+        );
+        plot.add(points.labelled(method));
+    }
+    plot
 }
 
 fn methods<'a>(site: &str, rows: &'a [&Gradient], agreement: Option<&Agreement>) -> Plot<'a> {

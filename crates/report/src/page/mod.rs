@@ -59,6 +59,7 @@ enum Block {
 struct Body<'a> {
     sections: Vec<Section>,
     sheets: Sheets<'a>,
+    document: &'a Document,
 }
 
 impl Body<'_> {
@@ -75,6 +76,17 @@ impl Body<'_> {
         self.add(figure.map(Block::Figure));
     }
 
+    /// Shows the lines that carry the meters' calibration into a project, if there are any.
+    fn project_lines(&mut self) {
+        let lines = crate::view::paste::project_lines(self.document);
+        if !lines.is_empty() {
+            self.add(Some(Block::Text(
+                "To apply them, put these lines in the project file:".into(),
+            )));
+            self.add(Some(Block::Code(lines.join("\n"))));
+        }
+    }
+
     /// Shows a table of the result here, unfolded, and not with the rest.
     fn table(&mut self, name: &str) {
         let sheet = self.sheets.take(name);
@@ -84,7 +96,8 @@ impl Body<'_> {
 
 impl<'a> Page<'a> {
     pub(crate) fn of(document: &'a Document) -> Self {
-        let mut body = Body { sections: Vec::new(), sheets: Sheets::of(&document.tables) };
+        let mut body =
+            Body { sections: Vec::new(), sheets: Sheets::of(&document.tables), document };
         match &document.tables {
             Tables::Adjust(tables) => adjust::show(tables, &named_pairs(document), &mut body),
             Tables::Runs(tables) => runs::show(tables, &mut body),
@@ -98,7 +111,7 @@ impl<'a> Page<'a> {
             Tables::Read(tables) => single::read(tables, &mut body),
             _ => {}
         }
-        let Body { mut sections, sheets } = body;
+        let Body { mut sections, sheets, .. } = body;
         sections
             .push(Section { title: "Tables", blocks: sheets.rest().map(Block::Sheet).collect() });
         sections.push(Section { title: "Settings and inputs", blocks: record::blocks(document) });

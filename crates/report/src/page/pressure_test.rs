@@ -2,11 +2,10 @@
 
 use microgal_results::pressure_test::{ChamberPoint, ChamberRun, PressureTest};
 
-use super::{Block, Body, Figure};
+use super::{Body, Figure};
 use crate::plot::palette::{BLUE, ORANGE};
 use crate::plot::{Axis, Lines, Marker, Pen, Plot, Point, Points, Shape, Size, xy};
 use crate::view::grouped;
-use crate::view::paste::project_lines;
 use crate::view::words::{in_campaign, rounded, run_title, with_sd};
 
 const MOST_ROWS: usize = 40;
@@ -14,11 +13,7 @@ const MOST_ROWS: usize = 40;
 pub(super) fn show(tables: &PressureTest, body: &mut Body<'_>) {
     body.section("Result");
     body.table("meters");
-    let lines = project_lines(tables);
-    if !lines.is_empty() {
-        body.add(Some(Block::Text("To apply them, put these lines in the project file:".into())));
-        body.add(Some(Block::Code(lines.join("\n"))));
-    }
+    body.project_lines();
 
     body.section("Runs");
     let runs = grouped(&tables.points, |row| (&row.run, &row.meter, row.campaign.as_ref()));

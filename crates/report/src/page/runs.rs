@@ -17,7 +17,7 @@ const MOST_ROWS: usize = 5000;
 /// The columns of a sheet, in the order of the computation.
 const COLUMNS: &str = "station time elapsed_h reading temperature_c scale scale_correction_ugal \
                        calibrated_mgal tide_ugal pressure_correction_ugal height_correction_ugal \
-                       reduced_mgal drift_ugal dg_mgal g_mgal sd_ugal";
+                       epoch_correction_ugal reduced_mgal drift_ugal dg_mgal g_mgal sd_ugal";
 
 /// A run, its meter and its campaign.
 type RunKey<'a> = (&'a Name, &'a Name, Option<&'a Name>);

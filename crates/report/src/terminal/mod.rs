@@ -18,6 +18,11 @@ pub fn summary(document: &Document, colour: bool) -> String {
     show_verdict(&Verdict::of(document), &mut screen);
     show_warnings(&grave, &mut screen);
     tables::show(&document.tables, grave.is_empty(), &mut screen);
+    let lines = crate::view::paste::project_lines(document);
+    if !lines.is_empty() {
+        screen.heading("For the project file");
+        lines.iter().for_each(|line| screen.line(Style::Plain, line));
+    }
     show_warnings(&notes, &mut screen);
     if let Tables::Check(check) = &document.tables {
         screen.table("Measure again", &check.remeasure, "from to campaign reason", 100);

@@ -9,7 +9,6 @@ use microgal_results::pressure_test::PressureTest;
 use microgal_results::runs::Ledgers;
 
 use super::screen::{Screen, Style};
-use crate::view::paste::project_lines;
 use crate::view::uplift::{has_heights, tested_change, tested_rate};
 use crate::view::words::run_title;
 use crate::view::{grouped, largest_first};
@@ -64,6 +63,9 @@ fn adjust(tables: &Adjustment, is_sound: bool, screen: &mut Screen) {
          scale_sd {pressure}"
     );
     screen.table("Meters", meters, &names, FEW);
+    let names =
+        format!("meter {campaign} period amplitude_ugal amplitude_sd_ugal phase_deg phase_sd_deg");
+    screen.table("Errors of the screws", &tables.screws, &names, FEW);
 
     let part = if tables.stations.iter().any(|row| row.part.is_some()) { "part" } else { "" };
     let names = format!("station {campaign} {part} g_mgal sd_ugal scale_sd_ugal name");
@@ -193,7 +195,53 @@ fn plan(tables: &Plan, screen: &mut Screen) {
 
 fn gradient(tables: &Gradients, screen: &mut Screen) {
     let names = "station campaign method dg_ugal sd_ugal gradient_ugal_per_cm gradient_sd_ugal_per_cm m0_ugal";
-    screen.table("Gradients", &tables.gradients, names, MANY);
+    screen.table("Gradients", &tables.gradients, &format!("{names} sigma0"), MANY);
+    let names = "station campaign meter dg_ugal sd_ugal gradient_ugal_per_cm weight";
+    screen.table(
+        "Each meter alone, and its weight in the joint result",
+        &tables.meters,
+        names,
+        MANY,
+    );
+    if !tables.comparison.is_empty() {
+        let names = "station campaign conventional_ugal simultaneous_ugal joint_ugal difference_ugal within_tolerance";
+        screen.table(
+            "The methods at each site, and conventional minus simultaneous",
+            &tables.agreement,
+            names,
+            MANY,
+        );
+        let names = "first second sites mean_ugal sd_ugal rms_ugal largest_ugal p_value";
+        screen.table(
+            "The methods over all sites, first minus second",
+            &tables.comparison,
+            names,
+            FEW,
+        );
+    }
+    if !tables.degrees.is_empty() {
+        screen.table(
+            "Profiles, in µGal per metre to the power",
+            &tables.coefficients,
+            "station campaign power value sd",
+            MANY,
+        );
+        screen.table(
+            "Tests of the degree",
+            &tables.degrees,
+            "station campaign degree t p_value sigma0 used",
+            MANY,
+        );
+    }
+    let asked = (0..tables.transfers.len()).filter(|at| tables.transfers[*at].asked);
+    let names = "station campaign from_m to_m dg_ugal sd_ugal extrapolated";
+    screen.rows(
+        "Transfers, to add to gravity at the first height",
+        &tables.transfers,
+        names,
+        Vec::from_iter(asked),
+        MANY,
+    );
     let names = "station campaign meter t p_value linear";
     screen.table("Linearity of drift (no meter: the difference)", &tables.linearity, names, MANY);
 }
@@ -204,11 +252,6 @@ fn pressure_test(tables: &PressureTest, screen: &mut Screen) {
     let names = "meter campaign pressure_ugal_per_hpa pressure_sd_ugal_per_hpa \
                  pressure_ugal_per_mmhg hysteresis_ugal_per_hpa hysteresis_sd_ugal_per_hpa";
     screen.table("Meters", &tables.meters, names, MANY);
-    let lines = project_lines(tables);
-    if !lines.is_empty() {
-        screen.heading("For the project file");
-        lines.iter().for_each(|line| screen.line(Style::Plain, line));
-    }
 }
 
 fn findings(findings: &[microgal_results::check::Finding], screen: &mut Screen) {

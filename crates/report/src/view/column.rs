@@ -55,6 +55,7 @@ impl Column {
             "value" | "sd" | "change" if unit.is_empty() => 6,
             "reading" | "period" => 4,
             "elevation" => 1,
+            "phase" | "phase_sd" => 2,
             _ if stem.ends_with("p_value") => 3,
             _ => decimals,
         };

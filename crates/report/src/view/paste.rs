@@ -1,27 +1,96 @@
-//! The lines that carry a pressure test's result into a project file.
+//! The lines that carry what was found of the meters into a project file.
 
+use microgal_results::adjust::{Adjustment, Meter, Screw};
 use microgal_results::pressure_test::PressureTest;
+use microgal_results::{Document, Tables};
+use microgal_survey::Name;
+use serde_json::Value;
 
 use super::words::{fixed, harmless};
 
-/// A `[meter]` table of TOML for each meter that has a coefficient; per campaign if it has several.
-pub(crate) fn project_lines(test: &PressureTest) -> Vec<String> {
+/// A `[meter]` table of TOML for each meter that was calibrated; per campaign if it has several.
+pub(crate) fn project_lines(document: &Document) -> Vec<String> {
+    if let Tables::PressureTest(test) = &document.tables {
+        of_pressure_test(test)
+    } else if let Tables::Adjust(tables) = &document.tables {
+        of_adjustment(tables, document)
+    } else {
+        Vec::new()
+    }
+}
+
+fn header<'a>(
+    meter: &Name,
+    campaign: &Option<Name>,
+    all: impl Iterator<Item = &'a Name>,
+) -> String {
+    let is_repeated = all.filter(|other| *other == meter).nth(1).is_some();
+    let campaign = campaign
+        .as_ref()
+        .filter(|_| is_repeated)
+        .map(|name| format!(".campaign.{}", toml_string(name)));
+    format!("[meter.{}{}]", toml_string(meter), campaign.unwrap_or_default())
+}
+
+fn of_pressure_test(test: &PressureTest) -> Vec<String> {
     let mut lines = Vec::new();
     for meter in &test.meters {
         let Some(coefficient) = meter.pressure_ugal_per_hpa.get() else { continue };
-        let is_repeated =
-            test.meters.iter().filter(|other| other.meter == meter.meter).nth(1).is_some();
-        let campaign = meter.campaign.as_ref().filter(|_| is_repeated);
-        let campaign = campaign.map(|name| format!(".campaign.{}", toml_string(name)));
-        lines.push(format!(
-            "[meter.{}{}]",
-            toml_string(&meter.meter),
-            campaign.unwrap_or_default()
-        ));
+        lines.push(header(&meter.meter, &meter.campaign, test.meters.iter().map(|it| &it.meter)));
         lines.push(format!("pressure_ugal_per_hpa = {}", fixed(coefficient, 4)));
         // An sd that rounds to zero would be no usable prior.
         let sd = meter.pressure_sd_ugal_per_hpa.get().filter(|sd| *sd >= 1e-4);
         lines.extend(sd.map(|sd| format!("pressure_sd_ugal_per_hpa = {}", fixed(sd, 4))));
+    }
+    lines
+}
+
+/// Scales are estimated by default, so there are lines only where the project asks for an estimate.
+fn of_adjustment(tables: &Adjustment, document: &Document) -> Vec<String> {
+    fn asks(value: &Value) -> bool {
+        let is_list = |own: &Value| own.as_array().is_some_and(|all| !all.is_empty());
+        value.as_object().is_some_and(|keys| {
+            keys.iter().any(|(key, own)| key == "estimate" && is_list(own) || asks(own))
+        })
+    }
+    const KEYS: [(&str, usize); 3] =
+        [("scale", 9), ("scale_per_c", 12), ("pressure_ugal_per_hpa", 5)];
+    let mut lines = Vec::new();
+    for Meter { meter, campaign, .. } in
+        tables.meters.iter().filter(|_| document.settings.values().any(asks))
+    {
+        let found =
+            tables.parameters.iter().filter(|it| (&it.meter, &it.campaign) == (meter, campaign));
+        let mut own = Vec::from_iter(found.filter_map(|row| {
+            let value = row.value.get()?;
+            match KEYS.iter().find(|it| it.0 == &*row.parameter) {
+                Some((key, decimals)) => Some(format!("{key} = {}", fixed(value, *decimals))),
+                None => row
+                    .parameter
+                    .starts_with("nonlinear")
+                    .then(|| "estimate = [\"nonlinear\"]".to_owned()),
+            }
+        }));
+        let screw = |it: &Screw| {
+            let [amplitude, phase] =
+                [it.amplitude_ugal, it.phase_deg].map(|it| fixed(it.or(0.0), 3));
+            format!(
+                "{{ period = {:?}, amplitude_ugal = {amplitude}, phase_deg = {phase} }}",
+                it.period.or(1.0)
+            )
+        };
+        let screws = Vec::from_iter(
+            tables
+                .screws
+                .iter()
+                .filter(|it| (&it.meter, &it.campaign) == (meter, campaign))
+                .map(screw),
+        );
+        own.extend((!screws.is_empty()).then(|| format!("screw = [{}]", screws.join(", "))));
+        if !own.is_empty() {
+            lines.push(header(meter, campaign, tables.meters.iter().map(|it| &it.meter)));
+            lines.extend(own);
+        }
     }
     lines
 }

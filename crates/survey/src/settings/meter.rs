@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::Parameter;
+use super::{Drift, Parameter};
 use crate::units::HPA_PER_MMHG;
 
 /// One section of a long-range meter.
@@ -46,6 +46,21 @@ pub struct CalibrationLine {
     pub dp_hpa: Option<f64>,
 }
 
+/// A periodic error of a meter's screw: `amplitude·sin(360°·reading/period + phase)`.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Screw {
+    /// The period, in units of reading.
+    pub period: f64,
+    /// The amplitude.
+    #[schemars(range(min = 0, max = 1000))]
+    pub amplitude_ugal: f64,
+    /// The phase.
+    #[schemars(range(min = -360, max = 360))]
+    pub phase_deg: f64,
+}
+
 macro_rules! meter_keys {
     ($($(#[$doc:meta])* $key:ident: $type:ty,)*) => {
         /// What the project says about a meter.
@@ -75,6 +90,8 @@ meter_keys! {
     scale: f64,
     /// Makes `scale` a weighted prior.
     scale_sd: f64,
+    /// The scale at some dates or years; it is linear between them, and constant outside.
+    scale_by_date: BTreeMap<String, f64>,
     /// The change of scale per degree.
     scale_per_c: f64,
     /// Makes `scale_per_c` a weighted prior.
@@ -89,7 +106,11 @@ meter_keys! {
     scale_corrections: String,
     /// The standard deviation of a scale correction.
     correction_sd_ugal: f64,
-    /// The periods of the screw's errors, in units of reading.
+    /// A known error of the reading z, `c1·z + c2·z² + …`, which is subtracted.
+    polynomial_mgal: Vec<f64>,
+    /// The known periodic errors of the screw, which are subtracted.
+    screw: Vec<Screw>,
+    /// The periods of the screw's errors that can be estimated; by default, those of `screw`.
     periods: Vec<f64>,
     /// What the reading gains per hPa.
     pressure_ugal_per_hpa: f64,
@@ -101,6 +122,8 @@ meter_keys! {
     pressure_sd_ugal_per_mmhg: f64,
     /// The line on which the scale was calibrated.
     calibration_line: CalibrationLine,
+    /// Replaces `model.drift` for this meter, among the classical models.
+    drift: Drift,
     /// Replaces `model.estimate` for this meter.
     estimate: Vec<Parameter>,
     /// The standard deviation of one occupation or tie, where the file gives none; 10 by default.
@@ -125,6 +148,11 @@ impl MeterSettings {
         if own.pressure_sd_ugal_per_mmhg.is_some() {
             merged.pressure_sd_ugal_per_hpa = own.pressure_sd_ugal_per_hpa;
         }
+        if own.scale.is_some() || own.scale_by_date.is_some() {
+            (merged.scale, merged.scale_by_date) = (own.scale, own.scale_by_date.clone());
+        }
+        let of_screw = || Some(merged.screw.as_ref()?.iter().map(|it| it.period).collect());
+        merged.periods = merged.periods.clone().or_else(of_screw);
         merged
     }
 

@@ -11,14 +11,14 @@ use std::collections::BTreeMap;
 use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use serde::{Deserialize, Serialize};
 
-pub use meter::{CalibrationLine, MeterSettings, Section, SectionRule};
+pub use meter::{CalibrationLine, MeterSettings, Screw, Section, SectionRule};
 pub use model::{
     Change, Datum, Drift, DriftPer, Errors, ModelSettings, Parameter, ScaleFrom, Variances,
 };
 pub use reduce::{
     PressureFit, PressureFromElevation, ReduceSettings, StandardAtmosphere, TideModel,
 };
-pub use repairs::{DeclaredTare, Exclude, Span};
+pub use repairs::{DeclaredTare, Exclude, RunDrift, Span, Weight};
 
 use crate::Zone;
 use crate::units::NORMAL_GRADIENT_UGAL_PER_CM;
@@ -158,6 +158,10 @@ pub struct Settings {
     pub exclude: Vec<Exclude>,
     /// Known steps in a meter's zero point.
     pub tares: Vec<DeclaredTare>,
+    /// The sds of chosen readings and ties; of several entries, the last counts.
+    pub weights: Vec<Weight>,
+    /// The drifts of chosen runs; of several entries, the last counts.
+    pub drifts: Vec<RunDrift>,
     /// Campaigns by date, for readings that name none.
     pub campaigns: BTreeMap<String, Span>,
     /// The pairs of campaigns to compare, or "all"; by default, each with the next and with the first.
@@ -183,6 +187,18 @@ pub struct Settings {
     pub meter: BTreeMap<String, MeterSettings>,
 }
 
+impl Settings {
+    /// The drift of the runs that have none of their own. Smooth drift does not mix with the classical
+    /// kinds, and gives way to linear drift where a meter or a run has one of those.
+    pub fn drift(&self) -> Drift {
+        let sections = self.meter.values().flat_map(|it| it.campaign.values().chain([it]));
+        let mut own =
+            sections.filter_map(|it| it.drift).chain(self.drifts.iter().map(|it| it.drift));
+        let is_mixed = self.model.drift == Drift::Smooth && own.any(|it| it != Drift::Smooth);
+        if is_mixed { Drift::Linear } else { self.model.drift }
+    }
+}
+
 impl Default for Settings {
     fn default() -> Self {
         Self {
@@ -204,6 +220,8 @@ impl Default for Settings {
             rename: BTreeMap::new(),
             exclude: Vec::new(),
             tares: Vec::new(),
+            weights: Vec::new(),
+            drifts: Vec::new(),
             campaigns: BTreeMap::new(),
             pairs: Vec::new(),
             between: Vec::new(),

@@ -70,6 +70,12 @@ pub struct ReduceSettings {
     pub ocean_loading: Option<String>,
     /// Whether to correct for the atmosphere's attraction, where pressure was measured.
     pub air_pressure: bool,
+    /// What gravity loses for each hPa of air pressure above the normal.
+    #[schemars(range(min = 0, max = 1))]
+    pub air_ugal_per_hpa: f64,
+    /// The date or the year to which gravity is reduced, by the stations' `rate_ugal_per_year`.
+    #[schemars(schema_with = "epoch_schema")]
+    pub epoch: Option<String>,
     /// How pressure follows from elevation where no barometer was read.
     pub pressure_from_elevation: Option<PressureFromElevation>,
     /// Leaves out readings tilted more than this about either axis.
@@ -80,6 +86,11 @@ pub struct ReduceSettings {
     pub settling_s: Option<f64>,
 }
 
+/// A year is kept as text, as a date is.
+fn epoch_schema(_: &mut schemars::SchemaGenerator) -> schemars::Schema {
+    schemars::json_schema!({ "type": ["string", "number", "null"] })
+}
+
 impl Default for ReduceSettings {
     fn default() -> Self {
         Self {
@@ -88,6 +99,8 @@ impl Default for ReduceSettings {
             tide_channel: None,
             ocean_loading: None,
             air_pressure: true,
+            air_ugal_per_hpa: 0.3,
+            epoch: None,
             pressure_from_elevation: None,
             max_tilt_arcsec: None,
             max_scatter_ugal: None,

@@ -3,6 +3,7 @@
 use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use serde::{Deserialize, Serialize};
 
+use super::Drift;
 use crate::Time;
 
 /// A stretch of time, both ends included. A time without an offset is in the project's zone.
@@ -37,6 +38,50 @@ pub struct Exclude {
     pub span: Option<Span>,
     /// Why; it is repeated in the result.
     pub reason: Option<String>,
+}
+
+/// Gives an sd to the readings and ties that match every other key given.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Weight {
+    /// The file.
+    pub file: Option<String>,
+    /// Its lines, as numbers or as ranges such as "1-18".
+    #[serde(default)]
+    #[schemars(schema_with = "lines_schema")]
+    pub lines: Vec<u32>,
+    /// The station.
+    pub station: Option<String>,
+    /// The meter.
+    pub meter: Option<String>,
+    /// The run.
+    pub run: Option<String>,
+    /// The campaign.
+    pub campaign: Option<String>,
+    /// The stretch of time.
+    pub span: Option<Span>,
+    /// The sd of each of them.
+    pub sd_ugal: f64,
+    /// Why.
+    pub reason: Option<String>,
+}
+
+/// Gives a classical drift to the runs that match every other key given.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct RunDrift {
+    /// The meter.
+    pub meter: Option<String>,
+    /// The run.
+    pub run: Option<String>,
+    /// The campaign.
+    pub campaign: Option<String>,
+    /// A stretch of time in which the run has a reading.
+    pub span: Option<Span>,
+    /// Their drift.
+    pub drift: Drift,
 }
 
 /// Ranges are spelt out before the entry is read.

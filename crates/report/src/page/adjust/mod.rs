@@ -44,6 +44,8 @@ pub(super) fn show(tables: &Adjustment, pairs: &[[&str; 2]], body: &mut Body<'_>
     meters::show(tables, body);
     body.table("meters");
     body.table("parameters");
+    body.table("screws");
+    body.project_lines();
 
     body.section("Station values");
     body.table("stations");

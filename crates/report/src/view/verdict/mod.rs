@@ -53,7 +53,7 @@ impl Verdict {
             }
             Tables::Read(tables) => others::read(tables),
             Tables::Runs(tables) => others::runs(tables),
-            Tables::Gradient(tables) => others::gradient(tables),
+            Tables::Gradient(tables) => others::gradient(tables, &document.warnings),
             Tables::PressureTest(tables) => others::pressure_test(tables),
             Tables::CompareMeters(tables) => others::compare_meters(tables),
             Tables::Check(tables) => others::check(tables),

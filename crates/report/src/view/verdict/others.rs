@@ -9,7 +9,7 @@ use microgal_results::pressure_test::PressureTest;
 use microgal_results::read::Readings;
 use microgal_results::runs::Ledgers;
 use microgal_results::tide::Tides;
-use microgal_survey::{Maybe, Name, Time, listed};
+use microgal_survey::{Maybe, Name, Time, Warning, listed};
 
 use super::{Tone, Verdict};
 use crate::view::grouped;
@@ -80,19 +80,39 @@ pub(super) fn runs(tables: &Ledgers) -> Verdict {
     verdict
 }
 
-pub(super) fn gradient(tables: &Gradients) -> Verdict {
+pub(super) fn gradient(tables: &Gradients, warnings: &[Warning]) -> Verdict {
     let headline = match &grouped(&tables.gradients, |row| (&row.station, &row.campaign))[..] {
         [((station, _), methods)] => {
             let best = methods.iter().find(|row| &*row.method == "joint").unwrap_or(&methods[0]);
             let value = with_sd(best.gradient_ugal_per_cm, best.gradient_sd_ugal_per_cm, 3);
-            format!("The gradient at {station} is {value} µGal/cm ({} method).", best.method)
+            format!("The gradient at {station} is {value} µGal/cm ({} method)", best.method)
         }
         _ => format!(
-            "Vertical gradients at {}.",
+            "Vertical gradients at {}",
             distinct(tables.gradients.iter().map(|row| &row.station), "station")
         ),
     };
+    let caveats = [
+        ("repeated-reading", "some readings seem copied"),
+        ("nonlinear-drift", "drift is not linear"),
+    ];
+    let caveats = caveats.iter().filter(|(code, _)| warnings.iter().any(|it| it.code == *code));
+    let headline = match listed(caveats.map(|it| it.1)) {
+        none if none.is_empty() => format!("{headline}."),
+        caveats => format!("{headline}, but {caveats}."),
+    };
     let mut verdict = Verdict::new("Vertical gradient", headline);
+    if let Some(it) = tables.comparison.first() {
+        let (sites, mean, rms) = (
+            counted(it.sites, "site"),
+            with_sd(it.mean_ugal, it.sd_ugal, 1),
+            rounded(it.rms_ugal, 1),
+        );
+        verdict.basis.push(format!(
+            "Over {sites}, {} minus {} is {mean} µGal on average, and {rms} as an RMS.",
+            it.first, it.second
+        ));
+    }
     if !tables.agreement.is_empty() {
         let apart = tables.agreement.iter().filter(|row| !row.within_tolerance);
         let apart = listed(apart.map(|row| &row.station));
