@@ -49,6 +49,10 @@ rows! {
         unchecked_before: usize,
         /// The same with the plan.
         unchecked: usize,
+        /// The stations that were visited before; the figures compare only if they are the same.
+        stations_before: usize,
+        /// Those that are with the plan.
+        stations: usize,
         /// `evaluate`, `extra-days` or `replan`.
         task: Name,
         /// The past campaign.
@@ -125,6 +129,8 @@ rows! {
         transfer_km: Maybe,
         /// The meters that are carried.
         meters: Name,
+        /// How far the crew's clock is ahead of UTC, where the project or its files tell.
+        utc_offset_h: Maybe,
     }
 
     /// A row of `legs`.
@@ -141,7 +147,7 @@ rows! {
         hours: Maybe,
         /// In a straight line.
         distance_km: Maybe,
-        /// `driven` before or in the schedule, `listed` in `legs`, or `new`.
+        /// `driven` before, `listed` in `legs`, `scheduled` by the user, or `new`.
         source: Name,
     }
 

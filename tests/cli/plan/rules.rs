@@ -93,7 +93,10 @@ fn a_plan_that_cannot_be_met_is_refused_with_its_cause() {
     sandbox
         .write("apart.csv", "from,to,hours\nA,B,1\nC,D,1\n")
         .write("long.csv", "from,to,hours\nA,B,3\nB,C,3\n");
-    let cases: [(&str, &[&str]); 9] = [
+    sandbox.write("back.csv", "station,time\nS01,08:00\nS02,09:00\nS01,08:00\n");
+    let cases: [(&str, &[&str]); 11] = [
+        ("project.toml --schedule back.csv", &["back.csv:4", "steps back"]),
+        ("project.toml --extra-days 1 --first-day 2021-01-01", &["`first_day`"]),
         ("--legs far.csv --extra-days 3", &["cannot reach C", "11.0 h"]),
         ("--legs apart.csv --replan", &["cannot reach", "join"]),
         ("--legs long.csv --replan --bases A", &["cannot reach C", "6.0 h from the nearest base"]),
@@ -107,4 +110,17 @@ fn a_plan_that_cannot_be_met_is_refused_with_its_cause() {
     for (line, parts) in cases {
         sandbox.run(&format!("plan {line}")).refused(parts);
     }
+}
+
+#[test]
+fn a_plan_keeps_the_crews_clock_and_takes_no_base_for_an_absolute_value() {
+    let sandbox = Sandbox::new();
+    sandbox.write("star.csv", "from,to,hours\nH,A,2\nH,B,2\n");
+    let line = "plan --legs star.csv --extra-days 2 --absolute 1 --time-zone Asia/Tokyo --first-day 2030-05-10";
+    let [held, free] = ["--base H", ""].map(|base| sandbox.json(&format!("{line} {base}")));
+    assert_eq!(
+        (text(&held["days"][0], "start"), number(&held["days"][0], "utc_offset_h")),
+        ("2030-05-09T23:00:00Z", 9.0)
+    );
+    assert!([&held, &free].iter().all(|it| number(&it["absolute_sites"][0], "rms_sd_ugal") > 5.0));
 }

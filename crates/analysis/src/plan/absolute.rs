@@ -28,7 +28,9 @@ pub(super) fn rank(
     tables: &mut Plan,
     warnings: &mut Vec<Warning>,
 ) -> Result<()> {
-    let (network, stations) = ground.network(work);
+    let (mut network, stations) = ground.network(work);
+    // A base is a zero by choice, and no value that a new one could be compared with.
+    network.control.retain(|_| ground.settings.base.is_none());
     let mut settings = ground.settings.clone();
     settings.model.datum = Datum::Control;
     let fit =

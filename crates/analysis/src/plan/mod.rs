@@ -16,6 +16,7 @@ mod rules;
 mod schedule;
 mod search;
 mod tables;
+mod wall;
 mod work;
 
 use std::collections::BTreeSet;
@@ -23,7 +24,8 @@ use std::collections::BTreeSet;
 use microgal_reduce::{Steps, reduce};
 use microgal_results::Document;
 use microgal_results::plan::{CurvePoint, Plan, Summary};
-use microgal_survey::{Error, Level, Network, Result, Settings, Survey, Warning, listed};
+use microgal_survey::settings::Datum;
+use microgal_survey::{Error, Id, Level, Network, Result, Settings, Survey, Warning, listed};
 use rayon::prelude::*;
 
 use ground::Ground;
@@ -56,7 +58,7 @@ pub fn plan(
         learn(&mut ground, &mut past, progress, &mut warnings)?;
     }
     let crew = crew(survey, options, &past, &mut ground);
-    let scheduled = schedule::work(survey, &crew, &mut ground);
+    let scheduled = schedule::work(survey, &crew, &mut ground)?;
     let base = if scheduled.is_empty() { &past } else { &scheduled };
     if base.is_empty() && !options.searches() {
         return Err(Error::new(
@@ -79,6 +81,7 @@ pub fn plan(
         base,
         crew: &crew,
         targets: &targets,
+        wall: wall::Wall::of(survey, settings),
         progress,
     };
 
@@ -88,12 +91,16 @@ pub fn plan(
     progress("predicting");
     let (old, new) =
         rayon::join(|| predict(&ground, before, false), || predict(&ground, &after, true));
+    let new = new.map_err(|cause| match days {
+        Some(_) => Error::new(format!("the days are too few or too short for a plan that can be adjusted, so give more hours: {cause}")),
+        None => cause,
+    });
     let (old, mut new, mut tables) = (old?, new?, Plan::default());
     let visits = [before, &after].map(|work| work.visits(everyone.len()));
     tables.stations =
         tables::stations(&ground, [&old.sd_ugal, &new.sd_ugal], [&visits[0], &visits[1]], &targets);
     let shown = days.map(|days| Work::default().with(planner.trips(days)));
-    tables::days(&ground, &roads, shown.as_ref().unwrap_or(&after), &mut tables);
+    tables::days(&ground, &roads, shown.as_ref().unwrap_or(&after), &planner.wall, &mut tables);
     tables.observations = std::mem::take(&mut new.observations);
     tables.summary = summary(
         &planner,
@@ -111,6 +118,22 @@ pub fn plan(
         }
     }
     warnings.append(&mut new.warnings);
+    let control = || {
+        ground
+            .control()
+            .iter()
+            .map(|it| it.station.index())
+            .filter(|_| settings.model.datum == Datum::Control)
+    };
+    if control().next().is_some() && control().all(|at| visits[1][at] == 0) {
+        let message =
+            "No day visits a control station, so the sds are relative to the mean of the stations.";
+        warnings.push(
+            Warning::new("control-unused", message)
+                .with_level(Level::Doubtful)
+                .with_action("Add a visit to a control station."),
+        );
+    }
     let missed =
         listed(everyone.iter().filter(|at| visits[1][**at] == 0).map(|at| ground.name(*at)));
     if !missed.is_empty() {
@@ -174,8 +197,10 @@ fn crew(survey: &Survey, options: &PlanOptions, past: &Work, ground: &mut Ground
 fn summary(planner: &Planner, works: [&Work; 2], [old, new]: [[f64; 2]; 2]) -> Summary {
     let Planner { ground, options, roads, .. } = *planner;
     let hours = works.map(|work| work.hours(ground.settings.run_gap_h));
-    let unchecked = works
-        .map(|work| work.visits(ground.stations().len()).iter().filter(|it| **it == 1).count());
+    let count = |work: &Work, wanted: &dyn Fn(u32) -> bool| {
+        work.visits(ground.stations().len()).into_iter().filter(|it| wanted(*it)).count()
+    };
+    let unchecked = works.map(|work| count(work, &|visits| visits == 1));
     let task = match (options.searches(), planner.is_whole()) {
         (false, _) => "evaluate",
         (true, false) => "extra-days",
@@ -192,11 +217,12 @@ fn summary(planner: &Planner, works: [&Work; 2], [old, new]: [[f64; 2]; 2]) -> S
         .then(|| format!("The errors of {} are those of {campaign}.", listed(learnt)));
     let of_keys = given.first().and_then(|name| ground.meters().iter().find(|it| it.meter == **name)).map(|first| {
         let (noise, jolts, names) = (first.settings.sd_ugal(), first.settings.jolts(), listed(&given));
+        let names = if names == Survey::UNNAMED_METER { "the meter".to_owned() } else { names };
         format!("The errors of {names} are assumed: a noise of {noise} µGal and jolts of {jolts} µGal/√h, unless `sd_ugal` and `jolts_ugal_per_sqrt_h` of a meter say otherwise.")
     });
-    let pace = roads.has_new_legs().then(|| {
+    let pace = roads.has_guessed_times().then(|| {
         format!(
-            " A new leg takes {:.2} h, and {:.3} h for each km in a straight line.",
+            " A leg that nobody timed takes {:.2} h, and {:.3} h for each km in a straight line.",
             roads.pace[0], roads.pace[1]
         )
     });
@@ -212,6 +238,8 @@ fn summary(planner: &Planner, works: [&Work; 2], [old, new]: [[f64; 2]; 2]) -> S
         .days(works[1].outings().len())
         .unchecked_before(unchecked[0])
         .unchecked(unchecked[1])
+        .stations_before(count(works[0], &|visits| visits > 0))
+        .stations(count(works[1], &|visits| visits > 0))
         .task(task)
         .campaign(ground.campaign())
         .errors(Vec::from_iter(of_past.into_iter().chain(of_keys)).join(" "))

@@ -1,5 +1,6 @@
 //! From the options to the days of a plan, or to the reason why there is none.
 
+use microgal_survey::units::MS_PER_DAY;
 use microgal_survey::{Clock, Error, Name, Result, Time, Warning, listed};
 use rayon::prelude::*;
 
@@ -11,6 +12,7 @@ use super::roads::{NEVER, Roads, seconds};
 use super::rough::{Given, Noise};
 use super::rules::{Day, Rules};
 use super::search::Search;
+use super::wall::Wall;
 use super::work::{Trip, Work};
 use super::{PlanOptions, Progress, cover};
 use crate::classical::median;
@@ -24,8 +26,9 @@ const FINALISTS: usize = 8;
 const FURTHER_DAYS: usize = 4;
 /// The crew rests for at least so many hours before the first day.
 const REST_H: f64 = 6.0;
-/// 2000-01-01 08:00, for a plan that nothing dates.
-const NO_DATE_MS: i64 = 946_713_600_000;
+/// 2000-01-01, for a plan that nothing dates.
+const NO_DATE_MS: i64 = 946_684_800_000;
+const MORNING_H: f64 = 8.0;
 
 pub(super) struct Planner<'a> {
     pub ground: &'a Ground,
@@ -35,6 +38,7 @@ pub(super) struct Planner<'a> {
     pub base: &'a Work,
     pub crew: &'a [usize],
     pub targets: &'a [usize],
+    pub wall: Wall<'a>,
     pub progress: Progress<'a>,
 }
 
@@ -94,7 +98,16 @@ impl Planner<'_> {
             let time = last.plus_hours(REST_H + median(waits));
             Time::new(time.ms() - time.ms().rem_euclid(600_000), time.clock())
         });
-        self.options.first_day.or(after).unwrap_or(Time::new(NO_DATE_MS, Clock::Utc))
+        // A date alone, like the lack of one, stands for the morning.
+        let on_the_wall = |time: Time| {
+            let is_date = time.clock() == Clock::Local && time.ms().rem_euclid(MS_PER_DAY) == 0;
+            self.wall.to_utc(if is_date { time.plus_hours(MORNING_H) } else { time })
+        };
+        self.options
+            .first_day
+            .map(on_the_wall)
+            .or(after)
+            .unwrap_or(on_the_wall(Time::new(NO_DATE_MS, Clock::Local)))
     }
 
     /// All the work that there is with these days.
@@ -166,6 +179,14 @@ impl Planner<'_> {
         if count > MOST_STATIONS {
             return Err(Error::new(format!(
                 "days are sought for at most {MOST_STATIONS} stations, and there are {count}; plan the network in parts"
+            )));
+        }
+        let last = self.base.trips.iter().flat_map(|trip| &trip.stops).map(|it| it.time).max();
+        if let Some(last) =
+            last.filter(|last| !self.is_whole() && self.first_day().ms() <= last.ms())
+        {
+            return Err(Error::new(format!(
+                "`first_day` must be a date after the last reading, at {last}"
             )));
         }
         let (rules, meters, nothing) = (self.rules()?, meter_errors(self.ground)?, Work::default());

@@ -31,6 +31,9 @@ pub(super) fn seconds(hours: f64) -> u32 {
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Kind {
     Driven,
+    /// Driven, but in a time that is not known.
+    Untimed,
+    Scheduled,
     Listed,
     New,
 }
@@ -127,11 +130,6 @@ impl Roads {
                 .or_default()
                 .extend((time <= ground.settings.run_gap_h).then_some(time));
         }
-        for (ends, time) in
-            given.trips.iter().flat_map(|trip| trip.legs()).filter(|([a, b], _)| a != b)
-        {
-            hours.entry(key(ends)).or_insert_with(|| vec![time]);
-        }
         let hours =
             Vec::from_iter(hours.into_iter().map(|(ends, all)| (ends, median(all.into_iter()))));
         let measured = hours
@@ -144,8 +142,17 @@ impl Roads {
             let guess = || self.usual_s(ends).unwrap_or(seconds(usual_h.max(self.pace[0])));
             self.legs.insert(
                 ends,
-                (if time.is_finite() { seconds(time) } else { guess() }, Kind::Driven),
+                if time.is_finite() {
+                    (seconds(time), Kind::Driven)
+                } else {
+                    (guess(), Kind::Untimed)
+                },
             );
+        }
+        for (ends, time) in
+            given.trips.iter().flat_map(|trip| trip.legs()).filter(|([a, b], _)| a != b)
+        {
+            self.legs.entry(key(ends)).or_insert((seconds(time), Kind::Scheduled));
         }
     }
 
@@ -194,8 +201,8 @@ impl Roads {
         self.legs.get(&key(ends)).map(|it| it.1)
     }
 
-    pub(super) fn has_new_legs(&self) -> bool {
-        self.legs.values().any(|it| it.1 == Kind::New)
+    pub(super) fn has_guessed_times(&self) -> bool {
+        self.legs.values().any(|it| matches!(it.1, Kind::New | Kind::Untimed))
     }
 
     /// The hours of a station's shortest leg, even if that is too long for a day.

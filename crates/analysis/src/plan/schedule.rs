@@ -3,13 +3,13 @@
 use std::collections::BTreeMap;
 
 use microgal_survey::settings::Drift;
-use microgal_survey::{Name, Reading, Survey, Time};
+use microgal_survey::{Clock, Name, Reading, Result, Survey, Time};
 
 use super::ground::Ground;
 use super::work::Work;
 
 /// Rows that name no meter are of every meter of `crew`.
-pub(super) fn work(survey: &Survey, crew: &[usize], ground: &mut Ground) -> Work {
+pub(super) fn work(survey: &Survey, crew: &[usize], ground: &mut Ground) -> Result<Work> {
     let mut runs = BTreeMap::<(usize, Option<&Name>), Vec<&Reading>>::new();
     for row in survey.schedule.iter().filter(|row| !row.disabled) {
         let meters = match &*survey.meters[row.meter] {
@@ -29,7 +29,26 @@ pub(super) fn work(survey: &Survey, crew: &[usize], ground: &mut Ground) -> Work
             && (a.occupation.is_some() || is_soon)
     };
     for ((meter, label), mut rows) in runs {
+        let flaw =
+            |row: &Reading, message: &str| Err(row.origin.flaw(&survey.files, message).into());
+        if let Some([_, later]) = rows
+            .array_windows()
+            .find(|[a, b]| b.time < a.time && b.time.clock() == Clock::TimeOfDay)
+        {
+            return flaw(
+                later,
+                "this time has no date and steps back; give dates, or a `run` for each day",
+            );
+        }
         rows.sort_by_key(|row| row.time);
+        if let Some([_, later]) =
+            rows.array_windows().find(|[a, b]| a.time == b.time && a.station != b.station)
+        {
+            return flaw(
+                later,
+                "a meter is at two stations at this time; mend it, or give each row its `meter`",
+            );
+        }
         let parts = rows
             .chunk_by(|a, b| label.is_some() || b.time.hours_since(a.time) <= settings.run_gap_h);
         for (number, rows) in (1..).zip(parts) {
@@ -46,5 +65,5 @@ pub(super) fn work(survey: &Survey, crew: &[usize], ground: &mut Ground) -> Work
             ));
         }
     }
-    work
+    Ok(work)
 }

@@ -6,10 +6,11 @@ use microgal_survey::{Id, listed};
 
 use super::ground::Ground;
 use super::roads::{Kind, Roads};
+use super::wall::Wall;
 use super::work::Work;
 
 /// The schedule, the days and the legs of some work.
-pub(super) fn days(ground: &Ground, roads: &Roads, work: &Work, tables: &mut Plan) {
+pub(super) fn days(ground: &Ground, roads: &Roads, work: &Work, clock: &Wall, tables: &mut Plan) {
     let mut trips = Vec::from_iter(&work.trips);
     trips.sort_by_key(|trip| (trip.stops[0].time, trip.meter));
     for trip in trips {
@@ -27,8 +28,12 @@ pub(super) fn days(ground: &Ground, roads: &Roads, work: &Work, tables: &mut Pla
         let transfer = evening
             .replace(to)
             .map(|last| if last == from { Some(0.0) } else { roads.km([last, from]) });
-        let row =
-            Day::default().day(day).run(&lead.name).start(lead.stops[0].time).stops(route.len());
+        let row = Day::default()
+            .day(day)
+            .run(&lead.name)
+            .start(lead.stops[0].time)
+            .stops(route.len())
+            .utc_offset_h(clock.ahead_h(lead.stops[0].time));
         let meters = listed(outing.meters.iter().map(|at| &ground.meters()[*at].meter));
         let km: Option<f64> = lead.legs().map(|(ends, _)| roads.km(ends)).sum();
         let row = row.from(ground.name(from)).to(ground.name(to)).meters(meters).distance_km(km);
@@ -41,7 +46,8 @@ pub(super) fn days(ground: &Ground, roads: &Roads, work: &Work, tables: &mut Pla
             let source = match roads.kind(ends) {
                 Some(Kind::Listed) => "listed",
                 Some(Kind::New) => "new",
-                Some(Kind::Driven) | None => "driven",
+                Some(Kind::Scheduled) | None => "scheduled",
+                Some(Kind::Driven | Kind::Untimed) => "driven",
             };
             let row = Leg::default().day(day).from(ground.name(ends[0])).to(ground.name(ends[1]));
             tables.legs.push(

@@ -49,9 +49,15 @@ impl Trip {
         route
     }
 
-    /// Its hours, without any pause of over `rest_h`, which is a night.
+    /// Its hours, without any pause of over `rest_h`, which is a night, or any long record at one station.
     pub(super) fn hours(&self, rest_h: f64) -> f64 {
-        self.legs().map(|(_, hours)| hours).filter(|hours| *hours <= rest_h).sum()
+        const LONGEST_STAY_H: f64 = 1.0;
+        let (mut stayed, mut sum) = (0.0, 0.0);
+        for ([from, to], hours) in self.legs().filter(|(_, hours)| *hours <= rest_h) {
+            stayed = if from == to { stayed + hours } else { 0.0 };
+            sum += if stayed <= LONGEST_STAY_H { hours } else { 0.0 };
+        }
+        sum
     }
 }
 

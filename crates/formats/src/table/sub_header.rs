@@ -29,19 +29,23 @@ fn ordinal(cell: &str) -> Option<usize> {
 
 /// Whether the row below a header with these `columns` belongs to it.
 pub(super) fn is_one(cells: &[impl AsRef<str>], columns: &Columns, separator: Option<u8>) -> bool {
-    let mut cells = cells.iter().map(AsRef::as_ref);
+    let cells = cells.iter().map(AsRef::as_ref);
     let station =
         [Field::Station, Field::Place, Field::From].iter().find_map(|it| columns.get(*it));
     let is_nameless = station.is_some_and(|it| cells.clone().nth(it.index).is_some_and(is_note));
-    // Only the place in a series is a number there, and a time never is.
-    let is_word = |cell: &str| {
-        ordinal(cell).is_some() || Number::parse(cell).is_none() && !cell.contains(':')
+    // Only the place in a series of readings is a number there, and a time never is.
+    let is_word = |at: usize, cell: &str| {
+        let may_repeat = columns
+            .field_at(at)
+            .is_none_or(|it| [Field::Reading, Field::Gravity, Field::Time].contains(&it));
+        may_repeat && ordinal(cell).is_some()
+            || Number::parse(cell).is_none() && !cell.contains(':')
     };
     cells.len() > 1
         && (cells.clone().all(is_note)
             || separator.is_some()
                 && is_nameless
-                && cells.all(|cell| is_note(cell) || is_word(cell)))
+                && cells.enumerate().all(|(at, cell)| is_note(cell) || is_word(at, cell)))
 }
 
 /// Gives each of the `names` its part of the row below.

@@ -2,14 +2,12 @@
 
 use foldhash::HashMap;
 use microgal_results::plan::{CurvePoint, Leg, Plan, Station};
-use microgal_survey::Maybe;
+use microgal_survey::{Maybe, Time};
 
 use super::sheet::Sheet;
 use super::{Block, Body, Figure, layout};
 use crate::plot::palette::{BLUE, GREY, INK, VERMILION, WHITE};
-use crate::plot::{
-    Axis, Labels, Lines, Marker, Pen, Plot, Point, Points, Ramp, Shape, Size, Xy, xy,
-};
+use crate::plot::{Axis, Labels, Lines, Marker, Pen, Plot, Point, Points, Ramp, Shape, Xy, xy};
 use crate::view::grid::Grid;
 use crate::view::grouped;
 use crate::view::places::Places;
@@ -44,11 +42,11 @@ pub(super) fn show(tables: &Plan, body: &mut Body<'_>) {
     }
     body.section("Day sheets");
     let shown = &days[..days.len().min(MOST_SHEETS)];
-    let caption = "Each day's route. A square marks its start, and a dashed leg is new.";
-    body.figure(Figure::each(shown, Size::Half, caption, |(day, legs)| map.day(*day, legs)));
-    shown
-        .iter()
-        .for_each(|(day, legs)| body.add(sheet(tables, &map, *day, legs).map(Block::Sheet)));
+    for (day, legs) in shown {
+        let caption = "A square marks the start, and a dashed leg is new.";
+        body.figure(Figure::single(map.day(*day, legs), caption));
+        body.add(sheet(tables, &map, *day, legs).map(Block::Sheet));
+    }
     if shown.len() < days.len() {
         body.add(Some(Block::Text(format!(
             "schedule.csv has all {}.",
@@ -60,6 +58,8 @@ pub(super) fn show(tables: &Plan, body: &mut Body<'_>) {
 /// The stops of a day, with room to write the readings in.
 fn sheet(tables: &Plan, map: &Map, number: usize, legs: &[&Leg]) -> Option<Sheet> {
     let day = tables.days.iter().find(|it| it.day == number)?;
+    let local = |time: Time| time.plus_hours(day.utc_offset_h.or(0.0));
+    let ahead = day.utc_offset_h.get().filter(|it| *it != 0.0).map(|it| format!("UTC{it:+}"));
     let stops = legs.iter().map(|leg| (leg.arrival, &leg.to, Some(*leg)));
     let rows =
         [(day.start, &day.from, None)].into_iter().chain(stops).map(|(time, station, leg)| {
@@ -68,7 +68,7 @@ fn sheet(tables: &Plan, map: &Map, number: usize, legs: &[&Leg]) -> Option<Sheet
             let km = leg.and_then(|it| it.distance_km.get()).map(|km| format!("{km:.1} km"));
             let new = leg.filter(|it| &*it.source == "new").map(|_| "new".to_owned());
             [
-                moment(time).chars().skip(11).take(5).collect(),
+                moment(local(time)).chars().skip(11).take(5).collect(),
                 station.to_string(),
                 site.and_then(|it| it.name.as_deref()).unwrap_or_default().to_owned(),
                 place.map(|(lat, lon)| format!("{lat:.4}, {lon:.4}")).unwrap_or_default(),
@@ -85,8 +85,8 @@ fn sheet(tables: &Plan, map: &Map, number: usize, legs: &[&Leg]) -> Option<Sheet
         "{} h with {}, from {} ({}).",
         rounded(day.hours, 1),
         day.meters,
-        moment(day.start),
-        zone(day.start.clock())
+        moment(local(day.start)),
+        ahead.as_deref().unwrap_or(zone(day.start.clock()))
     );
     Some(Sheet::new(format!("Day {number}: {} to {}", day.from, day.to), note, grid))
 }

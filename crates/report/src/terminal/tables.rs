@@ -168,7 +168,7 @@ fn plan(tables: &Plan, screen: &mut Screen) {
         );
     }
     screen.table(
-        "Precision against days",
+        "The sds of the targets against the days",
         &tables.curve,
         "days hours rms_sd_ugal max_sd_ugal planned",
         FEW + 1,

@@ -26,17 +26,19 @@ pub(super) fn verdict(tables: &Plan) -> Verdict {
         }
         false => (counted(it.days, "day"), it.hours.or(0.0)),
     };
-    let (rms, largest) = (
-        against(it.rms_sd_ugal, it.rms_sd_before_ugal),
-        against(it.max_sd_ugal, it.max_sd_before_ugal),
-    );
+    // Figures of different stations do not compare.
+    let earlier = |sd: Maybe| if it.stations == it.stations_before { sd } else { Maybe::NONE };
+    let rms = against(it.rms_sd_ugal, earlier(it.rms_sd_before_ugal));
+    let largest = against(it.max_sd_ugal, earlier(it.max_sd_before_ugal));
     let headline = format!(
         "With {days} of {hours:.1} h in all, the RMS sd is {rms} and the largest {largest}."
     );
     let mut verdict = Verdict::new("Plan of a survey", headline);
     if it.days_before > 0 && (it.days_before, it.hours_before) != (it.days, it.hours) {
         verdict.basis.push(format!(
-            "Before, there were {} of {} h in all.",
+            "That is for {}, against {} in {} of {} h before.",
+            counted(it.stations, "station"),
+            it.stations_before,
             counted(it.days_before, "day"),
             rounded(it.hours_before, 1)
         ));
@@ -54,7 +56,7 @@ pub(super) fn verdict(tables: &Plan) -> Verdict {
         count => (
             Tone::Note,
             format!(
-                "A single visit, in which no blunder can show, is all for {}{before}.",
+                "No blunder can show at {} with a single visit{before}.",
                 counted(count, "station")
             ),
         ),
@@ -67,8 +69,8 @@ pub(super) fn verdict(tables: &Plan) -> Verdict {
     {
         let before = tables.curve.first().filter(|_| is_added).unwrap_or(point);
         let (rms, largest) = (
-            against(point.rms_sd_ugal, before.rms_sd_ugal),
-            against(point.max_sd_ugal, before.max_sd_ugal),
+            against(point.rms_sd_ugal, earlier(before.rms_sd_ugal)),
+            against(point.max_sd_ugal, earlier(before.max_sd_ugal)),
         );
         verdict.tests.push((
             Tone::Note,
