@@ -254,7 +254,7 @@ impl Prepared {
             survey.warnings.extend(crate::campaigns::merged(&survey, settings));
         }
         survey.warnings.extend(obeyed::idle_on_files(command, &survey, settings));
-        let inputs = survey.files.clone();
+        let (inputs, overlays) = (survey.files.clone(), std::mem::take(&mut survey.overlays));
         let choices = ways_out(&survey);
         let only_ties = survey.readings.is_empty() && !survey.ties.is_empty();
         progress("computing");
@@ -278,7 +278,8 @@ impl Prepared {
             obeyed::warnings(command, project, &self.options, only_ties, &document.warnings);
         document.warnings.splice(..0, unused);
         document.settings = project.record(command);
-        document.inputs = inputs;
+        (document.inputs, document.overlays) = (inputs, overlays);
+        project.report.check(&document.tables)?;
         Ok(Outcome::new(document, self.places.paths()).keeping(kept))
     }
 }

@@ -4,6 +4,7 @@ use std::sync::LazyLock;
 
 use microgal_analysis::{CheckOptions, GradientOptions, PlanOptions, RunsOptions, TideOptions};
 use microgal_formats::Source;
+use microgal_results::report::ReportOptions;
 use microgal_survey::{Settings, Zone};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -44,6 +45,8 @@ pub(crate) struct Project {
     pub(crate) tides: TideOptions,
     /// The options of `plan`.
     pub(crate) plan: PlanOptions,
+    /// The options of the report.
+    pub(crate) report: ReportOptions,
 }
 
 /// One entry, or a list of them.
@@ -126,7 +129,7 @@ impl Project {
 
     /// The keys that `command` takes without their section.
     pub(crate) fn keys(command: Command) -> Keys<'static> {
-        let sections = command.section().into_iter().chain(["", "reduce", "model"]);
+        let sections = command.section().into_iter().chain(["", "reduce", "model", "report"]);
         Keys { root: &TYPE, sections: sections.collect() }
     }
 
@@ -148,6 +151,9 @@ impl Project {
             }
         };
         record.extend(command.section().map(|section| (section.to_owned(), own)));
+        if self.report != ReportOptions::default() {
+            record.insert("report".to_owned(), json!(self.report));
+        }
         let lists = [
             ("readings", &self.readings),
             ("ties", &self.ties),

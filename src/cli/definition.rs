@@ -184,6 +184,7 @@ fn project_flags(command: Command, obeyed: impl Fn(&str, &str) -> bool) -> Vec<A
             "" => "Input",
             "reduce" => "Reductions",
             "model" => "Model",
+            "report" => "Report",
             _ => "This command",
         };
         for flag in flags::of_key(key) {

@@ -13,7 +13,8 @@ use crate::keys::{Key, ValueType};
 /// Starts the identifier of every flag that stands for a key.
 const KEY: &str = "key ";
 
-const FILE_KEYS: [&str; 9] = [
+const FILE_KEYS: [&str; 10] = [
+    "overlay",
     "schedule",
     "legs",
     "readings",

@@ -119,6 +119,7 @@ fn enter(
         | Role::TidePoints
         | Role::Chamber
         | Role::Outline
+        | Role::Overlay
         | Role::Schedule
         | Role::Legs => return false,
     };

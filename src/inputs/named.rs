@@ -33,6 +33,14 @@ pub(super) fn open_all(
         opener.single(&["plan", "schedule"], &mut project.plan.schedule, Role::Schedule);
         opener.single(&["plan", "legs"], &mut project.plan.legs, Role::Legs);
     }
+    if matches!(command, Command::Adjust | Command::Plan) {
+        for (index, typed) in mem::take(&mut project.report.overlay).iter().enumerate() {
+            let sources =
+                opener.open(&["report", "overlay", &index.to_string()], typed, Role::Overlay);
+            project.report.overlay.extend(sources.iter().map(|source| source.name.clone()));
+            opener.library.sources.extend(sources);
+        }
+    }
 
     let settings = &mut project.settings;
     let reduce = &mut settings.reduce;

@@ -47,6 +47,9 @@ pub(crate) fn unknown_key(name: &str, table: &ValueType, root: &ValueType) -> St
     });
     let near = nearest(name, here());
     match (elsewhere, similar(name, here())) {
+        (Some((key, home)), Some(_)) if exact.is_some() => {
+            format!("unknown key here; `{key}` belongs {home}, or did you mean `{near}`?")
+        }
         (Some((key, home)), Some(_)) => {
             format!("unknown key; did you mean `{near}`, or `{key}`, which belongs {home}?")
         }

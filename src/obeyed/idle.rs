@@ -96,11 +96,12 @@ pub(super) fn unmet_condition(
 
 /// Whether a key is one that a ties table has no use for. Its rows have no times, and can show only
 /// a meter's mean rate of drift.
-pub(super) fn needs_readings(project: &Project, setting: Setting<'_>) -> bool {
+pub(super) fn needs_readings(command: Command, project: &Project, setting: Setting<'_>) -> bool {
     match (setting.section, setting.key) {
         ("model", "drift") => {
             matches!(project.settings.model.drift, Drift::Quadratic | Drift::Cubic)
         }
+        ("model", "robust") => command == Command::Gradient,
         ("model", "errors" | "drift_per") | ("", "run_gap_h") => true,
         ("model", key) => OF_SMOOTH_DRIFT.contains(&key),
         ("reduce", "tide") => project.settings.reduce.tide != TideModel::None,

@@ -45,6 +45,8 @@ enum Topic {
     Datum,
     /// What is asked of an adjustment about its changes and differences.
     Changes,
+    /// What maps show.
+    Maps,
     /// The options of `plan`.
     Days,
     /// What the ledger alone uses.
@@ -100,6 +102,9 @@ fn topic(section: &str, key: &str) -> Option<Topic> {
         ("check", _) => Topic::Limits,
         ("tides", _) => Topic::Span,
         ("plan", _) => Topic::Days,
+        ("report", "title" | "author") => Topic::Files,
+        ("report", "overlay" | "extent") => Topic::Maps,
+        ("report", "contour_ugal" | "stations") => Topic::Changes,
         _ => return None,
     })
 }
@@ -111,8 +116,8 @@ fn topics(command: Command) -> Vec<Topic> {
     let in_the_field = |own: &[Topic]| [&reduced, &[SensorHeight, Pressure][..], own].concat();
     let adjusted = [Ties, Noise, ScaleErrors, Model, Stations, Parameters, Datum];
     match command {
-        Command::Adjust => in_the_field(&[&adjusted[..], &[Changes]].concat()),
-        Command::Plan => in_the_field(&[&adjusted[..], &[Days]].concat()),
+        Command::Adjust => in_the_field(&[&adjusted[..], &[Changes, Maps]].concat()),
+        Command::Plan => in_the_field(&[&adjusted[..], &[Days, Maps]].concat()),
         Command::Read => vec![Files, Readings, SensorHeight],
         Command::Runs => in_the_field(&[Noise, ScaleErrors, Ledger]),
         Command::Gradient => in_the_field(&[Ties, Noise, ScaleErrors, Model, Parameters, Levels]),
@@ -170,7 +175,7 @@ pub(crate) fn warnings(
     for option in options {
         let paths = option.paths();
         for setting in paths.iter().filter_map(|path| Setting::at(path)) {
-            let unmet = match only_ties && idle::needs_readings(project, setting) {
+            let unmet = match only_ties && idle::needs_readings(command, project, setting) {
                 true => Some("there are readings, and not only ties"),
                 false => idle::unmet_condition(command, project, setting, found),
             };

@@ -157,3 +157,36 @@ fn a_period_a_date_or_a_drift_that_makes_no_sense_is_refused() {
         surveyed(&readings, keys).run("adjust project.toml").refused(&[cause]);
     }
 }
+
+#[test]
+fn the_printed_lines_lose_neither_a_held_screw_nor_a_scale_by_date() {
+    let readings = line("G", "2020-01-01", |g, _| with_errors(3000.0 + g))
+        + &line("R", "2020-01-01", |g, _| g);
+    let keys = "model.drift = 'linear'\n[meter.R]\nscale = 1\n[meter.G]\nestimate = ['scale', 'periodic']\n\
+                periods = [25]\nscale_by_date = { 2010 = 1.0, 2030 = 1.0001 }\n\
+                screw = [{ period = 11, amplitude_ugal = 60, phase_deg = 200 }]";
+    let text = surveyed(&readings, keys).run("adjust project.toml").success().stdout;
+    assert!(
+        text.contains("{ period = 11.0, amplitude_ugal = 60.000")
+            && text.contains("{ period = 25.0"),
+        "{text}"
+    );
+    assert!(text.contains("# For scale_by_date") && !text.contains("\nscale = "), "{text}");
+}
+
+#[test]
+fn under_an_epoch_control_may_be_dated_by_its_year_and_two_rates_are_doubted() {
+    let sandbox = Sandbox::new();
+    sandbox.write(
+        "r.csv",
+        format!("meter,station,time,reading\n{}", line("G", "2000-01-01", |g, _| g)),
+    );
+    sandbox.write("s.csv", "station,rate_ugal_per_year\nS0,-1\n");
+    sandbox.write("other.csv", "station,rate_ugal_per_year\nS0,-2\n");
+    let call = "adjust r.csv s.csv c.csv --epoch 2000 --tide none";
+    sandbox.write("c.csv", "station,g_mgal,sd_ugal,date\nS0,-0.015,2,2015.0\n");
+    expect_the_line(&sandbox.json(call));
+    sandbox.run(&format!("{call} other.csv --fail-on station-conflict")).status(1);
+    sandbox.write("c.csv", "station,g_mgal,sd_ugal,date\nS0,-0.015,2,spring\n");
+    sandbox.run(call).refused(&["c.csv:2"]);
+}

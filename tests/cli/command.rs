@@ -14,7 +14,7 @@ pub(crate) fn names() -> Vec<String> {
 
 #[test]
 fn each_help_ends_with_an_example_whose_options_exist() {
-    assert_eq!(names().len(), 14);
+    assert_eq!(names().len(), 15);
     for name in names() {
         let sandbox = Sandbox::new();
         let help = sandbox.run(&format!("{name} --help")).success().stdout;

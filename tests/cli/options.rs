@@ -58,7 +58,9 @@ fn harmless(flag: &str) -> &'static str {
         "--time-zone" | "--clock-zone" => "+00:00",
         "--time-format" => "hours",
         "--station-from" => "station",
-        "--base" => "A",
+        "--base" | "--title" | "--author" => "A",
+        "--overlay" | "--extent" => "none",
+        "--contour-ugal" => "5",
         "--date-order" => "dmy",
         "--decimal" => "point",
         "--encoding" => "utf-8",
@@ -156,7 +158,10 @@ fn an_option_is_named_once_and_as_it_was_given() {
 #[test]
 fn an_option_that_another_setting_makes_idle_says_what_makes_it_act() {
     let sandbox = sandbox();
-    let (tide, line) = (format!("tide {}", COMMANDS[7][1]), "{dg_mgal=60,dp_hpa=20}");
+    let (tide, line) = (
+        format!("tide {}", COMMANDS.iter().find(|it| it[0] == "tide").unwrap()[1]),
+        "{dg_mgal=60,dp_hpa=20}",
+    );
     let line = format!("--set meter.M1.calibration_line={line}");
     for [command, option, condition, remedy] in [
         ["adjust small", "--errors ties", "none, linear", "--drift none"],

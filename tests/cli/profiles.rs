@@ -203,3 +203,28 @@ fn a_body_or_a_degree_that_makes_no_sense_is_named() {
         Sandbox::with_fixture("cases/gradient").json("gradient readings.csv --degree 2");
     assert!(warning_codes(&two_levels).contains(&"gradient-degree"));
 }
+
+#[test]
+fn the_station_lists_error_covers_what_its_parabola_misses() {
+    let result = measured(0.0, DRUM).json("gradient project.toml --degree 3");
+    assert!(warning_codes(&result).contains(&"gradient-list"));
+    let listed = |column| number(&result["stations"][0], column);
+    for z in LEVELS_M {
+        let parabola =
+            100.0 * listed("gradient_ugal_per_cm") * z + listed("curvature_ugal_per_m2") * z * z;
+        assert!(
+            (parabola - ugal(z) + ugal(0.0)).abs()
+                < 1.3 * 100.0 * z * listed("gradient_sd_ugal_per_cm")
+        );
+    }
+}
+
+#[test]
+fn given_variances_are_not_scaled_and_a_body_above_the_mark_is_doubted() {
+    let sds = |size| {
+        coefficients(&measured(size, DRUM).json("gradient project.toml --variance given"), "sd")
+    };
+    assert_abs_diff_eq!(sds(0.0)[..], sds(9.0)[..], epsilon = 1e-9);
+    let result = measured(0.0, &DRUM.replace("[0, 1]", "[-1, 0]")).json("gradient project.toml");
+    assert!(warning_codes(&result).contains(&"gradient-body"));
+}

@@ -19,8 +19,9 @@ pub(crate) struct Fixed {
 }
 
 /// Formats that show before any table's header is looked for; first those with a banner.
-const DISTINCT: [&Fixed; 13] = [
+const DISTINCT: [&Fixed; 14] = [
     &list::geojson::FORMAT,
+    &list::geojson::OVERLAY,
     &list::tsf::FORMAT,
     &list::absolute_report::FORMAT,
     &list::blq::FORMAT,

@@ -3,7 +3,8 @@
 use foldhash::HashMap;
 use microgal_survey::settings::Exclude;
 use microgal_survey::{
-    Diagnostic, Error, FileId, Id, Result, Settings, SourceFile, Survey, Warning, listed, record,
+    Diagnostic, Error, FileId, Id, Result, Settings, SourceFile, Survey, Warning, listed_in_full,
+    record,
 };
 
 use crate::format::{Format, Mismatch};
@@ -317,6 +318,7 @@ fn records(survey: &Survey) -> usize {
         + survey.tide_points.len()
         + survey.heights.len()
         + survey.outlines.len()
+        + survey.overlays.len()
         + survey.schedule.len()
         + survey.legs.len()
 }
@@ -328,7 +330,7 @@ fn similar_meters(survey: &Survey) -> Option<Warning> {
         let other = *first.entry(table::squash(name)).or_insert(name);
         (other != name).then(|| format!("\"{other}\" / \"{name}\""))
     };
-    let pairs = listed(survey.meters.all().iter().map(|name| &**name).filter_map(pair));
+    let pairs = listed_in_full(survey.meters.all().iter().map(|name| &**name).filter_map(pair));
     let message =
         format!("these names count as different meters: {pairs}; spell them alike if they are one");
     (!pairs.is_empty()).then(|| Warning::new("similar-meters", message))

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use microgal_survey::settings::{Exclude, StationFrom};
 use microgal_survey::{
     CampaignId, ColumnUse, Diagnostic, Error, FileId, Id, Label, Level, MeterId, Name, Names,
-    Origin, Settings, StationId, Survey, Warning, listed, record,
+    Origin, Settings, StationId, Survey, Warning, listed_in_full, record,
 };
 
 use crate::repairs::{Key, Repairs};
@@ -275,7 +275,7 @@ impl<'a> Intake<'a> {
     pub(crate) fn finish(mut self) -> Error {
         for ((code, message), lines) in std::mem::take(&mut self.notes) {
             let noun = if lines.len() == 1 { "line" } else { "lines" };
-            self.warn(code, &format!("{noun} {}: {message}", listed(lines)));
+            self.warn(code, &format!("{noun} {}: {message}", listed_in_full(lines)));
         }
         self.flaws
     }

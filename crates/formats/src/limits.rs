@@ -20,9 +20,11 @@ pub(crate) const HEADER_BYTES: usize = 16 << 10;
 pub(crate) const TABLES: usize = 500;
 /// The cells, filled or not, that the sheets of an xls or ods workbook span.
 pub(crate) const CELLS: usize = 10_000_000;
-/// The corners of an area's polygons, and the size of their file.
+/// The corners of an area's polygons, and the size of any GeoJSON file.
 pub(crate) const CORNERS: usize = 20_000;
-pub(crate) const OUTLINE_BYTES: usize = 16 * MIB;
+pub(crate) const GEOJSON_BYTES: usize = 16 * MIB;
+/// The corners of all overlays together.
+pub(crate) const OVERLAY_CORNERS: usize = 200_000;
 /// The flaws after which a file is read no further.
 pub(crate) const FAULTS: usize = 10;
 

@@ -1,6 +1,6 @@
 //! The files and sheets that are passed over, and the few lines that say so.
 
-use microgal_survey::{Diagnostic, Level, Warning, listed};
+use microgal_survey::{Diagnostic, Level, Warning, listed_in_full};
 
 use crate::Role;
 use crate::format::Mismatch;
@@ -46,7 +46,8 @@ impl Passed {
         near.sort_by_key(|(_, miss)| &miss.flaw.message);
         let mut warnings = Vec::new();
         for alike in near.chunk_by(|a, b| a.1.flaw.message == b.1.flaw.message) {
-            let files = listed(alike.iter().filter_map(|(_, miss)| miss.flaw.file.as_deref()));
+            let files =
+                listed_in_full(alike.iter().filter_map(|(_, miss)| miss.flaw.file.as_deref()));
             let (_, miss) = alike[0];
             let warning =
                 Warning::new("skipped-file", format!("passed over {files}: {}", miss.flaw.message));
@@ -56,8 +57,8 @@ impl Passed {
                 warning
             });
         }
-        let far = listed(far.iter().map(|(name, _)| name));
-        let results = listed(&self.results);
+        let far = listed_in_full(far.iter().map(|(name, _)| name));
+        let results = listed_in_full(&self.results);
         let parts = [
             (far, "as in no known format, or not of the kind that is wanted"),
             (results, "as results; a file that is named by itself, or under `control`, is read"),

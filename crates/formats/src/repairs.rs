@@ -6,7 +6,9 @@ use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use microgal_survey::settings::{Span, StationFrom};
-use microgal_survey::{Clock, Error, Level, Result, Settings, Survey, Time, Warning, listed};
+use microgal_survey::{
+    Clock, Error, Level, Result, Settings, Survey, Time, Warning, listed_in_full,
+};
 
 use crate::table::{Choice, squash};
 
@@ -46,7 +48,7 @@ impl Pick {
             Self::Sheet => "sheet",
             Self::Survey => "survey",
         };
-        Some(match listed(named.map(|name| format!("{name:?}"))).as_str() {
+        Some(match listed_in_full(named.map(|name| format!("{name:?}"))).as_str() {
             "" => format!("`{key}` names {absent:?}, but no file has a named {key}"),
             names => format!("`{key}` names {absent:?}, but there is only {names}"),
         })
@@ -130,8 +132,10 @@ impl<'a> Repairs<'a> {
         }
         let idle =
             |name: &str, used: &AtomicBool| (!used.load(Relaxed)).then(|| format!("{name:?}"));
-        let stations = listed(self.renames.iter().filter_map(|(old, (_, used))| idle(old, used)));
-        let headers = listed(self.headers.iter().filter_map(|(header, used)| idle(header, used)));
+        let stations =
+            listed_in_full(self.renames.iter().filter_map(|(old, (_, used))| idle(old, used)));
+        let headers =
+            listed_in_full(self.headers.iter().filter_map(|(header, used)| idle(header, used)));
         let warning = |code, what, names: String| {
             (!names.is_empty())
                 .then(|| Warning::new(code, format!("{what} that no file has: {names}")))

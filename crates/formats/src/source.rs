@@ -45,6 +45,8 @@ pub enum Role {
     Schedule,
     /// Legs between stations, with the time that each takes.
     Legs,
+    /// Points, lines and polygons to draw on maps.
+    Overlay,
 }
 
 impl Role {
@@ -64,6 +66,7 @@ impl Role {
             Self::Chamber => "chamber readings",
             Self::Heights => "heights",
             Self::Outline => "polygons in GeoJSON",
+            Self::Overlay => "an overlay in GeoJSON",
             Self::Schedule => "a schedule",
             Self::Legs => "legs",
         }
@@ -82,6 +85,7 @@ impl Role {
             Self::TideSeries => "reduce.tide_file",
             Self::Heights => "heights",
             Self::Outline => "areas",
+            Self::Overlay => "overlay",
             Self::Any | Self::TidePoints | Self::Chamber | Self::Schedule | Self::Legs => "",
         };
         let remedy = if key.is_empty() { String::new() } else { format!(", which `{key}` takes") };

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use microgal_survey::units::{NORMAL_GRADIENT_UGAL_PER_CM, UGAL_PER_MGAL};
 use microgal_survey::{
     CampaignId, Clock, Control, ControlValue, Id, Network, Result, StationId, Time, Warning,
-    listed, record,
+    listed_in_full, record,
 };
 
 use crate::Job;
@@ -97,21 +97,25 @@ pub(crate) fn reduce(job: Job, network: &mut Network) -> Result<()> {
     unvisited.sort_by(|a, b| natural_order(a, b));
     unvisited.dedup();
     let accounts = [
-        ("unused-control", "no reading or tie visits these control stations", listed(unvisited)),
+        (
+            "unused-control",
+            "no reading or tie visits these control stations",
+            listed_in_full(unvisited),
+        ),
         (
             "control-campaign",
             "control values of no surveyed campaign are left out",
-            listed(unplaced),
+            listed_in_full(unplaced),
         ),
         (
             "control-date",
             "control values are used over 60 days from when they were measured",
-            listed(distant),
+            listed_in_full(distant),
         ),
         (
             "undated-campaigns",
             "the campaigns have no dates, so these dated control values hold in all of them",
-            listed(undated),
+            listed_in_full(undated),
         ),
     ];
     for (code, what, which) in accounts.into_iter().filter(|account| !account.2.is_empty()) {

@@ -1,7 +1,7 @@
 //! The drifts that the project gives to single meters and runs.
 
 use microgal_survey::settings::{Drift, RunDrift};
-use microgal_survey::{Error, Network, Result, Run, Settings, Warning, listed};
+use microgal_survey::{Error, Network, Result, Run, Settings, Warning, listed_in_full};
 
 use crate::names::alike;
 use crate::select::in_zone;
@@ -33,9 +33,10 @@ pub(crate) fn place(settings: &Settings, network: &mut Network) -> Result<()> {
         own.into_iter().for_each(|at| network.runs[at].drift = Some(entry.drift));
     }
     if !idle.is_empty() {
-        network
-            .warnings
-            .push(Warning::new("unused-key", format!("no run matches `drifts` {}", listed(idle))));
+        network.warnings.push(Warning::new(
+            "unused-key",
+            format!("no run matches `drifts` {}", listed_in_full(idle)),
+        ));
     }
     if settings.drift() == Drift::Smooth {
         return Ok(());
@@ -44,7 +45,7 @@ pub(crate) fn place(settings: &Settings, network: &mut Network) -> Result<()> {
         let runs = network.runs.iter().filter(|run| {
             run.drift.or(network.instrument(run.instrument).settings.drift) == wanted
         });
-        listed(std::collections::BTreeSet::from_iter(
+        listed_in_full(std::collections::BTreeSet::from_iter(
             runs.map(|run| &network.instrument(run.instrument).meter),
         ))
     };

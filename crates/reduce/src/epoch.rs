@@ -1,6 +1,8 @@
 //! The reduction of gravity to one date, by the stations' known rates.
 
-use microgal_survey::{Clock, Error, Network, Result, Settings, Station, Time, Warning, listed};
+use microgal_survey::{
+    Clock, Error, Network, Result, Settings, Station, Time, Warning, listed_in_full,
+};
 
 /// The date that the project reduces to, if any.
 #[derive(Clone, Copy)]
@@ -25,7 +27,7 @@ impl Epoch {
             return Ok(0.0);
         };
         let undated = || {
-            "this has no date, so it cannot be reduced to the `epoch`; give it one, or its campaign's under `campaigns`".to_owned()
+            "this has no date, so it cannot be reduced to the `epoch`; give a reading its date, and a tie a campaign with dates under `campaigns`".to_owned()
         };
         Ok(rate
             * epoch
@@ -36,7 +38,7 @@ impl Epoch {
     pub(crate) fn warning(self, network: &Network) -> Option<Warning> {
         let lacking =
             network.stations.iter().filter(|it| self.is_set() && !it.rate_ugal_per_year.is_some());
-        let names = listed(lacking.map(|it| &it.name));
+        let names = listed_in_full(lacking.map(|it| &it.name));
         let message = format!(
             "there is no `rate_ugal_per_year` for {names}, so gravity there is not reduced to the `epoch`"
         );

@@ -48,6 +48,8 @@ pub struct Steps {
     pub merge_rows: bool,
     /// Whether [`Network::corrections`] is filled.
     pub itemise: bool,
+    /// Whether [`Network::set_up_readings`] is filled.
+    pub list_readings: bool,
 }
 
 impl Steps {
@@ -59,6 +61,7 @@ impl Steps {
         merge_occupations: true,
         merge_rows: true,
         itemise: false,
+        list_readings: false,
     };
 }
 

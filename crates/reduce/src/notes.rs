@@ -1,6 +1,6 @@
 //! What the reductions notice row by row, gathered into one warning of each kind.
 
-use microgal_survey::{InstrumentId, Network, Origin, StationId, Warning, listed};
+use microgal_survey::{InstrumentId, Network, Origin, StationId, Warning, listed_in_full};
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Note {
@@ -97,7 +97,7 @@ pub(crate) fn report(mut notes: Vec<Note>, network: &mut Network) {
     notes.dedup();
     for notes in notes.chunk_by(|a, b| std::mem::discriminant(a) == std::mem::discriminant(b)) {
         let (code, message) = notes[0].wording();
-        let subjects = listed(notes.iter().map(|note| Subject(*note, network)));
+        let subjects = listed_in_full(notes.iter().map(|note| Subject(*note, network)));
         let warning = Warning::new(code, message.replace("{}", &subjects));
         if !network.warnings.contains(&warning) {
             network.warnings.push(warning);

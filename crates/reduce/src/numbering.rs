@@ -6,7 +6,7 @@ use foldhash::HashMap;
 use microgal_survey::settings::{MeterSettings, Span, TideModel};
 use microgal_survey::{
     Campaign, CampaignId, Clock, Id, Instrument, InstrumentId, MeterId, Name, Network, Settings,
-    StationId, Survey, Time, Warning, listed, record,
+    StationId, Survey, Time, Warning, listed_in_full, record,
 };
 
 use crate::names::{alike, natural_order};
@@ -188,8 +188,11 @@ fn idle_sections(survey: &Survey, settings: &Settings, selection: &Selection) ->
     let mut meters: Vec<&Name> = survey.meters.all().iter().collect();
     meters.sort_by(|a, b| natural_order(a, b));
     (!idle.is_empty()).then(|| {
-        let message =
-            format!("no row matches {}; the files' meters are {}", listed(idle), listed(meters));
+        let message = format!(
+            "no row matches {}; the files' meters are {}",
+            listed_in_full(idle),
+            listed_in_full(meters)
+        );
         Warning::new("unused-meter", message)
     })
 }

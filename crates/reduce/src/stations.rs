@@ -5,8 +5,8 @@ use std::hash::BuildHasher;
 
 use foldhash::fast::FixedState;
 use microgal_survey::{
-    Id, Logged, Maybe, Name, Network, Position, Site, Station, StationId, Survey, Warning, listed,
-    record,
+    Id, Logged, Maybe, Name, Network, Position, Site, Station, StationId, Survey, Warning,
+    listed_in_full, record,
 };
 use rayon::prelude::*;
 
@@ -64,8 +64,8 @@ pub(crate) fn describe(
 
     if !contradicted.is_empty() {
         let message = format!(
-            "the station lists give more than one place for {}; the first entry counts",
-            listed(contradicted.into_iter().map(|id| network.station_name(id)))
+            "the station lists give more than one place, profile or rate for {}; the first entry counts",
+            listed_in_full(contradicted.into_iter().map(|id| network.station_name(id)))
         );
         network.warnings.push(Warning::new("station-conflict", message));
     }
@@ -81,7 +81,7 @@ struct Known<'a> {
 }
 
 impl Known<'_> {
-    /// Returns the stations that an entry puts elsewhere than they already are.
+    /// Returns the stations to which an entry gives another place, profile or rate than they have.
     fn add_sites<'s>(&mut self, sites: impl Iterator<Item = &'s Site>) -> BTreeSet<StationId> {
         let mut contradicted = BTreeSet::new();
         let either = |first: Maybe, second: Maybe| first.get().or(second.get()).into();
@@ -90,7 +90,16 @@ impl Known<'_> {
             let station = &mut self.stations[id.index()];
             let apart_km = station.position.zip(site.position).map(|(a, b)| distance_km(a, b));
             let rise_m = station.elevation_m.get().zip(site.elevation_m.get()).map(|(a, b)| a - b);
-            if apart_km > Some(SAME_PLACE_KM) || rise_m.map(f64::abs) > Some(SAME_ELEVATION_M) {
+            let differs = |a: Maybe, b: Maybe| a.is_some() && b.is_some() && a != b;
+            let has_other_profile = station.profile.is_some()
+                && site.profile.is_some()
+                && (station.profile != site.profile
+                    || differs(station.gradient_ugal_per_cm, site.gradient_ugal_per_cm));
+            if apart_km > Some(SAME_PLACE_KM)
+                || rise_m.map(f64::abs) > Some(SAME_ELEVATION_M)
+                || has_other_profile
+                || differs(station.rate_ugal_per_year, site.rate_ugal_per_year)
+            {
                 contradicted.insert(id);
             }
             station.description = station.description.take().or_else(|| site.name.clone());
@@ -170,7 +179,7 @@ fn near_matches(names: &[Name], ids: &[Option<StationId>]) -> Option<Warning> {
     (!groups.is_empty()).then(|| {
         let message = format!(
             "these names count as different stations: {}; `rename` joins those that are one",
-            listed(groups)
+            listed_in_full(groups)
         );
         Warning::new("similar-stations", message)
     })

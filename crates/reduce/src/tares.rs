@@ -1,6 +1,8 @@
 //! The project's declared tares.
 
-use microgal_survey::{Clock, Error, Id, Name, Network, Result, Settings, Survey, Warning, listed};
+use microgal_survey::{
+    Clock, Error, Id, Name, Network, Result, Settings, Survey, Warning, listed_in_full,
+};
 
 use crate::names::alike;
 use crate::select::{in_zone, zone_warning};
@@ -24,7 +26,7 @@ pub(crate) fn place(survey: &Survey, settings: &Settings, network: &mut Network)
             (Some(name), _) => named(name, &meters),
         };
         let Some(meter) = meter else {
-            let (time, meters) = (tare.time, listed(&meters));
+            let (time, meters) = (tare.time, listed_in_full(&meters));
             return Err(Error::new(format!(
                 "the tare at {time} needs as its `meter` one of those in the files: {meters}"
             )));
@@ -34,7 +36,12 @@ pub(crate) fn place(survey: &Survey, settings: &Settings, network: &mut Network)
         let before = network.tares.len();
         for run in &network.runs {
             let occupations = &network.occupations[run.occupations.clone()];
-            if network.instruments[run.instrument.index()].meter != *meter {
+            let instrument = &network.instruments[run.instrument.index()];
+            let campaign = network.campaigns[instrument.campaign.index()].name.as_deref();
+            if instrument.meter != *meter
+                || tare.run.as_deref().is_some_and(|name| name != &*run.name)
+                || tare.campaign.as_deref().is_some_and(|name| Some(name) != campaign)
+            {
                 continue;
             }
             let next = occupations.partition_point(|it| it.time.ms() < time.ms());
@@ -53,7 +60,7 @@ pub(crate) fn place(survey: &Survey, settings: &Settings, network: &mut Network)
     network.warnings.extend(assumes_utc.then(|| zone_warning("tares")));
     if !idle.is_empty() {
         let message =
-            format!("these tares fall within no run, and change nothing: {}", listed(idle));
+            format!("these tares fall within no run, and change nothing: {}", listed_in_full(idle));
         network.warnings.push(Warning::new("unused-tare", message));
     }
     Ok(())

@@ -53,6 +53,8 @@ tables! {
         exclusions: Vec<Exclusion>,
         /// The estimated periodic errors of the meters' screws, as the key `screw` takes them.
         screws: Vec<Screw>,
+        /// The readings behind each occupation that has several, or whose meter logs more than a value.
+        set_up_readings: Vec<SetUpReading>,
     }
 }
 
@@ -189,7 +191,7 @@ rows! {
         scale_test_ppm: Maybe,
         /// Its standard deviation.
         scale_test_sd_ppm: Maybe,
-        /// How readings became mGal: `none`, `table`, `sections` or `mean`.
+        /// How readings became mGal: `table`, `sections`, `mean`, a given `scale` alone, or `none`.
         calibration: Name,
         /// The tide that was removed.
         tide: Name,
@@ -295,6 +297,30 @@ rows! {
         drift_ugal: Maybe,
         /// The half-width of the drift curve's one-sd band.
         drift_sd_ugal: Maybe,
+    }
+
+    /// A row of `set_up_readings`. Those of one occupation follow each other.
+    SetUpReading {
+        /// The input file.
+        file: Name,
+        /// Its physical line, from 1.
+        line: u32,
+        /// The meter.
+        meter: Name,
+        /// The station.
+        station: Name,
+        /// Its time stamp.
+        time: Time,
+        /// Its reduced value less the mean of its occupation.
+        departure_ugal: Maybe,
+        /// Tilt about the first axis.
+        tilt_x_arcsec: Maybe,
+        /// Tilt about the second axis.
+        tilt_y_arcsec: Maybe,
+        /// The scatter of its samples, as the meter logged it.
+        scatter_ugal: Maybe,
+        /// The line of the occupation's first reading, under which `observations` has it.
+        set_up_line: u32,
     }
 
     /// A row of `tares`.

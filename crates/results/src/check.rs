@@ -49,6 +49,12 @@ rows! {
         campaign: Option<Name>,
         /// The codes of its findings.
         reason: Name,
+        /// The meters that the findings point to; null if it may be any.
+        meters: Option<Name>,
+        /// The reason in words.
+        message: Name,
+        /// The descriptions and positions of its stations, as far as they are known.
+        place: Option<Name>,
     }
 
     /// A row of `checks`.

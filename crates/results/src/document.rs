@@ -1,6 +1,6 @@
 //! What a command returns: its tables and warnings, and a record of what produced them.
 
-use microgal_survey::{SourceFile, Warning};
+use microgal_survey::{Overlay, SourceFile, Warning};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
@@ -81,6 +81,9 @@ pub struct Document {
     /// The input files.
     #[serde(default)]
     pub inputs: Vec<SourceFile>,
+    /// What `[report] overlay` gives to draw on the maps.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub overlays: Vec<Overlay>,
     /// The command and its tables.
     #[serde(flatten)]
     pub tables: Tables,
@@ -95,6 +98,7 @@ impl Document {
             warnings,
             settings: Map::new(),
             inputs: Vec::new(),
+            overlays: Vec::new(),
             tables: tables.into(),
         }
     }

@@ -18,6 +18,7 @@ mod load;
 pub mod plan;
 pub mod pressure_test;
 pub mod read;
+pub mod report;
 pub mod runs;
 pub mod tide;
 

@@ -6,7 +6,7 @@
 use std::borrow::Cow;
 use std::fmt;
 
-use microgal_survey::{Diagnostic, Result, SourceFile, Warning};
+use microgal_survey::{Diagnostic, Overlay, Result, SourceFile, Warning};
 use serde::de::{self, Deserialize, Deserializer, IgnoredAny, MapAccess, Visitor};
 use serde_json::{Map, Value};
 
@@ -48,8 +48,8 @@ fn load(json: &[u8]) -> Result<Document, Diagnostic> {
     let tables = Tables::from_json(command, json)
         .ok_or_else(|| no_result(&format!("there is no command {command:?}")))?
         .map_err(flaw)?;
-    let Head { version, warnings, settings, inputs, .. } = head;
-    Ok(Document { schema, version, warnings, settings, inputs, tables })
+    let Head { version, warnings, settings, inputs, overlays, .. } = head;
+    Ok(Document { schema, version, warnings, settings, inputs, overlays, tables })
 }
 
 /// Undoes what Windows shells and editors do to a saved result: a byte-order mark, or UTF-16.
@@ -113,6 +113,7 @@ struct Head {
     warnings: Vec<Warning>,
     settings: Map<String, Value>,
     inputs: Vec<SourceFile>,
+    overlays: Vec<Overlay>,
     /// The first of [`TELLING_TABLES`] that it has.
     telling_table: Option<usize>,
 }
@@ -139,6 +140,7 @@ impl<'de> Visitor<'de> for Head {
                 "warnings" => self.warnings = next_or_default(&mut map)?,
                 "settings" => self.settings = next_or_default(&mut map)?,
                 "inputs" => self.inputs = next_or_default(&mut map)?,
+                "overlays" => self.overlays = next_or_default(&mut map)?,
                 table => {
                     let rank = TELLING_TABLES.iter().position(|(name, _)| *name == table);
                     self.telling_table = self.telling_table.into_iter().chain(rank).min();

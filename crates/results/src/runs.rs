@@ -93,7 +93,7 @@ rows! {
         occupations: usize,
         /// From the first to the last.
         duration_h: Maybe,
-        /// How readings became mGal: `none`, `table`, `sections` or `mean`.
+        /// How readings became mGal: `table`, `sections`, `mean`, a given `scale` alone, or `none`.
         calibration: Name,
         /// The tide that was removed.
         tide: Name,

@@ -3,6 +3,7 @@
 use std::fmt;
 
 use crate::FileId;
+use crate::lists::split_off_rests;
 
 /// The result of anything that a user's input can make fail.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -35,7 +36,7 @@ impl Diagnostic {
 
     /// A flaw that belongs to no file.
     pub fn new(message: impl Into<String>) -> Self {
-        Self { message: message.into(), ..Self::default() }
+        Self { message: split_off_rests(message.into()).0, ..Self::default() }
     }
 
     /// Names the file.
@@ -142,21 +143,6 @@ impl fmt::Display for Error {
 
 impl std::error::Error for Error {}
 
-/// Joins items for a message: "A", "A and B", "A, B, … L and 30 more".
-pub fn listed<T: fmt::Display>(items: impl IntoIterator<Item = T>) -> String {
-    const SHOWN: usize = 12;
-    let mut items = items.into_iter();
-    let mut words: Vec<String> = items.by_ref().take(SHOWN).map(|item| item.to_string()).collect();
-    match items.count() {
-        0 => {}
-        more => words.push(format!("{more} more")),
-    }
-    match words.split_last() {
-        Some((last, rest)) if !rest.is_empty() => format!("{} and {last}", rest.join(", ")),
-        _ => words.concat(),
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -165,12 +151,5 @@ mod tests {
     fn a_diagnostic_reads_like_a_compilers() {
         let flaw = Diagnostic::new("no number").in_file("a.csv").on_line(4).quoting("A\t4O1\n");
         assert_eq!(flaw.to_string(), "a.csv:4: no number\n    | A 4O1");
-    }
-
-    #[test]
-    fn long_lists_are_cut_and_counted() {
-        assert_eq!(listed(["A"]), "A");
-        assert_eq!(listed(["A", "B", "C"]), "A, B and C");
-        assert!(listed(1..=20).ends_with("11, 12 and 8 more"));
     }
 }

@@ -4,6 +4,7 @@
 //! [`Network`] is a survey after its reductions, ready to be adjusted.
 
 mod diagnostic;
+mod lists;
 mod macros;
 mod maybe;
 mod names;
@@ -15,18 +16,20 @@ mod time;
 pub mod units;
 mod warning;
 
-pub use diagnostic::{Diagnostic, Error, Origin, Result, listed};
+pub use diagnostic::{Diagnostic, Error, Origin, Result};
+pub use lists::{listed, listed_in_full};
 pub use maybe::Maybe;
 pub use names::{
     CampaignId, FileId, Id, InstrumentId, Label, MeterId, Name, Names, StationId, narrow,
 };
 pub use network::{
     Campaign, ControlValue, Corrections, Exclusion, Instrument, Network, Occupation,
-    PressureSource, ReducedTie, Run, Station,
+    PressureSource, ReducedTie, Run, SetUpReading, Station,
 };
 pub use records::{
     CalibrationRow, CalibrationTable, ColumnUse, Control, FileClock, Height, Logged, OceanLoading,
-    Outline, Position, Profile, Reading, ScaleCorrection, Site, Stamp, TidePoint, TideSeries, Tie,
+    Outline, Overlay, OverlayShape, Position, Profile, Reading, ScaleCorrection, Site, Stamp,
+    TidePoint, TideSeries, Tie,
 };
 pub use settings::Settings;
 pub use survey::{SourceFile, Survey};

@@ -28,6 +28,9 @@ pub struct Network {
     pub occupations: Vec<Occupation>,
     /// The corrections of each occupation; empty unless they were asked for.
     pub corrections: Vec<Corrections>,
+    /// The readings of the set-ups that have several or whose meter logs its tilt, in the order of
+    /// the occupations; empty unless they were asked for.
+    pub set_up_readings: Vec<SetUpReading>,
     /// The rows of ties tables, by instrument and station.
     pub ties: Vec<ReducedTie>,
     /// The control values of stations in the network.
@@ -160,6 +163,21 @@ pub struct Instrument {
     pub pressure: PressureSource,
 }
 
+impl Instrument {
+    /// How readings became mGal: as `calibration`, or `scale` where a given scale alone did it.
+    pub fn calibration_in_words(&self) -> Name {
+        let MeterSettings { scale, scale_per_c, scale_corrections, .. } = &self.settings;
+        let is_scaled = scale.is_some_and(|scale| scale != 1.0)
+            || scale_per_c.is_some_and(|slope| slope != 0.0)
+            || scale_corrections.is_some();
+        if is_scaled && &*self.calibration == "none" {
+            "scale".into()
+        } else {
+            self.calibration.clone()
+        }
+    }
+}
+
 /// One meter's occupations with one zero point.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
@@ -203,6 +221,24 @@ pub struct Occupation {
     pub dial: Maybe,
     /// The height from which it was moved down to the mark.
     pub height_m: f64,
+}
+
+/// One of the readings that an occupation is the mean of.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct SetUpReading {
+    /// Its file and line.
+    pub origin: Origin,
+    /// The index of its occupation.
+    pub occupation: usize,
+    /// Its time stamp.
+    pub time: Time,
+    /// Its reduced value less that of the occupation.
+    pub departure_ugal: f64,
+    /// The tilts that the meter logged.
+    pub tilts_arcsec: [Maybe; 2],
+    /// The scatter of its samples.
+    pub scatter_ugal: Maybe,
 }
 
 /// The steps from an occupation's reading to its reduced value:

@@ -251,6 +251,33 @@ pub struct Outline {
     pub polygons: Vec<Vec<Vec<Position>>>,
 }
 
+/// What a GeoJSON file gives to draw on maps, such as faults or coasts.
+#[derive(
+    Clone, Debug, Default, PartialEq, serde::Serialize, serde::Deserialize, schemars::JsonSchema,
+)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct Overlay {
+    /// The file.
+    pub file: crate::Name,
+    /// Its points, lines and rings.
+    pub shapes: Vec<OverlayShape>,
+}
+
+/// A point, a line or the ring of a polygon.
+#[derive(
+    Clone, Debug, Default, PartialEq, serde::Serialize, serde::Deserialize, schemars::JsonSchema,
+)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct OverlayShape {
+    /// The `name` among the properties of its feature.
+    #[serde(skip_serializing_if = "String::is_empty")]
+    pub name: String,
+    /// The longitude and latitude of each corner, in degrees. A point has one.
+    pub corners: Vec<[f64; 2]>,
+}
+
 /// One interval of a maker's table: `mGal = value + (reading − counter) · factor`.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct CalibrationRow {

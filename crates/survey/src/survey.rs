@@ -90,6 +90,8 @@ pub struct Survey {
     pub heights: Vec<Height>,
     /// The outlines of areas.
     pub outlines: Vec<Outline>,
+    /// What is to be drawn on maps.
+    pub overlays: Vec<crate::Overlay>,
     /// The rows of a schedule, as readings without a value.
     pub schedule: Vec<Reading>,
     /// The legs that a crew may drive, as ties with only their time.

@@ -19,6 +19,15 @@ const FLAGS: &str = "--headless --disable-gpu --disable-quic --no-first-run --di
                      --disable-background-networking --disable-component-update \
                      --window-size=1100,900 --remote-debugging-pipe";
 
+/// What a user works the page with.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Hand {
+    Mouse,
+    Keyboard,
+}
+
+pub(super) const HANDS: [Hand; 2] = [Hand::Mouse, Hand::Keyboard];
+
 /// A browser with one tab.
 pub(super) struct Browser {
     process: Child,
@@ -108,26 +117,113 @@ impl Browser {
         answer["result"]["value"].take()
     }
 
-    /// Moves the mouse to the middle of the first element that `selector` finds.
-    pub(super) fn hover(&mut self, selector: &str) -> Value {
-        let mut event = self.evaluate(&format!(
+    /// Scrolls to the first element that `selector` finds, and gives the pixel of its middle.
+    pub(super) fn middle(&mut self, selector: &str) -> [f64; 2] {
+        let middle = self.evaluate(&format!(
             "{{ const element = document.querySelector({selector:?});
-                element.scrollIntoView({{ block: 'center', inline: 'center' }});
+                const block = element.closest('#panel') ? 'center' : 'start';
+                element.scrollIntoView({{ block, inline: 'center' }});
                 const box = element.getBoundingClientRect();
-                ({{ x: box.x + box.width / 2, y: box.y + box.height / 2 }}) }}"
+                [box.x + box.width / 2, box.y + box.height / 2] }}"
         ));
-        event["type"] = "mouseMoved".into();
-        self.call("Input.dispatchMouseEvent", event.clone());
-        event
+        serde_json::from_value(middle).unwrap()
+    }
+
+    pub(super) fn mouse(&mut self, step: &str, [x, y]: [f64; 2], mut event: Value) {
+        (event["type"], event["x"], event["y"]) = (step.into(), x.into(), y.into());
+        self.call("Input.dispatchMouseEvent", event);
+        // The page hears of a move only with its next frame.
+        let frame = "new Promise((done) => requestAnimationFrame(() => done()))";
+        self.call("Runtime.evaluate", json!({ "expression": frame, "awaitPromise": true }));
+    }
+
+    pub(super) fn hover(&mut self, selector: &str) -> [f64; 2] {
+        let at = self.middle(selector);
+        self.mouse("mouseMoved", at, json!({}));
+        at
+    }
+
+    /// Presses the button at one pixel, and lets go at another.
+    pub(super) fn drag(&mut self, from: [f64; 2], to: [f64; 2]) {
+        let held = json!({ "button": "left", "buttons": 1, "clickCount": 1 });
+        self.mouse("mousePressed", from, held.clone());
+        if from != to {
+            self.mouse("mouseMoved", to, held.clone());
+        }
+        self.mouse("mouseReleased", to, held);
     }
 
     pub(super) fn click(&mut self, selector: &str) {
-        let mut event = self.hover(selector);
-        (event["button"], event["clickCount"]) = ("left".into(), 1.into());
-        for step in ["mousePressed", "mouseReleased"] {
-            event["type"] = step.into();
-            self.call("Input.dispatchMouseEvent", event.clone());
+        let at = self.hover(selector);
+        self.drag(at, at);
+    }
+
+    /// Presses each of some keys, which spaces part.
+    pub(super) fn press(&mut self, keys: &str) {
+        for key in keys.split(' ') {
+            let (code, text) = match key {
+                "Enter" => (13, "\r"),
+                "Space" => (32, " "),
+                "Tab" => (9, ""),
+                "ArrowDown" => (40, ""),
+                _ => (0, if key.len() == 1 { key } else { "" }),
+            };
+            let key = if key == "Space" { " " } else { key };
+            for (step, text) in [("keyDown", text), ("keyUp", "")] {
+                let event = json!({ "type": step, "key": key, "text": text, "windowsVirtualKeyCode": code });
+                self.call("Input.dispatchKeyEvent", event);
+            }
         }
+    }
+
+    /// Presses Tab until what `selector` finds has the focus.
+    pub(super) fn tab_to(&mut self, selector: &str) {
+        for _ in 0..1500 {
+            if self.evaluate(&format!("document.activeElement.matches({selector:?})")) == true {
+                return;
+            }
+            self.press("Tab");
+        }
+        panic!("the keyboard does not reach {selector}");
+    }
+
+    /// Replaces the text of the box that has the focus.
+    pub(super) fn write(&mut self, text: &str) {
+        self.evaluate("document.activeElement.select()");
+        self.call("Input.insertText", json!({ "text": text }));
+    }
+
+    /// Works a button, a link or a box, or puts the cursor into a field.
+    pub(super) fn work(&mut self, hand: Hand, selector: &str) {
+        if hand == Hand::Mouse {
+            return self.click(selector);
+        }
+        self.tab_to(selector);
+        match self.evaluate("document.activeElement.type ?? ''").as_str().unwrap() {
+            "checkbox" => self.press("Space"),
+            "text" | "search" => {}
+            _ => self.press("Enter"),
+        }
+    }
+
+    /// A property of each element that `selector` finds.
+    pub(super) fn texts(&mut self, selector: &str, property: &str) -> Vec<String> {
+        let script =
+            format!("[...document.querySelectorAll({selector:?})].map((e) => e.{property})");
+        serde_json::from_value(self.evaluate(&script)).unwrap()
+    }
+
+    /// The text of all that `selector` finds.
+    pub(super) fn text(&mut self, selector: &str) -> String {
+        self.texts(selector, "textContent").join("\n")
+    }
+
+    /// Whether the top of what `selector` finds is in the window.
+    pub(super) fn shows(&mut self, selector: &str) -> bool {
+        let element = format!("document.querySelector({selector:?})");
+        let top = format!("{element}.getBoundingClientRect().top");
+        self.evaluate(&format!("{element}.checkVisibility() && {top} >= 0 && {top} < innerHeight"))
+            == true
     }
 
     fn told<'a>(&'a self, method: &'a str) -> impl Iterator<Item = &'a Value> {

@@ -2,13 +2,17 @@
 #![cfg(unix)]
 
 mod browser;
+mod finding;
+mod handing_in;
+mod repairs;
+mod tables;
 
 use std::fs;
 
 use serde_json::{Value, json};
 
 use crate::sandbox::{Sandbox, repository, table};
-use browser::Browser;
+use browser::{Browser, HANDS, Hand};
 
 /// A call, and how the titles of the plots in its report start.
 const REPORTS: [(&str, &str); 11] = [
@@ -28,9 +32,14 @@ const REPORTS: [(&str, &str); 11] = [
     ("diff out-0 out-0", "Differences"),
 ];
 
-fn texts(browser: &mut Browser, selector: &str, property: &str) -> Vec<String> {
-    let script = format!("[...document.querySelectorAll({selector:?})].map((e) => e.{property})");
-    serde_json::from_value(browser.evaluate(&script)).unwrap()
+/// Types into the box that finds a station or a file and line.
+fn search(browser: &mut Browser, hand: Hand, text: &str) {
+    browser.work(hand, "#find");
+    browser.write(text);
+    match hand {
+        Hand::Mouse => browser.click(".tools form button"),
+        Hand::Keyboard => browser.press("Enter"),
+    }
 }
 
 #[track_caller]
@@ -52,7 +61,7 @@ fn every_kind_of_report_opens_offline_with_its_plots() {
         sandbox.run(&format!("{call} --out out-{index}")).status(call.starts_with("check").into());
         let folder = sandbox.path(&format!("out-{index}"));
         browser.open(&folder.join("report.html"));
-        let titles = texts(&mut browser, "figure svg:has(title, path)", "ariaLabel");
+        let titles = browser.texts("figure svg:has(title, path)", "ariaLabel");
         for start in wanted.split('|') {
             assert!(titles.iter().any(|title| title.starts_with(start)), "{call}: {titles:?}");
         }
@@ -73,37 +82,22 @@ fn every_kind_of_report_opens_offline_with_its_plots() {
 
 #[test]
 #[ignore = "needs Chromium"]
-fn tables_sort_and_filter_and_hovering_names_a_point() {
-    const MARKUP: &str = "<img src=x onerror=console.log(1)>";
+fn names_in_any_script_or_like_markup_stay_text() {
+    const MARKUP: &str = "</script><img src=x onerror=console.log(1)>";
     let (sandbox, mut browser) = (Sandbox::with_fixture("example"), Browser::start());
     for file in ["readings.csv", "stations.csv"] {
         let text = sandbox.read(file).replace("S01", MARKUP).replace("S02", "白家疃");
         sandbox.write(file, text.replace("S03", "Пулково"));
     }
-    let result = sandbox.json("adjust project.toml --out out");
+    sandbox.run("adjust project.toml --out out").success();
     browser.open(&sandbox.path("out/report.html"));
-
-    // Changes have both signs and one or two digits, which sorting as text would get wrong.
-    let changes = result["changes"].as_array().unwrap().iter();
-    let mut expected: Vec<f64> = changes.map(|row| row["change_ugal"].as_f64().unwrap()).collect();
-    expected.sort_by(f64::total_cmp);
-    for _ in ["up", "down"] {
-        browser.click("#table-changes th:nth-child(4)");
-        let shown = texts(&mut browser, "#table-changes td:nth-child(4)", "textContent");
-        assert_eq!(shown.len(), expected.len());
-        for (text, value) in shown.iter().zip(&expected) {
-            assert!((text.parse::<f64>().unwrap() - value).abs() < 0.051, "{shown:?}");
-        }
-        expected.reverse();
-    }
 
     for (typed, name) in [("白家", "白家疃"), ("пулк", "Пулково"), ("onerror", MARKUP)]
     {
-        browser.evaluate("document.querySelector('#table-stations input').value = ''");
         browser.click("#table-stations input");
-        browser.call("Input.insertText", json!({ "text": typed }));
+        browser.write(typed);
         let visible = "#table-stations tr:not([hidden]) td:first-child";
-        assert_eq!(texts(&mut browser, visible, "textContent"), [name; 3]);
+        assert_eq!(browser.texts(visible, "textContent"), [name; 3]);
     }
 
     browser.evaluate(&format!(
@@ -111,8 +105,10 @@ fn tables_sort_and_filter_and_hovering_names_a_point() {
             .find((title) => title.textContent.startsWith({MARKUP:?})).parentNode.id = 'mark'"
     ));
     browser.hover("#mark");
-    let tips = texts(&mut browser, "#tip:not([hidden])", "textContent");
+    let tips = browser.texts("#tip:not([hidden])", "textContent");
     assert!(tips.concat().starts_with(&format!("{MARKUP}: 979")), "{tips:?}");
+    browser.click("#mark");
+    assert!(browser.text("#panel h3").contains(MARKUP));
     assert_eq!(browser.evaluate("document.images.length"), 0);
     assert_quiet_and_offline(&browser);
 }

@@ -4,7 +4,7 @@ use microgal_results::adjust::Area as Row;
 use microgal_survey::settings::outline_file;
 use microgal_survey::units::WATER_UGAL_PER_M;
 use microgal_survey::{
-    Diagnostic, Error, Id, Level, Network, Result, Settings, Survey, Warning, listed,
+    Diagnostic, Error, Id, Level, Network, Result, Settings, Survey, Warning, listed_in_full,
 };
 
 use super::pairs::Pair;
@@ -136,7 +136,7 @@ pub(super) fn fill(adjusted: &Adjusted, areas: &[Area], pairs: &[Pair], out: &mu
     if !sparse.is_empty() {
         let message = format!(
             "The stations cover only a small part of {}, so the mean and the mass are guesses for the rest.",
-            listed(sparse)
+            listed_in_full(sparse)
         );
         let warning = Warning::new("partial-mass", message)
             .with_action("Draw the polygon closer around the stations, or list them.");
@@ -145,7 +145,7 @@ pub(super) fn fill(adjusted: &Adjusted, areas: &[Area], pairs: &[Pair], out: &mu
     if !unanswered.is_empty() {
         let message = format!(
             "There is no mean for {}: the area has no station with a change, or lies in unconnected parts.",
-            listed(unanswered)
+            listed_in_full(unanswered)
         );
         out.warn("no-answer", message);
     }

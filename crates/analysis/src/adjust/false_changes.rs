@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use microgal_model::{Estimate, StationValue};
-use microgal_survey::{Id, Instrument, PressureSource, listed};
+use microgal_survey::{Id, Instrument, PressureSource, listed_in_full};
 
 use super::pairs::Pair;
 use super::summary::keyword;
@@ -27,7 +27,7 @@ pub(super) fn warn(adjusted: &Adjusted, pairs: &[Pair], out: &mut Output) {
     let consecutive: Vec<&Pair> = pairs.iter().filter(|pair| pair.is_consecutive()).collect();
     let critical = adjusted.significance.critical(2 * consecutive.len());
     let trends = |against: &dyn Fn(&StationValue) -> Option<f64>, factor: f64, unit: &str| {
-        listed(consecutive.iter().filter_map(|pair| {
+        listed_in_full(consecutive.iter().filter_map(|pair| {
             let slope =
                 slope(adjusted, pair, against).filter(|slope| slope.t().abs() > critical)?;
             let Estimate { value, sd, .. } = slope.times(factor);
@@ -147,8 +147,9 @@ fn reductions(adjusted: &Adjusted, out: &mut Output) {
                 .extend(network.campaign_name(meters[0].campaign));
         }
         if campaigns.len() > 1 {
-            let ways =
-                campaigns.into_iter().map(|(way, names)| format!("{way} in {}", listed(names)));
+            let ways = campaigns
+                .into_iter()
+                .map(|(way, names)| format!("{way} in {}", listed_in_full(names)));
             differences.push(format!("{step} is {}", ways.collect::<Vec<_>>().join(", but ")));
         }
     }

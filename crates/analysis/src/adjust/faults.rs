@@ -3,7 +3,7 @@
 use foldhash::HashMap;
 use microgal_model::{Fault, Rivals, Suspect};
 use microgal_results::adjust::{Rival, Tare};
-use microgal_survey::{Level, Name, Network, listed};
+use microgal_survey::{Level, Name, Network, listed_in_full};
 
 use super::{Adjusted, Output};
 use crate::classical::warning_about;
@@ -55,7 +55,8 @@ fn rivals(Adjusted { network, fit, .. }: &Adjusted, out: &mut Output) {
         let others = Vec::from_iter(others.iter().map(|other| row(network, other)));
         let shift =
             shift_ugal.map(|ugal| format!(", which moves a station by up to {ugal:.0} µGal"));
-        let (rivals, shift) = (listed(others.iter().map(describe)), shift.unwrap_or_default());
+        let (rivals, shift) =
+            (listed_in_full(others.iter().map(describe)), shift.unwrap_or_default());
         choices.push(format!("{} from {rivals}{shift}", describe(&own)));
         out.tables.rivals.extend(others.into_iter().map(|other| {
             let place = Rival::default().kind(other.kind).file(other.file).line(other.line);

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use foldhash::HashMap;
 use microgal_survey::{
     CampaignId, Error, Height, Id, Name, Network, Origin, Result, Settings, StationId, Survey,
-    Warning, listed, record,
+    Warning, listed_in_full, record,
 };
 
 /// An uplift in metres, with its variance.
@@ -97,10 +97,12 @@ impl Heights {
                 (None, _) => _ = other_stations.insert(name),
             }
         }
-        let campaigns = listed(network.campaigns.iter().filter_map(|it| it.name.as_ref()));
+        let campaigns = listed_in_full(network.campaigns.iter().filter_map(|it| it.name.as_ref()));
         let others = [("stations", other_stations), ("campaigns", other_periods)];
         let others = others.iter().filter(|(_, names)| !names.is_empty());
-        let others = listed(others.map(|(what, names)| format!("the {what} {}", listed(names))));
+        let others = listed_in_full(
+            others.map(|(what, names)| format!("the {what} {}", listed_in_full(names))),
+        );
         let message = format!(
             "the heights name {others}, which were not surveyed; the campaigns are {campaigns}"
         );

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use microgal_model::{MeterFit, ParameterFit, Property, ScaleTest};
 use microgal_results::adjust::{Meter, MeterChange, Parameter, Run, Screw};
-use microgal_survey::{Id, Instrument, InstrumentId, Maybe, Name, listed};
+use microgal_survey::{Id, Instrument, InstrumentId, Maybe, Name, listed_in_full};
 
 use super::summary::keyword;
 use super::{Adjusted, Output};
@@ -54,7 +54,7 @@ fn row(adjusted: &Adjusted, instrument: &Instrument, fit: &MeterFit) -> Meter {
         .tie_sd_ugal(fit.tie_noise_ugal)
         .redundancy(fit.redundancy)
         .variance(fit.variances.name())
-        .calibration(&instrument.calibration)
+        .calibration(instrument.calibration_in_words())
         .tide(keyword(&instrument.tide))
 }
 
@@ -134,7 +134,7 @@ fn screws(adjusted: &Adjusted, id: InstrumentId, fit: &MeterFit, out: &mut Outpu
 }
 
 fn warn_of_weak_scales(adjusted: &Adjusted, out: &mut Output) {
-    let weak = listed(out.tables.meters.iter().enumerate().filter_map(|(index, meter)| {
+    let weak = listed_in_full(out.tables.meters.iter().enumerate().filter_map(|(index, meter)| {
         let relative = (meter.scale_sd.get()? / meter.scale.get()?).abs();
         let name = adjusted.network.describe_instrument(InstrumentId::new(index));
         (relative > WEAK_SCALE).then(|| format!("{name} (± {:.0} ppm)", relative * 1e6))
@@ -160,7 +160,7 @@ fn scale_test(adjusted: &Adjusted, test: &ScaleTest, tests: usize, out: &mut Out
         ranked.sort_by(|a, b| b.1.value.abs().total_cmp(&a.1.value.abs()));
         let values = ranked.iter().map(|(_, ppm)| ppm.value);
         let apart = values.clone().fold(0.0, f64::max) - values.fold(0.0, f64::min);
-        let meters = listed(ranked.iter().map(|(instrument, ppm)| {
+        let meters = listed_in_full(ranked.iter().map(|(instrument, ppm)| {
             let meter = adjusted.network.describe_instrument(*instrument);
             format!("{:+.0} ± {:.0} ppm for {meter}", ppm.value, ppm.sd)
         }));
@@ -203,7 +203,7 @@ fn moves(adjusted: &Adjusted, fits: &[MeterFit], out: &mut Output) {
     let all = &out.tables.meter_changes;
     let moved =
         all.iter().filter(|row| row.p_value.or(1.0) < significance.level / all.len() as f64);
-    let moved = listed(moved.map(|MeterChange { meter, parameter, from, to, .. }| {
+    let moved = listed_in_full(moved.map(|MeterChange { meter, parameter, from, to, .. }| {
         format!("`{parameter}` of {meter} from {from} to {to}")
     }));
     if !moved.is_empty() {

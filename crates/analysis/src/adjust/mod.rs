@@ -56,7 +56,9 @@ pub fn adjust_keeping(
     progress: &(dyn Fn(&str) + Sync),
 ) -> Result<Document> {
     progress("reducing");
-    let network = reduce(&survey, settings, Steps::ALL)?;
+    let mut steps = Steps::ALL;
+    steps.list_readings = true;
+    let network = reduce(&survey, settings, steps)?;
     let mut out = Output { tables: Adjustment::default(), warnings: network.warnings.clone() };
     let heights = Heights::of(&survey, settings, &network, &mut out.warnings)?;
     let finder = questions::Finder::new(&network, settings);
@@ -108,6 +110,7 @@ pub fn adjust_keeping(
     drop(fit);
     out.tables.ties = observations::ties(&network, &values, legs);
     out.tables.observations = observations::observations(&network, observations, &flags);
+    out.tables.set_up_readings = observations::set_up_readings(&network);
     out.tables.exclusions = observations::exclusions(&network);
     Ok(Document::new(out.tables, out.warnings))
 }

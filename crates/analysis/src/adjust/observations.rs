@@ -2,7 +2,7 @@
 
 use foldhash::HashSet;
 use microgal_model::{Fault, Fit, Leg, ObservationFit, Record, StationValue, Suspect};
-use microgal_results::adjust::{Exclusion, Observation, Tie};
+use microgal_results::adjust::{Exclusion, Observation, SetUpReading, Tie};
 use microgal_survey::units::UGAL_PER_MGAL;
 use microgal_survey::{FileId, InstrumentId, Name, Network, Origin, Run};
 use rayon::prelude::*;
@@ -110,6 +110,25 @@ pub(super) fn ties(network: &Network, values: &[StationValue], legs: Vec<Leg>) -
             .dg_mgal(leg.dg_ugal.value / UGAL_PER_MGAL)
             .sd_ugal(leg.dg_ugal.sd)
             .residual_ugal(leg.residual_ugal)
+    });
+    rows.collect()
+}
+
+pub(super) fn set_up_readings(network: &Network) -> Vec<SetUpReading> {
+    let rows = network.set_up_readings.iter().map(|reading| {
+        let set_up = &network.occupations[reading.occupation];
+        let run = &network.runs[network.run_of(reading.occupation)];
+        SetUpReading::default()
+            .file(network.file_name(reading.origin))
+            .line(reading.origin.line)
+            .meter(&network.instrument(run.instrument).meter)
+            .station(network.station_name(set_up.station))
+            .time(reading.time)
+            .departure_ugal(reading.departure_ugal)
+            .tilt_x_arcsec(reading.tilts_arcsec[0])
+            .tilt_y_arcsec(reading.tilts_arcsec[1])
+            .scatter_ugal(reading.scatter_ugal)
+            .set_up_line(set_up.origin.line)
     });
     rows.collect()
 }

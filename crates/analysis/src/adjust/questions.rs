@@ -4,7 +4,7 @@ use foldhash::HashMap;
 use microgal_results::adjust::Difference;
 use microgal_results::design::Covariance;
 use microgal_survey::units::UGAL_PER_MGAL;
-use microgal_survey::{Error, Id, Network, Result, Settings, StationId, listed};
+use microgal_survey::{Error, Id, Network, Result, Settings, StationId, listed_in_full};
 
 use super::{Adjusted, Output};
 
@@ -28,7 +28,7 @@ impl<'a> Finder<'a> {
         self.by_name.get(renamed).map(|at| Id::new(*at)).ok_or_else(|| {
             let mut near = Vec::from_iter(self.by_name.keys().map(|it| (strsim::osa_distance(it, name), *it)));
             near.sort_unstable();
-            let near = listed(near.iter().take(3).map(|(_, name)| name));
+            let near = listed_in_full(near.iter().take(3).map(|(_, name)| name));
             Error::new(format!("{key} names the station {name:?}, which was not surveyed; the nearest names are {near}"))
         })
     }
@@ -75,7 +75,7 @@ pub(super) fn differences(adjusted: &Adjusted, between: &[[StationId; 2]], out: 
     if !apart.is_empty() {
         out.warn(
             "no-answer",
-            format!("No campaign ties {}, so there is no difference.", listed(apart)),
+            format!("No campaign ties {}, so there is no difference.", listed_in_full(apart)),
         );
     }
 }

@@ -3,7 +3,7 @@
 use microgal_model::Estimate;
 use microgal_results::adjust::StableStation;
 use microgal_survey::settings::Datum;
-use microgal_survey::{Id, Level, Warning, listed};
+use microgal_survey::{Id, Level, Warning, listed_in_full};
 
 use super::pairs::{Pair, changes, corrected};
 use super::uplift::Uplift;
@@ -71,7 +71,7 @@ pub(super) fn fill(adjusted: &Adjusted, pairs: &[Pair], out: &mut Output) -> Vec
             row.sd_ugal.or(0.0)
         )
     });
-    let moved = listed(moved);
+    let moved = listed_in_full(moved);
     if !moved.is_empty() {
         let message = format!(
             "Declared stable, but changed against the other stable stations: {moved}. Under the \

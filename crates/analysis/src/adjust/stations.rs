@@ -2,7 +2,7 @@
 
 use microgal_results::adjust::{Campaign, Control, Station};
 use microgal_survey::settings::Parameter;
-use microgal_survey::{Id, Instrument, Warning, listed};
+use microgal_survey::{Id, Instrument, Warning, listed_in_full};
 
 use super::{Adjusted, Output};
 use crate::classical::median;
@@ -61,7 +61,7 @@ pub(super) fn fill(adjusted: &Adjusted, out: &mut Output) {
             .suspect(fit.suspect)
     });
     out.tables.control = rows.collect();
-    let suspects = listed(control.iter().filter(|fit| fit.suspect).map(|fit| {
+    let suspects = listed_in_full(control.iter().filter(|fit| fit.suspect).map(|fit| {
         let (origin, name) = (fit.given.origin, network.station_name(fit.given.station));
         let (file, misclosure) = (network.file_name(origin), fit.misclosure_ugal.value);
         format!("{name} ({file}:{}, {misclosure:+.0} µGal)", origin.line)

@@ -5,7 +5,7 @@
 use foldhash::HashMap;
 use microgal_model::Estimate;
 use microgal_survey::settings::Datum;
-use microgal_survey::{Id, Level, Warning, listed};
+use microgal_survey::{Id, Level, Warning, listed_in_full};
 
 use super::heights::Rise;
 use super::pairs::Pair;
@@ -167,7 +167,8 @@ pub(super) fn warn(adjusted: &Adjusted, pairs: &[Pair], out: &mut Output) {
         }
     }
     if !lacking.is_empty() {
-        let names = listed(lacking.iter().map(|station| adjusted.network.station_name(*station)));
+        let names =
+            listed_in_full(lacking.iter().map(|station| adjusted.network.station_name(*station)));
         let message = format!(
             "There is no height for {names} in some campaigns, so those changes are not corrected for \
              uplift, and take no part in tests, areas and maps."

@@ -158,7 +158,6 @@ pub(super) fn check(report: &mut Report, ties: &[Agreed]) {
             let most = steps.iter().map(|&(tie, _)| doubt(tie)).max();
             let suspects = steps.iter().filter(|&&(tie, _)| Some(doubt(tie)) == most);
             let suspects: Vec<_> = suspects.map(|&(tie, _)| &ties[tie]).collect();
-            suspects.iter().for_each(|tie| report.measure_again(tie.tie, "misclosure"));
             let (network, first) = (report.network, suspects[0]);
             let message = format!(
                 "The loop of {} ties through {} misses by {:.0} µGal. Most in doubt: {}.",
@@ -176,7 +175,8 @@ pub(super) fn check(report: &mut Report, ties: &[Agreed]) {
                     .campaign(network.campaign_name(first.tie.campaign)),
             };
             let finding = report.between(finding, first.tie.ends).value_ugal(misclosure.abs());
-            report.add(finding.limit_ugal(limit).message(message));
+            let again = suspects.iter().map(|tie| tie.tie);
+            report.add_with(finding.limit_ugal(limit).message(message), again);
         }
     }
 }

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use microgal_results::check::{Check, Finding, Findings, Remeasure};
-use microgal_survey::{CampaignId, InstrumentId, Network, Origin, StationId};
+use microgal_survey::{CampaignId, Id, InstrumentId, Name, Network, Origin, Station, StationId};
 
 use super::CheckOptions;
 use crate::classical::median;
@@ -27,7 +27,8 @@ pub(super) struct Report<'a> {
     findings: Vec<Finding>,
     /// Each check's sizes, with their limits.
     judged: BTreeMap<&'static str, Vec<[f64; 2]>>,
-    remeasure: BTreeMap<TieKey, BTreeSet<&'static str>>,
+    /// The findings behind each, by their places in `findings`.
+    remeasure: BTreeMap<TieKey, BTreeSet<usize>>,
 }
 
 impl<'a> Report<'a> {
@@ -71,26 +72,43 @@ impl<'a> Report<'a> {
         ugal.abs() <= limit_ugal + 1e-4
     }
 
-    pub(super) fn add(&mut self, finding: Finding) {
+    /// Records a finding, and the ties that it calls for.
+    pub(super) fn add_with(&mut self, finding: Finding, again: impl IntoIterator<Item = TieKey>) {
+        for tie in again.into_iter().filter(|tie| tie.ends[0] != tie.ends[1]) {
+            self.remeasure.entry(tie).or_default().insert(self.findings.len());
+        }
         self.findings.push(finding);
     }
 
-    pub(super) fn measure_again(&mut self, tie: TieKey, code: &'static str) {
-        if tie.ends[0] != tie.ends[1] {
-            self.remeasure.entry(tie).or_default().insert(code);
-        }
+    pub(super) fn add(&mut self, finding: Finding) {
+        self.add_with(finding, []);
+    }
+
+    fn row(&self, tie: TieKey, findings: &BTreeSet<usize>) -> Remeasure {
+        /// A tie in many open loops is told of the first few.
+        const TOLD: usize = 3;
+        let (network, findings) = (self.network, findings.iter().map(|at| &self.findings[*at]));
+        let joined =
+            |texts: Vec<&str>, gap| (!texts.is_empty()).then(|| Name::from(texts.join(gap)));
+        let codes = BTreeSet::from_iter(findings.clone().map(|it| &*it.code));
+        let meters = BTreeSet::from_iter(findings.clone().filter_map(|it| it.meter.as_deref()));
+        let places = tie.ends.map(|end| place(&network.stations[end.index()]));
+        Remeasure::default()
+            .from(network.station_name(tie.ends[0]))
+            .to(network.station_name(tie.ends[1]))
+            .campaign(network.campaign_name(tie.campaign))
+            .reason(Vec::from_iter(codes).join(", "))
+            .meters(joined(Vec::from_iter(meters), ", "))
+            .message(Vec::from_iter(findings.take(TOLD).map(|it| &*it.message)).join(" "))
+            .place(joined(places.iter().flatten().map(String::as_str).collect(), "; "))
     }
 
     pub(super) fn finish(self) -> Findings {
-        let (network, mut tables) = (self.network, Findings::default());
+        let mut tables = Findings::default();
+        tables
+            .remeasure
+            .extend(self.remeasure.iter().map(|(tie, findings)| self.row(*tie, findings)));
         tables.findings = self.findings;
-        tables.remeasure.extend(self.remeasure.into_iter().map(|(tie, codes)| {
-            Remeasure::default()
-                .from(network.station_name(tie.ends[0]))
-                .to(network.station_name(tie.ends[1]))
-                .campaign(network.campaign_name(tie.campaign))
-                .reason(Vec::from_iter(codes).join(", "))
-        }));
         tables.checks.extend(self.judged.into_iter().map(|(code, values)| {
             let largest = values.iter().max_by(|a, b| a[0].total_cmp(&b[0]));
             Check::default()
@@ -102,4 +120,12 @@ impl<'a> Report<'a> {
         }));
         tables
     }
+}
+
+/// "S12: church steps, 36.1234, 104.5678", as far as that is known.
+fn place(station: &Station) -> Option<String> {
+    let position = station.position.map(|at| format!("{:.4}, {:.4}", at.lat_deg, at.lon_deg));
+    let known =
+        Vec::from_iter(station.description.as_deref().into_iter().chain(position.as_deref()));
+    (!known.is_empty()).then(|| format!("{}: {}", station.name, known.join(", ")))
 }

@@ -51,14 +51,14 @@ fn sound_part<'a>(report: &mut Report<'a>, run: &Run) -> Vec<&'a Occupation> {
     }
 
     let campaign = network.instrument(run.instrument).campaign;
-    let mut sound = Vec::with_capacity(occupations.len());
+    let (mut sound, mut again) = (Vec::with_capacity(occupations.len()), Vec::new());
     for (index, at) in occupations.iter().enumerate() {
         if is_sound[index] {
             sound.push(at);
             continue;
         }
         for neighbour in occupations.iter().take(index + 2).skip(index.saturating_sub(1)) {
-            report.measure_again(TieKey::new(campaign, at.station, neighbour.station), "sensor");
+            again.push(TieKey::new(campaign, at.station, neighbour.station));
         }
     }
     if let Some((at, before, limit)) = first_flaw {
@@ -73,12 +73,13 @@ fn sound_part<'a>(report: &mut Report<'a>, run: &Run) -> Vec<&'a Occupation> {
             describe_run(network, run),
             occupations.len() - sound.len(),
         );
-        report.add(
+        report.add_with(
             (report.of_meter("sensor", at.origin, run.instrument))
                 .from(network.station_name(at.station).clone())
                 .value_ugal(jump_mgal * UGAL_PER_MGAL)
                 .limit_ugal(limit * UGAL_PER_MGAL)
                 .message(message),
+            again,
         );
     }
     sound

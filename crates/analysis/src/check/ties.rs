@@ -110,21 +110,27 @@ impl Ties {
             visits.entry(key).or_insert((0, origin, instrument)).0 += 1;
         }
         visits.retain(|_, (count, ..)| *count < wanted);
-        for (&(_, station), &(count, origin, instrument)) in &visits {
+        // One more tie to such a station is enough, and it serves both of its ends.
+        let mut remedies = BTreeMap::new();
+        for tie in self.each().map(|tie| tie[0].tie) {
+            for end in tie
+                .ends
+                .map(|end| (tie.campaign, end))
+                .into_iter()
+                .filter(|end| visits.contains_key(end))
+            {
+                remedies.entry(end).or_insert(tie);
+            }
+        }
+        for (&(campaign, station), &(count, origin, instrument)) in &visits {
             let name = network.station_name(station);
             let message = match count {
                 1 => format!("{name} was read only once, so nothing checks its value."),
                 _ => format!("{name} was occupied {count} times, and {wanted} are asked for."),
             };
             let finding = report.of_meter("read-once", origin, instrument);
-            report.add(finding.from(name.clone()).message(message));
-        }
-        for tie in self.each().map(|tie| tie[0].tie) {
-            // One more tie to such a station is enough, and it serves both of its ends.
-            let lacking = tie.ends.map(|end| visits.remove(&(tie.campaign, end)).is_some());
-            if lacking.contains(&true) {
-                report.measure_again(tie, "read-once");
-            }
+            let again = remedies.get(&(campaign, station)).copied();
+            report.add_with(finding.from(name.clone()).message(message), again);
         }
     }
 
@@ -181,8 +187,7 @@ fn check_spread(report: &mut Report, tie: &[Measurement]) -> bool {
         listed(values),
     );
     let finding = report.between(finding, first.way()).value_ugal(high - low).limit_ugal(limit);
-    report.add(finding.message(message));
-    report.measure_again(first.tie, "meter-spread");
+    report.add_with(finding.message(message), [first.tie]);
     false
 }
 
@@ -217,7 +222,6 @@ fn check_repeats(report: &mut Report, own: &[Measurement]) -> bool {
     );
     let finding =
         report.between(report.of_meter("out-back", odd.origin, odd.instrument), first.way());
-    report.add(finding.value_ugal(high - low).limit_ugal(limit).message(message));
-    report.measure_again(first.tie, "out-back");
+    report.add_with(finding.value_ugal(high - low).limit_ugal(limit).message(message), [first.tie]);
     false
 }

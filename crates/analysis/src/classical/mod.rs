@@ -5,7 +5,7 @@ mod network;
 mod regression;
 mod scale;
 
-use microgal_survey::{Warning, listed};
+use microgal_survey::{Warning, listed_in_full};
 
 pub(crate) use averages::{Estimate, extremes, mean, median, weighted_median};
 pub(crate) use network::{
@@ -20,7 +20,7 @@ pub(crate) fn warning_about(
     subjects: impl IntoIterator<Item = String>,
     message: impl FnOnce(&str) -> String,
 ) -> Option<Warning> {
-    let list = listed(subjects);
+    let list = listed_in_full(subjects);
     (!list.is_empty()).then(|| Warning::new(code, message(&list)))
 }
 

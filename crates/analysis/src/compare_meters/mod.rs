@@ -11,7 +11,7 @@ use microgal_results::compare_meters::{Comparison, MeterAlone, Pair};
 use microgal_survey::units::UGAL_PER_MGAL;
 use microgal_survey::{
     Error, Id, Instrument, Network, PressureSource, Result, Settings, StationId, Survey, Warning,
-    listed, record,
+    listed_in_full, record,
 };
 use rayon::prelude::*;
 
@@ -143,7 +143,8 @@ fn common_stations(
 
 fn nothing_to_compare(network: &Network) -> Error {
     let meters = network.instruments.iter().enumerate();
-    let meters = listed(meters.map(|(index, _)| network.describe_instrument(Id::new(index))));
+    let meters =
+        listed_in_full(meters.map(|(index, _)| network.describe_instrument(Id::new(index))));
     Error::new(match network.instruments.len() {
         0 => "compare-meters needs readings or ties, and none is in use".to_owned(),
         1 => format!(

@@ -7,7 +7,7 @@ mod values;
 use foldhash::HashMap;
 use microgal_results::Document;
 use microgal_results::diff::{DiffSummary, Difference, Differences};
-use microgal_survey::{Error, Maybe, Result, Warning, listed};
+use microgal_survey::{Error, Maybe, Result, Warning, listed_in_full};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -128,7 +128,7 @@ fn came_and_went(rows: &[Difference]) -> Vec<Warning> {
         let rows = rows.iter().filter(|row| &*row.status == status);
         let mut stations: Vec<_> = rows.map(|row| (&row.station, &row.campaign)).collect();
         stations.dedup();
-        let names = listed(stations.iter().map(|(station, campaign)| match campaign {
+        let names = listed_in_full(stations.iter().map(|(station, campaign)| match campaign {
             Some(campaign) => format!("{station} in {campaign}"),
             None => station.to_string(),
         }));

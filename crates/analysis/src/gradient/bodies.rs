@@ -37,7 +37,7 @@ impl Body {
         let span = |key: &str, ends: &[f64]| match ends {
             [low, high] if low < high && low.abs().max(high.abs()) <= MOST_M => Ok(()),
             _ => Err(format!(
-                "`{key}` needs two numbers of metres, the smaller first, and found {ends:?}"
+                "`{key}` needs two numbers of metres up to {MOST_M}, the smaller first, and found {ends:?}"
             )),
         };
         span("depth_m", &self.depth_m)?;
@@ -62,6 +62,14 @@ impl Body {
 
     fn sides_y(&self) -> &[f64] {
         if self.y_m.is_empty() { &self.x_m } else { &self.y_m }
+    }
+
+    /// Whether it has matter at this height above the mark, by more than a stand could be off.
+    pub(super) fn fills(&self, height_m: f64) -> bool {
+        let within = |ends: &[f64], at: f64| ends[0] + 0.05 < at && at < ends[1] - 0.05;
+        let is_on_axis =
+            self.radius_m.is_some() || within(&self.x_m, 0.0) && within(self.sides_y(), 0.0);
+        self.density_kg_per_m3 > 0.0 && is_on_axis && within(&self.depth_m, -height_m)
     }
 
     /// Its downward pull at a height above the mark, which may lie inside it.

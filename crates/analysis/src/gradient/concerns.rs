@@ -1,6 +1,6 @@
 //! What `gradient` warns of, once for all the sites that it concerns.
 
-use microgal_survey::{Warning, listed};
+use microgal_survey::{Warning, listed_in_full};
 
 use super::GradientOptions;
 
@@ -23,12 +23,17 @@ pub(super) enum Concern {
     Unsettled,
     LowerDegree,
     HigherDegree,
+    InsideBody,
+    NoParabola,
+    SeveralProfiles,
 }
 
 pub(super) fn warnings(mut all: Vec<(Concern, String)>, options: &GradientOptions) -> Vec<Warning> {
     all.sort_by_key(|(concern, _)| *concern);
     let kinds = all.chunk_by(|a, b| a.0 == b.0);
-    kinds.map(|all| all[0].0.warning(&listed(all.iter().map(|(_, site)| site)), options)).collect()
+    kinds
+        .map(|all| all[0].0.warning(&listed_in_full(all.iter().map(|(_, site)| site)), options))
+        .collect()
 }
 
 impl Concern {
@@ -89,6 +94,17 @@ impl Concern {
             Self::HigherDegree => format!(
                 "The profile at {sites} clearly has a term above the degree in use, so transfers may be off by more than their sds."
             ),
+            Self::InsideBody => {
+                format!("A level at {sites} lies inside a body. Depths count down from the mark.")
+            }
+            Self::NoParabola => format!(
+                "The station list has a parabola, which misses the profile at {sites}. Its sd allows \
+                 for that; --transfer-m gives exact values."
+            ),
+            Self::SeveralProfiles => format!(
+                "There are several profiles at {sites}. The station list has the first of them, \
+                 which is the most precise of the most curved."
+            ),
         };
         let code = match self {
             Self::Nonlinear => "nonlinear-drift",
@@ -100,6 +116,8 @@ impl Concern {
             Self::CalibrationHeld => "parameter-held",
             Self::APriori | Self::Unsettled => "gradient-variances",
             Self::LowerDegree | Self::HigherDegree => "gradient-degree",
+            Self::InsideBody => "gradient-body",
+            Self::NoParabola | Self::SeveralProfiles => "gradient-list",
         };
         Warning::new(code, message)
     }

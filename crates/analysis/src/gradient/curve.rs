@@ -32,6 +32,10 @@ impl<'a> Pier<'a> {
         )
     }
 
+    pub(super) fn fills(&self, height_m: f64) -> bool {
+        self.0.iter().any(|body| body.fills(height_m))
+    }
+
     pub(super) fn pull_ugal(&self, height_m: f64) -> f64 {
         self.0.iter().fold(0.0, |sum, body| sum + body.pull_ugal(height_m))
     }

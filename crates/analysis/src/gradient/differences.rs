@@ -1,5 +1,6 @@
 //! A profile from measured differences between heights, which a table of ties gives.
 
+use microgal_survey::settings::Variances;
 use microgal_survey::units::UGAL_PER_MGAL;
 use microgal_survey::{Name, Network, Origin};
 
@@ -91,8 +92,13 @@ impl Differences {
         1 + usize::from(has_middle(&self.levels_m))
     }
 
-    /// Weighted least squares, with the covariance scaled by the scatter.
-    pub(super) fn fit<'a>(&self, degree: usize, pier: &Pier<'a>) -> Option<Fit<'a>> {
+    /// Weighted least squares, with the covariance scaled by the scatter unless that is given.
+    pub(super) fn fit<'a>(
+        &self,
+        degree: usize,
+        pier: &Pier<'a>,
+        variances: Variances,
+    ) -> Option<Fit<'a>> {
         let mut regression = Regression::default();
         let columns = Vec::from_iter((0..degree).map(|_| regression.unknown()));
         for &Difference { heights_m: [from, to], ugal, sd_ugal } in &self.rows {
@@ -110,6 +116,7 @@ impl Differences {
         }
         let fit = regression.fit().filter(|_| degree < self.levels_m.len())?;
         let scale = if fit.dof < LEAST_DOF { fit.m0.max(1.0) } else { fit.m0 }.powi(2);
+        let scale = if variances == Variances::Given { 1.0 } else { scale };
         let of_columns = |values: &dyn Fn(usize) -> f64| {
             [0, 1, 2].map(|at| if at < degree { values(at) } else { 0.0 })
         };

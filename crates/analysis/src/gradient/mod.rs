@@ -17,7 +17,9 @@ mod tables;
 use microgal_reduce::{Steps, reduce};
 use microgal_results::Document;
 use microgal_results::gradient::{Gradients, StationProfile};
-use microgal_survey::{Error, Network, Origin, Result, Settings, Survey, Warning, listed, record};
+use microgal_survey::{
+    Error, Network, Origin, Result, Settings, Survey, Warning, listed_in_full, record,
+};
 use rayon::prelude::*;
 
 use crate::classical::{copied_readings, split_at_tares, warning_about};
@@ -73,6 +75,18 @@ pub fn gradient(
         (!it.curvature_sd_ugal_per_m2.is_some(), it.gradient_sd_ugal_per_cm.or(f64::MAX).to_bits())
     };
     all.stations.sort_by(|a, b| a.station.cmp(&b.station).then(rank(a).cmp(&rank(b))));
+    for own in all.stations.chunk_by(|a, b| a.station == b.station).filter(|own| own.len() > 1) {
+        let gradients = own.iter().map(|it| {
+            format!(
+                "{:.3} ± {:.3}",
+                it.gradient_ugal_per_cm.or(0.0),
+                it.gradient_sd_ugal_per_cm.or(0.0)
+            )
+        });
+        let site =
+            format!("{} ({} µGal/cm at the mark)", own[0].station, listed_in_full(gradients));
+        concerns.push((concerns::Concern::SeveralProfiles, site));
+    }
     all.stations.dedup_by(|a, b| a.station == b.station);
     if all.gradients.is_empty() {
         return Err(nothing_to_compute(&network, &sites));
@@ -91,7 +105,7 @@ fn refuse_unknown_levels(network: &Network, options: &GradientOptions) -> Result
     let names = || network.stations.iter().map(|station| &*station.name);
     let unknown = options.levels_m.keys().find(|level| !names().any(|name| name == *level));
     let Some(level) = unknown else { return Ok(()) };
-    let read = listed(names());
+    let read = listed_in_full(names());
     Err(Error::new(format!("levels_m names the station {level:?}, but the readings have {read}")))
 }
 
@@ -107,7 +121,7 @@ fn refuse_stray_bodies(
     Err(Error::new(format!(
         "body {} of `bodies` needs as its `station` one of the sites: {}",
         index + 1,
-        listed(sites)
+        listed_in_full(sites)
     )))
 }
 
@@ -142,7 +156,7 @@ fn row_warnings(network: &Network, heightless: &[Origin]) -> [Option<Warning>; 2
     let copies = meters.filter_map(|runs| {
         let lines: Vec<_> = runs.iter().flat_map(|run| copied_readings(network, run)).collect();
         let meter = network.describe_instrument(runs[0].instrument);
-        let places = listed(lines.iter().map(place));
+        let places = listed_in_full(lines.iter().map(place));
         (!lines.is_empty()).then(|| format!("{} of meter {meter} ({places})", lines.len()))
     });
     [

@@ -16,6 +16,8 @@ use crate::classical::Estimate;
 const CURVE_STEPS: u32 = 20;
 /// A term above the degree in use is warned of at this share of the tests' level.
 const CLEARLY: f64 = 0.1;
+/// A station list that misses its profile by more is told of.
+const MOST_MISS_UGAL: f64 = 1.0;
 
 pub(super) struct SiteRows<'a> {
     name: &'a Name,
@@ -57,7 +59,9 @@ impl<'a> SiteRows<'a> {
             Pier::of(&site.name, options),
             options.degree.map_or(site.usual_degree(), |it| it as usize),
         );
-        let fits = Vec::from_iter((1..=3).map_while(|degree| site.fit(degree, &pier)));
+        let fits = Vec::from_iter(
+            (1..=3).map_while(|degree| site.fit(degree, &pier, settings.model.variance)),
+        );
         let Some(chosen) = fits.get(wanted.min(fits.len()).wrapping_sub(1)) else {
             rows.note(Concern::OneLevel, "");
             return rows;
@@ -135,6 +139,9 @@ impl<'a> SiteRows<'a> {
     ) -> Gradient {
         if self.options.degree.is_some_and(|asked| asked as usize > curve.degree) {
             self.note(Concern::LowerDegree, &format!("degree {}", curve.degree));
+        }
+        if self.levels_m.iter().any(|height_m| curve.pier.fills(*height_m)) {
+            self.note(Concern::InsideBody, "");
         }
         for power in 1..=curve.degree {
             let (own, with) = (curve.coefficient(power), |other: usize| {
@@ -217,6 +224,17 @@ impl<'a> SiteRows<'a> {
             [[far, -near], [-1.0, 1.0]].map(|it| mix(it.map(|share| share / (far - near))));
         let (is_curved, has_error) =
             (curve.degree > 1 || b.value.abs() > 1e-6, curve.degree > 1 && b.sd > 0.0);
+        // The gradient's sd must also cover what the parabola misses between the levels.
+        let steps = (0..=CURVE_STEPS)
+            .map(|step| near + (far - near) * f64::from(step) / f64::from(CURVE_STEPS));
+        let misses =
+            steps.map(|z| ((curve.between(0.0, z).value - a.value * z - b.value * z * z).abs(), z));
+        let (miss_ugal, at_m) =
+            misses.fold((0.0, far), |most, it| if it.0 > most.0 { it } else { most });
+        if miss_ugal > MOST_MISS_UGAL {
+            self.note(Concern::NoParabola, &format!("{miss_ugal:.1} µGal at {at_m:.2} m"));
+        }
+        let a = Estimate { sd: a.sd.hypot(miss_ugal / at_m), ..a };
         let correlation =
             has_error.then(|| (curve.covariance_of(for_a, for_b) / a.sd / b.sd).clamp(-1.0, 1.0));
         let row = StationProfile::default()

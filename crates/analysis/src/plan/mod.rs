@@ -25,7 +25,9 @@ use microgal_reduce::{Steps, reduce};
 use microgal_results::Document;
 use microgal_results::plan::{CurvePoint, Plan, Summary};
 use microgal_survey::settings::Datum;
-use microgal_survey::{Error, Id, Level, Network, Result, Settings, Survey, Warning, listed};
+use microgal_survey::{
+    Error, Id, Level, Network, Result, Settings, Survey, Warning, listed_in_full,
+};
 use rayon::prelude::*;
 
 use ground::Ground;
@@ -134,8 +136,9 @@ pub fn plan(
                 .with_action("Add a visit to a control station."),
         );
     }
-    let missed =
-        listed(everyone.iter().filter(|at| visits[1][**at] == 0).map(|at| ground.name(*at)));
+    let missed = listed_in_full(
+        everyone.iter().filter(|at| visits[1][**at] == 0).map(|at| ground.name(*at)),
+    );
     if !missed.is_empty() {
         warnings.push(Warning::new(
             "not-in-plan",
@@ -166,7 +169,7 @@ fn learn(
     if !doubts.is_empty() {
         let message = format!(
             "The variances come from a campaign whose adjustment is in doubt ({}), so the predicted sds may be off.",
-            listed(doubts)
+            listed_in_full(doubts)
         );
         warnings.push(Warning::new("past-in-doubt", message));
     }
@@ -214,9 +217,9 @@ fn summary(planner: &Planner, works: [&Work; 2], [old, new]: [[f64; 2]; 2]) -> S
     let campaign =
         ground.campaign().map_or("the past campaign".to_owned(), |name| format!("campaign {name}"));
     let of_past = (!learnt.is_empty())
-        .then(|| format!("The errors of {} are those of {campaign}.", listed(learnt)));
+        .then(|| format!("The errors of {} are those of {campaign}.", listed_in_full(learnt)));
     let of_keys = given.first().and_then(|name| ground.meters().iter().find(|it| it.meter == **name)).map(|first| {
-        let (noise, jolts, names) = (first.settings.sd_ugal(), first.settings.jolts(), listed(&given));
+        let (noise, jolts, names) = (first.settings.sd_ugal(), first.settings.jolts(), listed_in_full(&given));
         let names = if names == Survey::UNNAMED_METER { "the meter".to_owned() } else { names };
         format!("The errors of {names} are assumed: a noise of {noise} µGal and jolts of {jolts} µGal/√h, unless `sd_ugal` and `jolts_ugal_per_sqrt_h` of a meter say otherwise.")
     });

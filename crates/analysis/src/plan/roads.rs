@@ -130,8 +130,7 @@ impl Roads {
                 .or_default()
                 .extend((time <= ground.settings.run_gap_h).then_some(time));
         }
-        let hours =
-            Vec::from_iter(hours.into_iter().map(|(ends, all)| (ends, median(all.into_iter()))));
+        let hours = Vec::from_iter(hours.into_iter().map(|(ends, all)| (ends, median(all))));
         let measured = hours
             .iter()
             .filter_map(|&(ends, time)| Some([self.km(ends)?, time]).filter(|_| time.is_finite()));

@@ -134,7 +134,7 @@ impl<'a> Ledger<'a> {
             .linear(linear)
             .occupations(self.course.occupations.len())
             .duration_h(self.duration_h())
-            .calibration(&instrument.calibration)
+            .calibration(instrument.calibration_in_words())
             .tide(tide.as_str().unwrap_or_default())
     }
 

@@ -1,7 +1,7 @@
 //! The named surveys of a dump, and the user's choice among them.
 
 use foldhash::HashMap;
-use microgal_survey::{Time, listed};
+use microgal_survey::{Time, listed_in_full};
 
 use crate::intake::Intake;
 use crate::repairs::Pick;
@@ -58,11 +58,11 @@ impl Surveys<'_> {
             format!("{name:?} ({days}, {count} readings)")
         };
         let left_out = self.all.iter().filter(|(name, ..)| !is_wanted(name, intake));
-        let message = match (listed(left_out.map(describe)), &self.all[..]) {
+        let message = match (listed_in_full(left_out.map(describe)), &self.all[..]) {
             (left_out, _) if !left_out.is_empty() => format!("`survey` leaves out {left_out}"),
             (_, [(first, ..), _, ..]) if wanted(intake).is_empty() => format!(
                 "holds the surveys {}; to read only some, set survey = [{first:?}]",
-                listed(self.all.iter().map(describe))
+                listed_in_full(self.all.iter().map(describe))
             ),
             _ => return,
         };

@@ -117,6 +117,7 @@ pub(super) fn fit(columns: &mut Columns, role: Role) {
         | Role::CalibrationTable
         | Role::OceanLoading
         | Role::Outline
+        | Role::Overlay
         | Role::Schedule
         | Role::Legs
         | Role::TideSeries => {}
@@ -159,6 +160,7 @@ pub(super) fn uses(role: Role, field: Field) -> bool {
         | Role::CalibrationTable
         | Role::OceanLoading
         | Role::Outline
+        | Role::Overlay
         | Role::TideSeries => &[],
     };
     let field = if matches!(field, NorthSouth | EastWest) { Latitude } else { field };
@@ -183,6 +185,7 @@ pub(super) fn lacking(columns: &Columns, role: Role) -> Vec<Field> {
         | Role::CalibrationTable
         | Role::OceanLoading
         | Role::Outline
+        | Role::Overlay
         | Role::TideSeries => &[Station],
     };
     let is_there = |field: Field| {

@@ -57,7 +57,11 @@ impl<'a> TableLayout<'a> {
     pub(crate) fn find(text: &'a Text, role: Role, settings: &Settings) -> Result<Self, Mismatch> {
         if matches!(
             role,
-            Role::CalibrationTable | Role::OceanLoading | Role::Outline | Role::TideSeries
+            Role::CalibrationTable
+                | Role::OceanLoading
+                | Role::Outline
+                | Role::Overlay
+                | Role::TideSeries
         ) {
             let found = Self::find(text, Role::Any, settings).ok();
             let mismatch = found.map(|layout| Mismatch::of_role(layout.role, role));
@@ -224,12 +228,12 @@ impl<'a> TableLayout<'a> {
     fn side_by_side(head: &Head<'a>, role: Role, settings: &Settings) -> Option<Self> {
         let (mut blocks, mut start) = (Vec::new(), 0);
         for run in head.names.chunk_by(|a, b| a.is_empty() == b.is_empty()) {
-            let field = |name: &String| match Column::named(name)?.0 {
-                Field::Place => Some(Field::Station),
-                field => Some(field),
+            let field = |name: &String| {
+                let field = Column::named(name)?.0;
+                Some(if field == Field::Place { Field::Station } else { field })
             };
             let fields: Vec<Field> = run.iter().filter_map(field).collect();
-            blocks.extend((!fields.is_empty()).then_some((start..start + run.len(), fields)));
+            blocks.extend((fields.len() > 1).then_some((start..start + run.len(), fields)));
             start += run.len();
         }
         let shares = |(at, (_, own)): (usize, &(_, Vec<Field>))| {
@@ -331,6 +335,7 @@ impl<'a> TableLayout<'a> {
             | Role::CalibrationTable
             | Role::OceanLoading
             | Role::Outline
+            | Role::Overlay
             | Role::TideSeries => "csv-stations",
         }
     }

@@ -59,6 +59,12 @@ fn noon(row: &Row, intake: &mut Intake) -> Result<Option<Time>, Flaw> {
         Err(flaw) if flaw.is_final && !has_campaign && row.table.layout.repeats_a_station() => {
             Err(flaw)
         }
+        // The date then moves the value, and may be a year as the epoch may.
+        Err(flaw) if intake.input.settings.reduce.epoch.is_some() => {
+            let years = [Field::Date, Field::DateTime, Field::Time, Field::Year]
+                .map(|it| Time::of_epoch(row.label(it)));
+            years.into_iter().flatten().next().map(Some).ok_or(flaw)
+        }
         Err(_) => {
             let message = "the date cannot be read, so the value is taken to have none";
             intake.note(row.line, "ignored-column", message);

@@ -75,7 +75,11 @@ pub(super) fn no_header(text: &Text, role: Role, settings: &Settings) -> Mismatc
         limits::too_many_columns()
     } else if matches!(
         role,
-        Role::CalibrationTable | Role::OceanLoading | Role::Outline | Role::TideSeries
+        Role::CalibrationTable
+            | Role::OceanLoading
+            | Role::Outline
+            | Role::Overlay
+            | Role::TideSeries
     ) {
         format!("expected {}, but the file is in no known format", role.noun())
     } else if let Some(mismatch) = by_cells(text, role, settings) {

@@ -151,6 +151,7 @@ fn read_one<'a>(
         | Role::CalibrationTable
         | Role::OceanLoading
         | Role::Outline
+        | Role::Overlay
         | Role::TideSeries => each_row(&table, body, intake, lists::site),
     };
     if table.time_format.is_some() {

@@ -82,6 +82,12 @@ fn check(bytes: &[u8]) -> Result<(), Diagnostic> {
     if controls * 30 > filled.len() || start.starts_with(b"%PDF") {
         return Err(Diagnostic::new("this is a binary file, not text or a workbook"));
     }
+    // GeoJSON is often saved as one line, and has a limit of its own.
+    if start.trim_ascii_start().starts_with(b"{")
+        && memchr::memmem::find(start, b"\"type\"").is_some()
+    {
+        return Ok(());
+    }
     check_size(bytes)
 }
 

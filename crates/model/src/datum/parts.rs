@@ -7,7 +7,7 @@ use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 
 use microgal_survey::settings::Change;
-use microgal_survey::{Clock, Time, Warning, listed};
+use microgal_survey::{Clock, Time, Warning, listed_in_full};
 
 use crate::context::Context;
 use crate::sets::Sets;
@@ -70,7 +70,7 @@ pub(crate) fn warning(context: &Context) -> Warning {
     let mut stations = vec![Vec::new(); places.part_count()];
     (0..places.len()).for_each(|place| stations[places.part(place)].push(places.all[place].0));
     let (count, spans) = (stations.len(), spans(context, |place| places.part(place)));
-    let parts = listed(stations.into_iter().enumerate().map(|(part, mut own)| {
+    let parts = listed_in_full(stations.into_iter().enumerate().map(|(part, mut own)| {
         own.dedup();
         let names = own.iter().take(NAMED).map(|&it| context.network.station_name(it).to_string());
         let more = (own.len() > NAMED).then(|| format!("{} more", own.len() - NAMED));
@@ -80,7 +80,7 @@ pub(crate) fn warning(context: &Context) -> Warning {
             Some([from, to]) => format!(", from {from} to {to}"),
             None => String::new(),
         };
-        format!("part {} ({}{dates})", part + 1, listed(names.chain(more)))
+        format!("part {} ({}{dates})", part + 1, listed_in_full(names.chain(more)))
     }));
     let message = format!(
         "No tie joins the {count} parts of this network, so each has its own datum, and values of \

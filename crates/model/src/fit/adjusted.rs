@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use microgal_survey::settings::{Change, Datum};
 use microgal_survey::units::UGAL_PER_MGAL;
-use microgal_survey::{CampaignId, Error, Id, Result, StationId, listed};
+use microgal_survey::{CampaignId, Error, Id, Result, StationId, listed_in_full};
 use rayon::prelude::*;
 
 use crate::datum::{s_transformation::STransformation, scale_datum};
@@ -233,7 +233,9 @@ fn datum(solved: &Solved, stable: &dyn Fn(usize) -> bool) -> Result<Option<STran
         (false, true) => Err(Error::new(format!(
             "the datum is \"stable\", but no stable station was visited in {}; mark one of its \
              stations in the `stable` column of the station list",
-            listed(adrift.into_iter().filter_map(|campaign| network.campaign_name(campaign)))
+            listed_in_full(
+                adrift.into_iter().filter_map(|campaign| network.campaign_name(campaign))
+            )
         ))),
         (false, _) => {
             Err(Error::new("rates need a station of the datum that two campaigns visited"))

@@ -1,6 +1,6 @@
 //! The steps of dials that an adjustment allows for.
 
-use microgal_survey::{Level, Warning, listed};
+use microgal_survey::{Level, Warning, listed_in_full};
 
 use crate::fault::{Fault, Suspect};
 use crate::fit::adjusted::Fit;
@@ -34,7 +34,7 @@ impl Fit<'_> {
             let (meter, [from, to]) = (notches[notch].meter, notches[notch].settings);
             format!("from {from} to {to} on {}", solved.context().meters[meter].name)
         };
-        let found = listed(steps.iter().map(|&notch| {
+        let found = listed_in_full(steps.iter().map(|&notch| {
             let size = dials::step(solved, notch);
             format!("{:+.0} ± {:.0} µGal {}", size.value, size.sd, describe(notch))
         }));
@@ -46,7 +46,7 @@ impl Fit<'_> {
                 && !steps.contains(notch)
                 && !tested.contains(notch)
         });
-        let unchecked = listed(unchecked.map(describe));
+        let unchecked = listed_in_full(unchecked.map(describe));
         let found = format!("The readings step with the dial by {found}, which is allowed for");
         Some(match unchecked.is_empty() {
             true => Warning::new("dial-step", format!("{found}.")),

@@ -1,7 +1,7 @@
 //! Warnings about what the network's scale rests on.
 
 use microgal_survey::settings::ScaleFrom;
-use microgal_survey::{Level, Warning, listed};
+use microgal_survey::{Level, Warning, listed_in_full};
 
 use crate::fit::adjusted::Fit;
 use crate::specification::ScaleGroup;
@@ -27,7 +27,7 @@ impl Fit<'_> {
             ScaleGroup::First(meter) => Some(&meters[meter].name),
             ScaleGroup::StepsInto(_) => None,
         });
-        let (names, count) = (listed(far.clone()), far.count());
+        let (names, count) = (listed_in_full(far.clone()), far.count());
         // With no meter near its given scale, nothing says where the held mean should lie.
         let (level, effect) = match solved.model.calibration.scale_priors.held.len() == count {
             true => (
@@ -50,7 +50,7 @@ impl Fit<'_> {
             is_covered &= context.control_fixes_scale(campaign) || !own.any(|it| self.is_given(it));
             Some(format!("{ppm:.0} ppm{}", context.in_campaign(campaign)))
         });
-        let jumps = listed(jumps);
+        let jumps = listed_in_full(jumps);
         let (level, effect) = match is_covered || self.has_stable_scale() {
             true => {
                 (Level::Note, "The sds of the changes allow for any of the meters having moved.")

@@ -1,7 +1,7 @@
 //! Warnings about where the model could not be what was asked for.
 
 use microgal_survey::settings::Drift;
-use microgal_survey::{Level, Warning, listed};
+use microgal_survey::{Level, Warning, listed_in_full};
 
 use crate::fit::adjusted::Fit;
 use crate::specification::{DriftModel, SmoothDrift};
@@ -71,7 +71,7 @@ impl Fit<'_> {
         warn("drift-chain-cut", drift == DriftModel::Smooth(SmoothDrift::Cut), text);
 
         let shared = context.meters.iter().filter(|it| sources[it.index] == VarianceSource::Shared);
-        let shared = listed(shared.map(|meter| &meter.name));
+        let shared = listed_in_full(shared.map(|meter| &meter.name));
         let text = format!(
             "{shared} share their estimated variances, since some have too few redundant readings \
              for their own. Their `sd_ugal` settings give the ratios."
@@ -84,7 +84,8 @@ impl Fit<'_> {
             it.series.inspect(|&series| *at_floor[series].get_or_insert(true) &= is);
         }
         let silent = context.meters.iter().zip(at_floor.chunks(2));
-        let silent = listed(silent.filter(|it| it.1.contains(&Some(true))).map(|it| &it.0.name));
+        let silent =
+            listed_in_full(silent.filter(|it| it.1.contains(&Some(true))).map(|it| &it.0.name));
         let text = format!(
             "The observations of {silent} fit without any error, so the variance is at its lower \
              bound of (0.1 µGal)². Real readings do not: see whether they were adjusted already, \
@@ -94,7 +95,7 @@ impl Fit<'_> {
         let in_ties = |it: &Estimated| matches!(it.property, Property::Scale | Property::Pressure);
         let meters = context.meters.iter().zip(&solved.model.calibration.estimated);
         let tied = meters.filter(|(meter, own)| !meter.ties.is_empty() && !own.iter().all(in_ties));
-        let tied = listed(tied.map(|(meter, _)| &meter.name));
+        let tied = listed_in_full(tied.map(|(meter, _)| &meter.name));
         let text = format!(
             "The ties of {tied} have no readings, and so no periodic, nonlinear or temperature \
              term. That can bias those terms and the stations: give readings in their place."
@@ -102,7 +103,8 @@ impl Fit<'_> {
         warn("terms-not-in-ties", !tied.is_empty(), &text);
         let erring = context.meters.iter().filter_map(|meter| self.large_errors(meter));
         let (gross, large): (Vec<_>, Vec<_>) = erring.partition(|(sd, _)| *sd > GROSS_UGAL);
-        let [gross, large] = [gross, large].map(|meters| listed(meters.iter().map(|it| &it.1)));
+        let [gross, large] =
+            [gross, large].map(|meters| listed_in_full(meters.iter().map(|it| &it.1)));
         let text = format!(
             "The errors of {gross} are far beyond those of a working meter. Look for a failed \
              sensor, a wrong unit or calibration, or stations that were mixed up."
@@ -135,7 +137,7 @@ impl Fit<'_> {
             (true, true) => (Level::Doubtful, "as when a station is misnamed or a value mistyped"),
             (true, false) => (Level::Unsound, "and their mean is taken at full weight"),
         };
-        let names = listed(restless.iter().map(|(ugal, it)| {
+        let names = listed_in_full(restless.iter().map(|(ugal, it)| {
             let (station, origin) =
                 (network.station_name(it.station), it.origin.describe(&network.files));
             format!("{station} ({origin}, {ugal:.0} µGal)")
@@ -157,7 +159,7 @@ impl Fit<'_> {
             let is_one_run = runs.len() == 1 && ties.is_empty() && occupations.len() > 3;
             is_one_run && stations().eq(stations().rev())
         });
-        let names = listed(blind.map(|meter| &meter.name));
+        let names = listed_in_full(blind.map(|meter| &meter.name));
         let message = format!(
             "One run out and back cannot show whether the drift of {names} is curved, which would \
              pass for gravity at the far end. The sds allow for no more of a curve than is usual."

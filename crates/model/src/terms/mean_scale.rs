@@ -6,7 +6,7 @@
 use std::collections::BTreeMap;
 
 use microgal_survey::settings::Change;
-use microgal_survey::{Warning, listed};
+use microgal_survey::{Warning, listed_in_full};
 
 use crate::sets::Sets;
 use crate::system::Unknown::Scale;
@@ -40,7 +40,7 @@ impl MeanScales {
         let (network, change) = (context.network, context.settings.change);
         let campaign = |it: &Vec<usize>| network.campaign_name(network.instruments[it[0]].campaign);
         let together = change == Change::None || network.campaigns.len() == 1;
-        let campaigns = listed(groups.iter().filter_map(campaign));
+        let campaigns = listed_in_full(groups.iter().filter_map(campaign));
         let when = if together { String::new() } else { format!(" in {campaigns}") };
         Self::warn(context, &when);
 

@@ -8,7 +8,7 @@ use std::collections::BTreeSet;
 use microgal_survey::settings::MeterSettings;
 use microgal_survey::{
     CalibrationRow, CalibrationTable, Diagnostic, FileId, Id, Instrument, Name, Origin, Result,
-    ScaleCorrection, Settings, Survey, Warning, listed,
+    ScaleCorrection, Settings, Survey, Warning, listed_in_full,
 };
 
 use super::curve::Curve;
@@ -59,7 +59,7 @@ impl<'a> Shelf<'a> {
             .or_else(|| owners.iter().find(|owner| owner.is_some_and(|name| alike(name, meter))))
             .or_else(|| owners.first().filter(|_| has_no_choice));
         if let (None, Some(file)) = (owner, named) {
-            let others = listed(owners.iter().flatten());
+            let others = listed_in_full(owners.iter().flatten());
             let message = format!("there is nothing for meter {meter} here, only for {others}");
             return Err(Diagnostic::new(message).in_file(file).into());
         }
@@ -146,7 +146,7 @@ impl<'a> Shelf<'a> {
             let message = format!(
                 "no meter of the readings is calibrated by {}; a meter's `table` or \
                  `scale_corrections` assigns a file",
-                listed(idle)
+                listed_in_full(idle)
             );
             Warning::new("unused-table", message)
         })

@@ -10,6 +10,7 @@ use super::curve::Curve;
 
 /// A polynomial that changes the scale by more than this share is in another unit.
 const MOST_SLOPE: f64 = 0.05;
+const MS_PER_DAY: f64 = 86_400_000.0;
 
 /// What a reading is too large by, or why that cannot be.
 #[inline]
@@ -44,11 +45,14 @@ impl DatedScale {
             .map(|(date, scale)| Ok((Time::of_epoch(date).map_err(flaw)?.ms() as f64, *scale)));
         let mut points: Vec<(f64, f64)> = points.collect::<Result<_>>()?;
         points.sort_by(|a, b| a.0.total_cmp(&b.0));
-        if points.array_windows().any(|[a, b]| a.0 == b.0) {
+        if points.array_windows().any(|[a, b]| b.0 - a.0 < MS_PER_DAY) {
             return Err(flaw("one date is given twice".to_owned()));
-        } else if points.iter().any(|it| !(0.9..1.1).contains(&(it.1 / points[0].1))) {
+        } else if points
+            .iter()
+            .any(|it| it.1.abs() > 20.0 || !(0.9..1.1).contains(&(it.1 / points[0].1)))
+        {
             return Err(flaw(
-                "the scales differ by over 10%; give factors such as 1.0001853, and not ppm"
+                "the scales are over 20, or differ by over 10%; give factors such as 1.0001853, and not ppm"
                     .to_owned(),
             ));
         }

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use microgal_survey::{
-    Error, Id, Level, Network, Origin, Result, StationId, Survey, Warning, listed,
+    Error, Id, Level, Network, Origin, Result, StationId, Survey, Warning, listed_in_full,
 };
 
 use super::quoted;
@@ -90,8 +90,9 @@ fn sensor_heights(job: Job) -> Option<Warning> {
 
 fn height_warning(survey: &Survey, what: &str, high: &[(Origin, f64)]) -> Option<Warning> {
     let action = format!("Check the unit; {}", remedy(survey, high.first()?.0));
-    let places =
-        listed(high.iter().map(|(at, m)| format!("{m} m ({})", at.describe(&survey.files))));
+    let places = listed_in_full(
+        high.iter().map(|(at, m)| format!("{m} m ({})", at.describe(&survey.files))),
+    );
     let message =
         format!("A {what} is taken to be {places} above its mark, and each metre adds 309 µGal.");
     let is_grave = high.iter().any(|(_, height_m)| height_m.abs() > TOWER_M);
@@ -143,7 +144,7 @@ fn gradients(job: Job, network: &Network, flaws: &mut Error) -> Option<Warning> 
             flaws.push(origin.flaw(&network.files, message));
         }
     }
-    let places = listed(odd.iter().map(|(station, (gradient, origin))| {
+    let places = listed_in_full(odd.iter().map(|(station, (gradient, origin))| {
         let (name, at) = (network.station_name(*station), origin.describe(&network.files));
         format!("{name} ({gradient:+.3} µGal/cm, {at})")
     }));

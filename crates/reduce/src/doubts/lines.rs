@@ -4,7 +4,7 @@
 //! every line, which it has not if the lines lie side by side.
 
 use microgal_survey::units::UGAL_PER_MGAL;
-use microgal_survey::{InstrumentId, Logged, Network, Occupation, StationId, listed};
+use microgal_survey::{InstrumentId, Logged, Network, Occupation, StationId, listed_in_full};
 
 use crate::Job;
 use crate::occupations::set_ups;
@@ -81,7 +81,7 @@ pub(super) fn disagreeing_ties(visits: &[Visit], network: &Network) -> String {
         return String::new();
     }
     missing.dedup_by_key(|(leg, ..)| leg.tie());
-    listed(missing.iter().map(|(a, b, miss_ugal)| {
+    listed_in_full(missing.iter().map(|(a, b, miss_ugal)| {
         let [from, to] = a.tie().1.map(|station| network.station_name(station));
         let [a, b] = [a, b].map(|leg| leg.ends[1].occupation.origin.describe(&network.files));
         format!("the tie from {from} to {to} ({a} and {b} differ by {miss_ugal:.0} µGal)")

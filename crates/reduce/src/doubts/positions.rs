@@ -2,7 +2,9 @@
 
 use std::collections::BTreeSet;
 
-use microgal_survey::{Id, Level, Logged, Network, Origin, Position, StationId, Warning, listed};
+use microgal_survey::{
+    Id, Level, Logged, Network, Origin, Position, StationId, Warning, listed_in_full,
+};
 
 use super::lines::{self, Visit};
 use crate::Job;
@@ -59,7 +61,7 @@ pub(super) fn check(job: Job, network: &Network) -> Vec<Warning> {
     let clashes = Vec::from_iter(stations.filter_map(worst_clash));
 
     let those = |wanted: &dyn Fn(&Clash) -> bool| {
-        listed(clashes.iter().filter(|it| wanted(it)).map(|it| it.describe(network)))
+        listed_in_full(clashes.iter().filter(|it| wanted(it)).map(|it| it.describe(network)))
     };
     let mut by_line = those(&|it| it.by_line);
     if by_line.is_empty() {

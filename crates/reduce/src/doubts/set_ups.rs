@@ -4,7 +4,7 @@
 //! gap parts them into *levels*, of which only one can be the station's.
 
 use microgal_survey::units::UGAL_PER_MGAL;
-use microgal_survey::{Clock, Network, Occupation, Origin, Reading, Time, Warning, listed};
+use microgal_survey::{Clock, Network, Occupation, Origin, Reading, Time, Warning, listed_in_full};
 
 use super::{line_entries, low_median, quoted, quoted_file};
 
@@ -179,7 +179,7 @@ pub(crate) fn warning(mut all: Vec<Strays>, network: &Network) -> Option<Warning
     }
     all.sort_by(|a, b| b.size_ugal.abs().total_cmp(&a.size_ugal.abs()));
     let files = &network.files;
-    let places = listed(all.iter().map(|it| {
+    let places = listed_in_full(all.iter().map(|it| {
         let readings = match it.origins.len() {
             1 => format!("{} is", it.origins[0].describe(files)),
             count => format!("{count} readings from {} on are", it.origins[0].describe(files)),

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use microgal_survey::settings::TideModel;
-use microgal_survey::{Clock, FileId, Id, Network, Warning, listed};
+use microgal_survey::{Clock, FileId, Id, Network, Warning, listed_in_full};
 
 use crate::{Job, longman_tide_ugal};
 
@@ -42,7 +42,7 @@ pub(super) fn check(job: Job, network: &Network) -> Option<Warning> {
     sums.retain(|_, [both, given, computed]| {
         *computed > LEAST_UGAL * LEAST_UGAL && *both < OPPOSITE * (*given * *computed).sqrt()
     });
-    let files = listed(sums.keys().map(|file| &network.files[file.index()].file));
+    let files = listed_in_full(sums.keys().map(|file| &network.files[file.index()].file));
     let message = format!(
         "The tides in {files} have the opposite sign of those computed for their times and places."
     );

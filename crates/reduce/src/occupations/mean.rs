@@ -1,7 +1,7 @@
 //! The weighted mean of the readings of one set-up.
 
 use microgal_survey::units::UGAL_PER_MGAL;
-use microgal_survey::{Corrections, Maybe, Occupation, Reading, record};
+use microgal_survey::{Corrections, Maybe, Occupation, Reading, SetUpReading, record};
 
 /// The error that no length of reading averages away. It keeps one quiet reading from deciding.
 const FLOOR_UGAL: f64 = 5.0;
@@ -16,6 +16,27 @@ pub(super) fn mean(reduced: &[Reduced], readings: &[&Reading]) -> Option<Reduced
         [only] => Some(*only),
         _ => Some(weighted_mean(*reduced.first()?, reduced, readings)),
     }
+}
+
+/// The readings of the occupation at `slot`, each against their `mean`.
+pub(super) fn members(
+    slot: usize,
+    mean: &Occupation,
+    reduced: &[Reduced],
+    readings: &[&Reading],
+) -> impl Iterator<Item = SetUpReading> {
+    reduced.iter().zip(readings).map(move |((own, _), reading)| {
+        let logged = reading.logged.as_deref();
+        record!(SetUpReading {
+            origin: reading.origin,
+            occupation: slot,
+            time: reading.time,
+            departure_ugal: UGAL_PER_MGAL * (own.reduced_mgal - mean.reduced_mgal),
+            tilts_arcsec: logged
+                .map_or([Maybe::NONE; 2], |it| [it.tilt_x_arcsec, it.tilt_y_arcsec]),
+            scatter_ugal: logged.map_or(Maybe::NONE, |it| it.scatter_ugal),
+        })
+    })
 }
 
 /// The weights, and the standard deviation of the mean where the file gives each reading one.

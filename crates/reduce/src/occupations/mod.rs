@@ -9,7 +9,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use microgal_survey::settings::TideModel;
 use microgal_survey::{
     Clock, Corrections, Diagnostic, Error, Id, InstrumentId, Network, Occupation, PressureSource,
-    Reading, Result, Run, Station, record,
+    Reading, Result, Run, SetUpReading, Station, record,
 };
 use rayon::iter::Either;
 use rayon::prelude::*;
@@ -53,6 +53,8 @@ struct Account {
     pressure: PressureSource,
     notes: Vec<Note>,
     strays: Vec<Strays>,
+    /// Their occupations count from the start of the run.
+    readings: Vec<SetUpReading>,
 }
 
 /// Fills the runs, occupations and corrections of `network`.
@@ -167,6 +169,10 @@ fn settle(
         *source = better_source(*source, account.pressure);
         notes.extend(account.notes);
         strays.extend(account.strays);
+        network.set_up_readings.extend(account.readings.into_iter().map(|mut reading| {
+            reading.occupation += run.occupations.start;
+            reading
+        }));
     }
     flaws.into_result()?;
     for (instrument, votes) in network.instruments.iter_mut().zip(votes) {

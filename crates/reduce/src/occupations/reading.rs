@@ -7,7 +7,7 @@ use microgal_survey::{
     Stamp, Time, record,
 };
 
-use super::mean::mean;
+use super::mean::{mean, members};
 use super::weather::interpolated;
 use super::{Account, Reducer, set_ups};
 use crate::Job;
@@ -104,7 +104,7 @@ impl Reducer<'_> {
         };
 
         let (mut flaws, mut index, mut reduced) = (Error::default(), 0, Vec::new());
-        let mut wide = Vec::new();
+        let (mut wide, mut readings) = (Vec::new(), Vec::new());
         for (slot, set_up) in set_ups(job, run).enumerate() {
             reduced.clear();
             for reading in set_up {
@@ -120,6 +120,9 @@ impl Reducer<'_> {
             if job.is_in_the_field() {
                 wide.extend(Wide::of(slot, set_up, reduced.iter().map(|it| it.0.reduced_mgal)));
             }
+            if job.steps.list_readings && (set_up.len() > 1 || set_up[0].logged.is_some()) {
+                readings.extend(members(slot, &occupation, &reduced, set_up));
+            }
             if let Some(itemised) = corrections.get_mut(slot) {
                 *itemised = steps;
             }
@@ -127,7 +130,7 @@ impl Reducer<'_> {
         notes.dedup();
         flaws.into_result()?;
         let strays = strays(&wide, occupations);
-        Ok(Account { tide: conditions.tide.model, pressure, notes, strays })
+        Ok(Account { tide: conditions.tide.model, pressure, notes, strays, readings })
     }
 
     /// The reading at `index` of its run, as an occupation of its own.

@@ -4,7 +4,7 @@ use foldhash::HashMap;
 use microgal_survey::settings::{Exclude, Span};
 use microgal_survey::{
     CampaignId, Clock, Control, Id, MeterId, Name, Origin, Reading, Result, Settings, StationId,
-    Survey, Tie, Time, Warning, listed,
+    Survey, Tie, Time, Warning, listed_in_full,
 };
 
 use super::{Calendar, Cause, in_zone, zone_warning};
@@ -182,8 +182,9 @@ impl Rules {
     }
 
     pub(super) fn warnings(&self) -> Vec<Warning> {
-        let idle =
-            listed(self.idle().map(|at| format!("entry {} ({})", at + 1, self.rules[at].reason)));
+        let idle = listed_in_full(
+            self.idle().map(|at| format!("entry {} ({})", at + 1, self.rules[at].reason)),
+        );
         let idle = (!idle.is_empty()).then(|| {
             Warning::new("unused-exclude", format!("no row in use matches `exclude` {idle}"))
         });

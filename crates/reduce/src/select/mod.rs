@@ -16,7 +16,7 @@ use std::collections::BTreeMap;
 use microgal_survey::settings::Change;
 use microgal_survey::{
     CampaignId, Control, Error, Exclusion, MeterId, Name, Origin, Reading, Result, Settings,
-    StationId, Survey, Tie, Warning, listed, record,
+    StationId, Survey, Tie, Warning, listed_in_full, record,
 };
 
 pub(crate) use calendar::{Calendar, in_zone, zone_warning};
@@ -181,8 +181,9 @@ impl<'a> Selection<'a> {
             return Ok(());
         }
         Err(Error::new(if survey.readings.is_empty() && survey.ties.is_empty() {
-            let files =
-                listed(survey.files.iter().map(|it| format!("{} ({})", it.file, it.format)));
+            let files = listed_in_full(
+                survey.files.iter().map(|it| format!("{} ({})", it.file, it.format)),
+            );
             let only = if files.is_empty() { files } else { format!(", only {files}") };
             format!("the inputs hold no readings and no ties{only}; give a survey's files too")
         } else {
@@ -219,7 +220,7 @@ impl<'a> Selection<'a> {
         for (_, cause) in self.left_out.iter().filter(|(_, cause)| wanted(cause)) {
             *counts.entry(cause.rule_and_reason().0).or_default() += 1;
         }
-        listed(counts.iter().map(|(rule, count)| format!("{count} by the rule `{rule}`")))
+        listed_in_full(counts.iter().map(|(rule, count)| format!("{count} by the rule `{rule}`")))
     }
 
     /// "3 in a.csv (from line 7) and 1 in b.csv (line 2)".
@@ -230,7 +231,7 @@ impl<'a> Selection<'a> {
             let (count, first) = files.entry(origin.file).or_insert((0, origin));
             (*count, *first) = (*count + 1, origin.min(*first));
         }
-        listed(files.values().map(|(count, first)| match count {
+        listed_in_full(files.values().map(|(count, first)| match count {
             1 => first.describe(&survey.files),
             _ => format!("{count} rows from {} on", first.describe(&survey.files)),
         }))

@@ -1,7 +1,7 @@
 //! Times that were probably mistyped: a lone date far from its run, and a time that steps back.
 
 use foldhash::HashSet;
-use microgal_survey::{Level, Origin, Reading, Survey, Warning, listed};
+use microgal_survey::{Level, Origin, Reading, Survey, Warning, listed_in_full};
 
 use super::{Cause, Record, Selection, Sequence};
 use crate::doubts::line_entries;
@@ -42,7 +42,7 @@ impl<'a> Selection<'a> {
         let is_grave = !of_runs.is_empty() || alone.iter().any(|it| looks_mistyped(it, survey));
         let mut all = [of_runs, alone].concat();
         all.sort_by_key(|reading| reading.origin);
-        let places = listed(all.iter().map(|reading| dated(reading, survey)));
+        let places = listed_in_full(all.iter().map(|reading| dated(reading, survey)));
         let message = format!(
             "The date at {places} is far from those around it, so that reading is left out."
         );
@@ -64,7 +64,7 @@ impl<'a> Selection<'a> {
         let pauses = pairs.filter(|[a, b]| {
             a.time.clock() == b.time.clock() && b.time.hours_since(a.time) > OTHER_YEAR_H
         });
-        let pauses = listed(pauses.map(|rows| {
+        let pauses = listed_in_full(pauses.map(|rows| {
             let [a, b] = rows.map(|row| dated(row, survey));
             format!("from {a} to {b}")
         }));
@@ -82,7 +82,7 @@ impl<'a> Selection<'a> {
         let gone: HashSet<Origin> = self.left_out.iter().map(|it| it.0.identity().0).collect();
         steps.retain(|rows| !rows.iter().any(|row| gone.contains(&row.origin)));
         steps.sort_by_key(|[_, row]| row.origin);
-        let places = listed(steps.iter().map(|[above, row]| {
+        let places = listed_in_full(steps.iter().map(|[above, row]| {
             let at = row.origin.describe(&survey.files);
             format!("{at} ({} after {})", row.time, above.time)
         }));

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use microgal_survey::{Reading, Survey, Warning, listed};
+use microgal_survey::{Reading, Survey, Warning, listed_in_full};
 
 use super::Selection;
 use crate::doubts::quoted_file;
@@ -51,12 +51,13 @@ impl Selection<'_> {
         let later = BTreeSet::from_iter(
             files.iter().map(|[_, later]| format!("{{ file = {} }}", name(*later))),
         );
-        let pairs = listed(files.iter().map(|&[a, b]| format!("{} / {}", name(a), name(b))));
+        let pairs =
+            listed_in_full(files.iter().map(|&[a, b]| format!("{} / {}", name(a), name(b))));
         self.remarks.extend(warning(
             pairs,
             format!("as by exclude = [{}]", Vec::from_iter(later).join(", ")),
         ));
-        let books = listed(
+        let books = listed_in_full(
             sheets.iter().map(|&[book, _]| format!("the sheets or tables of {}", name(book))),
         );
         self.remarks.extend(warning(books, "which `sheet` picks.".to_owned()));

@@ -3,7 +3,7 @@
 use foldhash::{HashMap, HashSet};
 use microgal_survey::settings::{Exclude, Weight};
 use microgal_survey::{
-    Maybe, MeterId, Reading, Result, Settings, Survey, Tie, Warning, listed, record,
+    Maybe, MeterId, Reading, Result, Settings, Survey, Tie, Warning, listed_in_full, record,
 };
 
 use super::Selection;
@@ -63,7 +63,8 @@ impl Selection<'_> {
                 .ties
                 .extend(survey.ties.element_offset(tie).zip(sd_ugal(Row::of_tie(tie, *campaign))));
         }
-        let idle = listed(rules.idle().rev().map(|at| format!("entry {}", entries.len() - at)));
+        let idle =
+            listed_in_full(rules.idle().rev().map(|at| format!("entry {}", entries.len() - at)));
         let message = format!("no row in use matches `weights` {idle}");
         self.remarks.extend((!idle.is_empty()).then(|| Warning::new("unused-exclude", message)));
         Ok(())

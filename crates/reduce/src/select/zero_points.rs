@@ -1,6 +1,6 @@
 //! Where a run has a new zero point: after a change of the meter's drift setting, or weeks later.
 
-use microgal_survey::{Name, Reading, Survey, Warning, listed};
+use microgal_survey::{Name, Reading, Survey, Warning, listed_in_full};
 use rayon::prelude::*;
 
 use super::odd_times::is_far;
@@ -56,7 +56,7 @@ impl Selection<'_> {
             self.runs.extend(later.into_iter().rev());
         }
         self.runs.sort_by_key(|run| (run.meter, run.campaign, run.readings[0].time.ms()));
-        listed(origins.iter().map(|origin| origin.describe(&survey.files)))
+        listed_in_full(origins.iter().map(|origin| origin.describe(&survey.files)))
     }
 }
 

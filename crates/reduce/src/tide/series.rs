@@ -3,7 +3,9 @@
 use std::collections::BTreeSet;
 
 use foldhash::HashMap;
-use microgal_survey::{Result, Settings, Station, Survey, TideSeries, Time, Warning, listed};
+use microgal_survey::{
+    Result, Settings, Station, Survey, TideSeries, Time, Warning, listed_in_full,
+};
 
 use super::PreciseSite;
 
@@ -41,7 +43,8 @@ impl<'a> Series<'a> {
             }
         }
         if !reversed.is_empty() {
-            let places = listed(reversed.iter().map(|origin| origin.describe(&survey.files)));
+            let places =
+                listed_in_full(reversed.iter().map(|origin| origin.describe(&survey.files)));
             let message = format!("the channel of {places} runs against the tide, so it is added");
             warnings.push(Warning::new("tide-sign", message));
         }
@@ -67,7 +70,7 @@ fn choose<'a>(
     }
     let message = format!(
         "`tide_channel` must be part of the name of exactly one of {}",
-        listed(channels.iter().map(|series| format!("\"{}\"", series.channel)))
+        listed_in_full(channels.iter().map(|series| format!("\"{}\"", series.channel)))
     );
     Err(channels[0].origin.flaw(&survey.files, message).into())
 }

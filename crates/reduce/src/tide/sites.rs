@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use foldhash::HashMap;
-use microgal_survey::{OceanLoading, Position, Settings, Survey, Warning, listed};
+use microgal_survey::{OceanLoading, Position, Settings, Survey, Warning, listed_in_full};
 
 use crate::stations::distance_km;
 
@@ -49,7 +49,7 @@ impl<'a> LoadingSites<'a> {
     /// Names the sites that were found for places far from them.
     pub fn warning(&self) -> Option<Warning> {
         (!self.distant.is_empty()).then(|| {
-            let sites = listed(&self.distant);
+            let sites = listed_in_full(&self.distant);
             let message = format!("the ocean loading of {sites} is used over {NEAR_KM} km away");
             Warning::new("loading-distance", message)
         })

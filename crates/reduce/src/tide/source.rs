@@ -2,7 +2,8 @@
 
 use microgal_survey::settings::TideModel;
 use microgal_survey::{
-    Clock, Error, Id, InstrumentId, Reading, Result, Station, StationId, Time, Warning, listed,
+    Clock, Error, Id, InstrumentId, Reading, Result, Station, StationId, Time, Warning,
+    listed_in_full,
 };
 use rayon::prelude::*;
 
@@ -102,7 +103,7 @@ impl<'a> Tides<'a> {
         lacking.sort_unstable();
         lacking.dedup_by_key(|(index, _)| *index);
         let Some((_, first)) = lacking.first() else { return Ok(()) };
-        let names = listed(lacking.iter().map(|(index, _)| &self.stations[*index].name));
+        let names = listed_in_full(lacking.iter().map(|(index, _)| &self.stations[*index].name));
         let message = format!("{need}, and there is none for {names}; give a station list");
         Err(Error::from(first.flaw(&self.job.survey.files, message)))
     }

@@ -11,7 +11,7 @@ use super::rows::{push_bare, write_rows};
 ///
 /// The content is that of the document's `Serialize`.
 pub fn write_json(document: &Document, out: &mut dyn Write) -> io::Result<()> {
-    let head = json!({
+    let mut head = json!({
         "schema": document.schema,
         "version": document.version,
         "command": document.tables.command(),
@@ -19,6 +19,9 @@ pub fn write_json(document: &Document, out: &mut dyn Write) -> io::Result<()> {
         "settings": document.settings,
         "inputs": document.inputs,
     });
+    if !document.overlays.is_empty() {
+        head["overlays"] = json!(document.overlays);
+    }
     let members = head.as_object().into_iter().flatten();
     let members = members.map(|(key, value)| format!("  \"{key}\": {}", unfolded(value)));
     write!(out, "{{\n{}", members.collect::<Vec<_>>().join(",\n"))?;

@@ -16,6 +16,8 @@ pub(super) struct Figure {
     size: Size,
     caption: String,
     omitted: usize,
+    /// If it starts folded, the words that unfold it.
+    pub(super) fold: Option<&'static str>,
 }
 
 impl Figure {
@@ -41,27 +43,37 @@ impl Figure {
         caption: &str,
         plot: impl Fn(&'a T) -> Plot<'a> + Sync,
     ) -> Option<Self> {
-        let size = if items.len() == 1 { Size::Whole } else { size };
+        let size = if items.len() == 1 && size == Size::Half { Size::Whole } else { size };
         let (shown, rest) = items.split_at(items.len().min(MOST_PLOTS));
         let drawings =
             shown.par_iter().filter_map(|item| plot(item).draw(size, MARKS / shown.len()));
         Self::within_size(drawings.collect(), rest.len(), size, caption)
     }
 
+    /// One plot of the given size, with room for so many marks.
+    pub(super) fn sized(plot: Plot<'_>, size: Size, marks: usize, caption: &str) -> Option<Self> {
+        Self::within_size(plot.draw(size, marks).into_iter().collect(), 0, size, caption)
+    }
+
     fn within_size(
-        mut drawings: Vec<Drawing>,
+        drawings: Vec<Drawing>,
         omitted: usize,
         size: Size,
         caption: &str,
     ) -> Option<Self> {
-        let (drawn, mut bytes) = (drawings.len(), 0);
-        drawings.retain(|drawing| {
-            let had_room = bytes < BYTES;
-            bytes += drawing.svg.len();
+        let mut figure = Self { drawings, size, caption: caption.to_owned(), omitted, fold: None };
+        figure.keep_within(&mut { BYTES });
+        (!figure.drawings.is_empty()).then_some(figure)
+    }
+
+    /// Takes its bytes from `room`, and drops the plots that come once there is none left.
+    pub(super) fn keep_within(&mut self, room: &mut usize) {
+        self.drawings.retain(|drawing| {
+            let had_room = *room > 0;
+            *room = room.saturating_sub(drawing.svg.len());
+            self.omitted += usize::from(!had_room);
             had_room
         });
-        let omitted = omitted + drawn - drawings.len();
-        (drawn > 0).then(|| Self { drawings, size, caption: caption.to_owned(), omitted })
     }
 
     pub(super) fn class(&self) -> &'static str {

@@ -10,21 +10,23 @@ mod plan;
 mod pressure_test;
 mod record;
 mod runs;
+mod script;
+mod setting;
 mod sheet;
 mod single;
+mod warnings;
 
 use askama::Template;
+use microgal_results::report::ReportOptions;
 use microgal_results::{Document, Tables};
 use microgal_survey::Name;
 
 use crate::view::file_names::{Stems, slug};
-use crate::view::verdict::{Verdict, by_level};
-use crate::view::words::{counted, harmless, shortened};
+use crate::view::verdict::Verdict;
+use crate::view::words::harmless;
 use figure::Figure;
 use sheet::{Sheet, Sheets};
-
-const MOST_WARNINGS: usize = 200;
-const LONGEST_WARNING: usize = 2000;
+use warnings::Notice;
 
 /// The report as one HTML page.
 pub fn html(document: &Document) -> String {
@@ -36,10 +38,14 @@ pub fn html(document: &Document) -> String {
 pub(crate) struct Page<'a> {
     version: &'a str,
     command: &'static str,
+    options: ReportOptions,
     verdict: Verdict,
-    /// The level, the code, and the message of each, the gravest first.
-    warnings: Vec<(&'static str, &'a str, String)>,
+    /// What follows the headline at once, and shares the first page with it.
+    lead: Vec<Block>,
+    warnings: Vec<Notice<'a>>,
     sections: Vec<Section>,
+    /// What the script knows of stations and readings, as JSON that is safe within HTML.
+    records: String,
 }
 
 struct Section {
@@ -53,12 +59,17 @@ enum Block {
     Text(String),
     /// Lines to copy.
     Code(String),
+    /// Things to do, each with a heading and its lines.
+    Cards(Vec<(String, Vec<String>)>),
 }
 
 /// The sections of a report while they are gathered.
 struct Body<'a> {
+    /// The first has no title, and is the page's lead.
     sections: Vec<Section>,
     sheets: Sheets<'a>,
+    options: &'a ReportOptions,
+    records: String,
     document: &'a Document,
 }
 
@@ -96,10 +107,18 @@ impl Body<'_> {
 
 impl<'a> Page<'a> {
     pub(crate) fn of(document: &'a Document) -> Self {
-        let mut body =
-            Body { sections: Vec::new(), sheets: Sheets::of(&document.tables), document };
+        let options = ReportOptions::of(document);
+        let sheets = Sheets::of(&document.tables);
+        let mut body = Body {
+            sections: Vec::new(),
+            sheets,
+            options: &options,
+            records: String::new(),
+            document,
+        };
+        body.section("");
         match &document.tables {
-            Tables::Adjust(tables) => adjust::show(tables, &named_pairs(document), &mut body),
+            Tables::Adjust(tables) => adjust::show(tables, &mut body),
             Tables::Runs(tables) => runs::show(tables, &mut body),
             Tables::Gradient(tables) => gradient::show(tables, &mut body),
             Tables::PressureTest(tables) => pressure_test::show(tables, &mut body),
@@ -111,7 +130,8 @@ impl<'a> Page<'a> {
             Tables::Read(tables) => single::read(tables, &mut body),
             _ => {}
         }
-        let Body { mut sections, sheets, .. } = body;
+        let Body { mut sections, sheets, records, .. } = body;
+        let lead = sections.remove(0).blocks;
         sections
             .push(Section { title: "Tables", blocks: sheets.rest().map(Block::Sheet).collect() });
         sections.push(Section { title: "Settings and inputs", blocks: record::blocks(document) });
@@ -120,53 +140,35 @@ impl<'a> Page<'a> {
             version: &document.version,
             command: document.tables.command(),
             verdict: Verdict::of(document),
-            warnings: warnings(document),
+            warnings: warnings::notices(document, &lead, &sections),
+            options,
+            lead,
             sections,
+            records,
         }
+    }
+
+    fn title(&self) -> String {
+        plain(self.options.title.as_deref().unwrap_or(self.verdict.title))
     }
 
     /// Each plot as the name and the text of an SVG file.
     pub(crate) fn plots(&self) -> Vec<(String, &str)> {
-        let figures =
-            self.sections.iter().flat_map(|section| &section.blocks).filter_map(|block| {
-                if let Block::Figure(figure) = block { Some(figure) } else { None }
-            });
+        let blocks = self.lead.iter().chain(self.sections.iter().flat_map(|it| &it.blocks));
+        let figures = blocks.filter_map(|block| match block {
+            Block::Figure(figure) => Some(figure),
+            Block::Sheet(sheet) => sheet.figure.as_ref(),
+            Block::Text(_) | Block::Code(_) | Block::Cards(_) => None,
+        });
         let mut stems = Stems::default();
         let drawings = figures.flat_map(|figure| &figure.drawings);
         drawings.map(|it| (format!("plot-{}.svg", stems.unique(&it.title)), &*it.svg)).collect()
     }
 }
 
-/// The pairs of campaigns that the project's `pairs` lists by name.
-fn named_pairs(document: &Document) -> Vec<[&str; 2]> {
-    let pairs = document.settings.get("pairs").and_then(serde_json::Value::as_array);
-    pairs.into_iter().flatten().filter_map(|it| Some([it[0].as_str()?, it[1].as_str()?])).collect()
-}
-
-fn warnings(document: &Document) -> Vec<(&'static str, &str, String)> {
-    let shown = by_level(document).into_iter().flatten().take(MOST_WARNINGS);
-    let mut warnings =
-        Vec::from_iter(shown.map(|it| (it.level.name(), &*it.code, sentence(&it.message))));
-    let more = document.warnings.len() - warnings.len();
-    if more > 0 {
-        let message = format!("result.json has {}.", counted(more, "more warning"));
-        warnings.push(("note", "more", message));
-    }
-    warnings
-}
-
 /// A name that may be absent, as text that may be empty.
 fn or_empty(name: &Option<Name>) -> &str {
     name.as_deref().unwrap_or_default()
-}
-
-/// A message with a capital and a full stop, unless it starts with a name or a key.
-fn sentence(message: &str) -> String {
-    let mut text = shortened(&harmless(message), LONGEST_WARNING);
-    if text.split(' ').next().is_some_and(|word| word.bytes().all(|b| b.is_ascii_lowercase())) {
-        text.get_mut(..1).into_iter().for_each(str::make_ascii_uppercase);
-    }
-    if text.ends_with(['.', '?', '…']) { text } else { text + "." }
 }
 
 /// Text for the page; the template escapes it.

@@ -4,10 +4,13 @@ use foldhash::HashMap;
 use microgal_results::plan::{CurvePoint, Leg, Plan, Station};
 use microgal_survey::{Maybe, Time};
 
+use super::setting::Setting;
 use super::sheet::Sheet;
 use super::{Block, Body, Figure, layout};
 use crate::plot::palette::{BLUE, GREY, INK, VERMILION, WHITE};
-use crate::plot::{Axis, Labels, Lines, Marker, Pen, Plot, Point, Points, Ramp, Shape, Xy, xy};
+use crate::plot::{
+    Axis, Labels, Lines, Marker, Pen, Plot, Point, Points, Ramp, Shape, Subject, Xy, xy,
+};
 use crate::view::grid::Grid;
 use crate::view::grouped;
 use crate::view::places::Places;
@@ -16,8 +19,8 @@ use crate::view::words::{counted, moment, rounded, zone};
 /// The days that get a sheet.
 const MOST_SHEETS: usize = 100;
 
-pub(super) fn show(tables: &Plan, body: &mut Body<'_>) {
-    let (map, days) = (Map::of(tables), grouped(&tables.legs, |leg| leg.day));
+pub(super) fn show<'a>(tables: &'a Plan, body: &mut Body<'a>) {
+    let (map, days) = (Map::of(tables, body), grouped(&tables.legs, |leg| leg.day));
     let no_map = if map.is_geographic { "" } else { " For want of coordinates this is no map." };
     body.section("Routes");
     let caption = format!(
@@ -97,7 +100,8 @@ fn curve(points: &[CurvePoint]) -> Plot<'_> {
         Axis::count("Planned days"),
         Axis::ugal("Standard deviation").showing([0.0]),
     );
-    let series: [(&str, &str, fn(&CurvePoint) -> Maybe); 2] =
+    type Sd = fn(&CurvePoint) -> Maybe;
+    let series: [(&str, &str, Sd); 2] =
         [("largest", VERMILION, |it| it.max_sd_ugal), ("RMS", BLUE, |it| it.rms_sd_ugal)];
     for (label, colour, sd) in series {
         plot.add(Lines::new(
@@ -159,10 +163,11 @@ struct Map<'a> {
     index: HashMap<&'a str, usize>,
     positions: Vec<Xy>,
     is_geographic: bool,
+    setting: Setting<'a>,
 }
 
 impl<'a> Map<'a> {
-    fn of(tables: &'a Plan) -> Self {
+    fn of(tables: &'a Plan, body: &Body<'a>) -> Self {
         let names = Vec::from_iter(tables.stations.iter().map(|row| &*row.station));
         let index: HashMap<&str, usize> = names.iter().copied().zip(0..).collect();
         let legs = tables
@@ -171,16 +176,12 @@ impl<'a> Map<'a> {
             .filter_map(|leg| Some([*index.get(&*leg.from)?, *index.get(&*leg.to)?]));
         let (positions, is_geographic) =
             layout::place(&names, &Places::of_plan(tables), &Vec::from_iter(legs));
-        Self { stations: &tables.stations, index, positions, is_geographic }
+        let setting = Setting::new(body.document, body.options, (&positions, is_geographic));
+        Self { stations: &tables.stations, index, positions, is_geographic, setting }
     }
 
     fn position(&self, station: &str) -> Xy {
         self.index.get(station).map_or([f64::NAN; 2], |at| self.positions[*at])
-    }
-
-    fn blank(&self, title: String) -> Plot<'a> {
-        let [x, y] = if self.is_geographic { Axis::geographic() } else { Axis::hidden() };
-        Plot::new(title, x, y)
     }
 
     /// Draws a day's legs, and returns the stations that it visits.
@@ -201,8 +202,9 @@ impl<'a> Map<'a> {
             .collect()
     }
 
-    fn routes(&self, days: &[(usize, Vec<&'a Leg>)]) -> Plot<'a> {
-        let mut plot = self.blank("Routes".to_owned());
+    fn routes(&'a self, days: &[(usize, Vec<&'a Leg>)]) -> Plot<'a> {
+        let mut plot = self.setting.blank("Routes".to_owned());
+        let landmarks = self.setting.draw(&mut plot);
         let sds = self.stations.iter().filter_map(|row| row.sd_ugal.get().filter(|sd| *sd > 0.0));
         plot.colour_by(Ramp::sequential("Predicted sd (µGal)", sds.collect()));
         let mut visited = Vec::new();
@@ -223,28 +225,28 @@ impl<'a> Map<'a> {
             let marker =
                 Marker::new(shape, WHITE, radius + f64::from(is_control)).outlined(GREY, 0.6);
             let place = |(row, [x, y]): &(&Station, Xy)| Point::at(*x, *y).valued(row.sd_ugal);
-            plot.add(Points::new(marker, own, place, |(row, _)| tip(row)).labelled(label));
+            let points = Points::new(marker, own, place, |(row, _)| tip(row)).labelled(label);
+            plot.add(points.of(|(row, _)| Some(Subject::Station(&row.station))));
         }
-        plot.add(Labels::new(visited));
+        plot.add(Labels::new(visited).and(landmarks));
         plot
     }
 
-    fn day(&self, day: usize, legs: &[&'a Leg]) -> Plot<'a> {
-        let mut plot = self.blank(format!("Day {day}"));
+    fn day(&'a self, day: usize, legs: &[&'a Leg]) -> Plot<'a> {
+        let mut plot = self.setting.to_fit(format!("Day {day}"));
+        let landmarks = self.setting.draw(&mut plot);
         let visited = self.draw(day, legs, &mut plot);
         let start = legs.first().map(|leg| (self.position(&leg.from), &*leg.from));
         for (shape, radius, stops) in
             [(Shape::Circle, 3.0, visited.clone()), (Shape::Square, 4.5, Vec::from_iter(start))]
         {
             let marker = Marker::new(shape, WHITE, radius).outlined(INK, 1.2);
-            plot.add(Points::new(
-                marker,
-                stops,
-                |(at, _)| (*at).into(),
-                |(_, name)| (*name).to_owned(),
-            ));
+            plot.add(
+                Points::new(marker, stops, |(at, _)| (*at).into(), |(_, name)| (*name).to_owned())
+                    .of(|(_, name)| Some(Subject::Station(name))),
+            );
         }
-        plot.add(Labels::new(visited));
+        plot.add(Labels::new(visited).and(landmarks));
         plot
     }
 }

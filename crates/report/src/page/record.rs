@@ -50,5 +50,9 @@ fn sheet<const N: usize>(
         note += &format!(" Shown: the first {}; result.json has all.", thousands(MOST_ROWS));
     }
     let sheet = Sheet::new(title.to_owned(), note, Grid::of_text(labels, rows));
-    (count > 0).then_some(Block::Sheet(Sheet { rows: count, ..sheet }))
+    (count > 0).then_some(Block::Sheet(Sheet {
+        id: format!("table-{}", title.to_lowercase()),
+        rows: count,
+        ..sheet
+    }))
 }

@@ -14,10 +14,12 @@ use crate::view::words::{counted, fixed, in_campaign, moment, rounded, run_title
 
 const MOST_SHEETS: usize = 200;
 const MOST_ROWS: usize = 5000;
+/// With more runs than this, their sheets start folded.
+const FEW_SHEETS: usize = 4;
 /// The columns of a sheet, in the order of the computation.
 const COLUMNS: &str = "station time elapsed_h reading temperature_c scale scale_correction_ugal \
                        calibrated_mgal tide_ugal pressure_correction_ugal height_correction_ugal \
-                       epoch_correction_ugal reduced_mgal drift_ugal dg_mgal g_mgal sd_ugal";
+                       epoch_correction_ugal reduced_mgal drift_ugal dg_mgal g_mgal sd_ugal file line";
 
 /// A run, its meter and its campaign.
 type RunKey<'a> = (&'a Name, &'a Name, Option<&'a Name>);
@@ -27,13 +29,21 @@ pub(super) fn show(tables: &Ledgers, body: &mut Body<'_>) {
     let key = |&at: &usize| (&ledger[at].run, &ledger[at].meter, ledger[at].campaign.as_ref());
     let runs = grouped(0..ledger.len(), key);
 
+    let places: HashMap<RunKey<'_>, usize> = runs.iter().map(|run| run.0).zip(0..).collect();
     body.section("Runs");
-    body.table("runs");
+    if let Some(mut sheet) = body.sheets.take("runs") {
+        // A table that was cut has lost the order of the runs.
+        let is_whole = sheet.grid.rows.len() == tables.runs.len();
+        let rows = sheet.grid.rows.iter_mut().zip(&tables.runs).filter(|_| is_whole);
+        for (row, run) in rows {
+            let place = places.get(&(&run.run, &run.meter, run.campaign.as_ref()));
+            row.link = place.filter(|at| **at < sheet_count(&runs)).map(|at| sheet_id(*at));
+        }
+        body.add(Some(Block::Sheet(sheet)));
+    }
     body.table("increments");
-    body.section("Ledger");
-    sheets(tables, &runs, body);
 
-    body.section("Drift");
+    body.section("Ledger");
     let mean_dg_mgal: HashMap<(RunKey<'_>, &Name), f64> = (tables.stations.iter())
         .filter(|row| row.visits > 1)
         .map(|row| {
@@ -45,12 +55,12 @@ pub(super) fn show(tables: &Ledgers, body: &mut Body<'_>) {
         .collect();
     let caption = "The line is the drift that the ledger removes. Each point is a reading less its \
                    station's value. Only stations that are read more than once can leave the line.";
-    body.figure(Figure::each(&runs, Size::Half, caption, |(key, rows)| {
+    sheets(tables, &runs, body, |key, rows| {
+        let title = format!("Drift of run {}, {}", key.0, in_campaign(key.1, key.2));
         let entries = rows.iter().map(|&at| &ledger[at]).collect();
-        drift(format!("Drift of run {}, {}", key.0, in_campaign(key.1, key.2)), entries, |entry| {
-            mean_dg_mgal.get(&(*key, &entry.station)).copied()
-        })
-    }));
+        let plot = drift(title, entries, |entry| mean_dg_mgal.get(&(key, &entry.station)).copied());
+        Figure::sized(plot, Size::Half, MOST_ROWS, caption)
+    });
 
     body.section("Scale correction");
     let mut meters = grouped(ledger, |entry| (&entry.meter, entry.campaign.as_ref()));
@@ -63,7 +73,23 @@ pub(super) fn show(tables: &Ledgers, body: &mut Body<'_>) {
     }));
 }
 
-fn sheets(tables: &Ledgers, runs: &[(RunKey<'_>, Vec<usize>)], body: &mut Body<'_>) {
+fn sheet_id(place: usize) -> String {
+    format!("run-{}", place + 1)
+}
+
+/// How many runs get a sheet.
+fn sheet_count(runs: &[(RunKey<'_>, Vec<usize>)]) -> usize {
+    let starts =
+        runs.iter().scan(0, |sum, (_, rows)| Some(std::mem::replace(sum, *sum + rows.len())));
+    starts.take(MOST_SHEETS).take_while(|start| *start < MOST_ROWS).count()
+}
+
+fn sheets<'a>(
+    tables: &Ledgers,
+    runs: &[(RunKey<'a>, Vec<usize>)],
+    body: &mut Body<'_>,
+    drift: impl Fn(RunKey<'a>, &[usize]) -> Option<Figure>,
+) {
     let ledger = &tables.ledger;
     body.sheets.remove("ledger");
     let summaries: HashMap<RunKey<'_>, &LedgerRun> = tables
@@ -72,13 +98,14 @@ fn sheets(tables: &Ledgers, runs: &[(RunKey<'_>, Vec<usize>)], body: &mut Body<'
         .map(|run| ((&run.run, &run.meter, run.campaign.as_ref()), run))
         .collect();
     let mut shown = 0;
-    for (key, rows) in runs.iter().take(MOST_SHEETS) {
+    for (place, (key, rows)) in runs.iter().take(sheet_count(runs)).enumerate() {
+        let (id, figure, open) = (sheet_id(place), drift(*key, rows), runs.len() <= FEW_SHEETS);
         let rows = &rows[..rows.len().min(MOST_ROWS - shown)];
         let grid = Grid::new(ledger, COLUMNS.split_whitespace(), rows.iter().copied());
         let note = summaries.get(key).map(|run| describe(run)).unwrap_or_default();
         let sheet =
             Sheet::new(run_title(key.0, key.1, key.2), note, grid.without_zero_corrections());
-        body.add((!rows.is_empty()).then_some(Block::Sheet(sheet)));
+        body.add(Some(Block::Sheet(Sheet { id, figure, open, ..sheet })));
         shown += rows.len();
     }
     if shown < ledger.len() {

@@ -2,6 +2,7 @@
 
 use microgal_results::{NamedTable, Table, Tables};
 
+use super::Figure;
 use super::catalogue::describe;
 use crate::view::grid::{Flags, Grid};
 use crate::view::words::{counted, thousands};
@@ -16,8 +17,10 @@ const SHORT: usize = 30;
 
 /// A table as the page shows it.
 pub(super) struct Sheet {
-    /// The name of the result's table, if it shows the whole of one.
-    pub(super) name: &'static str,
+    /// What links to it name; it may be empty.
+    pub(super) id: String,
+    /// A plot that folds with it.
+    pub(super) figure: Option<Figure>,
     pub(super) title: String,
     pub(super) note: String,
     pub(super) grid: Grid,
@@ -29,7 +32,15 @@ pub(super) struct Sheet {
 impl Sheet {
     /// An unfolded sheet of all that `grid` holds.
     pub(super) fn new(title: String, note: String, grid: Grid) -> Self {
-        Self { name: "", title, note, rows: grid.rows.len(), grid, open: true }
+        Self {
+            id: String::new(),
+            figure: None,
+            title,
+            note,
+            rows: grid.rows.len(),
+            grid,
+            open: true,
+        }
     }
 
     pub(super) fn count(&self) -> String {
@@ -89,7 +100,8 @@ impl<'a> Sheets<'a> {
             grid = grid.transposed();
         }
         let rows = rows.max(grid.rows.len());
-        Sheet { name, title, note, grid, open: rows <= SHORT && !single, rows }
+        let (id, open) = (format!("table-{name}"), rows <= SHORT && !single);
+        Sheet { id, open, rows, ..Sheet::new(title, note, grid) }
     }
 }
 

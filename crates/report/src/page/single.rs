@@ -5,18 +5,32 @@ use microgal_results::diff::{Difference, Differences};
 use microgal_results::read::{Reading, Readings};
 use microgal_results::tide::{Tide, Tides};
 
-use super::{Body, Figure};
-use crate::plot::palette::{BLUE, GREY, INK, ORANGE, VERMILION, WHITE};
+use super::{Block, Body, Figure};
+use crate::plot::palette::{BLUE, GREY, INK, ORANGE, VERMILION};
 use crate::plot::{Axis, Lines, Marker, Pen, Plot, Point, Points, Rule, Shape, Size, hours, xy};
-use crate::view::words::{in_campaign, moment, rounded};
+use crate::view::words::{counted, in_campaign, moment, rounded, shortened};
 use crate::view::{grouped, largest_first};
 
 /// The most rows of a plot that names each.
 const NAMED: usize = 30;
+/// The ties to measure again that are told in words.
+const MOST_CARDS: usize = 40;
 
 pub(super) fn check(tables: &Findings, body: &mut Body<'_>) {
-    body.section("To measure again");
-    body.table("remeasure");
+    let cards = tables.remeasure.iter().take(MOST_CARDS).map(|row| {
+        let tie = in_campaign(&format!("{} to {}", row.from, row.to), row.campaign.as_ref());
+        let meters = format!("Meter: {}", row.meters.as_deref().unwrap_or("any"));
+        let why = if row.message.is_empty() { &row.reason } else { &row.message };
+        let lines = [Some(&*meters), row.place.as_deref(), Some(&**why)];
+        (tie, lines.into_iter().flatten().map(|line| shortened(line, 600)).collect())
+    });
+    body.add((cards.len() > 0).then(|| Block::Cards(cards.collect())));
+    if tables.remeasure.len() > MOST_CARDS {
+        let all = counted(tables.remeasure.len(), "tie");
+        body.add(Some(Block::Text(format!(
+            "These are the first {MOST_CARDS}; the tables have all {all}."
+        ))));
+    }
     body.section("Findings");
     let share = |row: &Finding| Some(row.value_ugal.get()? / row.limit_ugal.get()?);
     let worst = largest_first(&tables.findings, share).into_iter().take(NAMED);
@@ -24,30 +38,33 @@ pub(super) fn check(tables: &Findings, body: &mut Body<'_>) {
     let name = |row: &Finding| {
         let ends = [&row.from, &row.to].into_iter().flatten().map(|name| name.to_string());
         let place = ends.collect::<Vec<_>>().join(" → ");
-        let words = [&format!("{}:", row.code), super::or_empty(&row.meter), &place];
-        words.into_iter().filter(|word| !word.is_empty()).collect::<Vec<_>>().join(" ")
+        if place.is_empty() { super::or_empty(&row.meter).to_owned() } else { place }
     };
     let names = Axis::names("", worst.iter().map(|(_, row)| name(row)));
     let mut plot = Plot::new(
-        "Findings against their limits",
+        "Findings and their limits",
         Axis::of("Size", "µGal; of drift, in one hour", 1.0).showing([0.0]),
         names,
     );
     let limits = Points::new(
-        Marker::new(Shape::Diamond, WHITE, 3.5).outlined(INK, 1.0),
+        Marker::new(Shape::Cross, INK, 2.5).outlined(INK, 1.0),
         worst.iter(),
         |(at, row)| Point::at(row.limit_ugal.or(f64::NAN).abs(), *at as f64),
         |(_, row)| format!("Limit: {} µGal", rounded(row.limit_ugal, 1)),
     );
-    let found = Points::new(
-        Marker::new(Shape::Circle, VERMILION, 4.5),
-        worst.iter(),
-        |(at, row)| Point::at(row.value_ugal.or(f64::NAN).abs(), *at as f64),
-        |(_, row)| row.message.to_string(),
-    );
     plot.add(limits.labelled("limit"));
-    plot.add(found.labelled("found"));
-    body.figure(Figure::single(plot, "The findings that are farthest beyond their limits."));
+    for (series, (code, rows)) in grouped(&worst, |(_, row)| &row.code).into_iter().enumerate() {
+        let found = Points::new(
+            Marker::series(series, 4.5),
+            rows,
+            |(at, row)| Point::at(row.value_ugal.or(f64::NAN).abs(), *at as f64),
+            |(_, row)| row.message.to_string(),
+        );
+        plot.add(found.labelled(&**code));
+    }
+    // A narrow plot can be read on a phone.
+    let caption = "The findings that are farthest beyond their limits.";
+    body.figure(Figure::sized(plot, Size::Half, 4 * NAMED, caption));
     body.table("findings");
     body.table("checks");
 }

@@ -1,12 +1,15 @@
 //! What an axis measures, and the range that it covers.
 
 use microgal_survey::{Clock, Time};
+use serde_json::{Value, json};
 
 use super::is_usable;
 use super::ticks::{self, Tick};
 use crate::view::words::zone;
 
 pub(super) const MS_PER_HOUR: f64 = 3_600_000.0;
+/// A plot of more stretches of time does not zoom, since their list would swell the page.
+const MOST_STRETCHES: usize = 2000;
 
 /// The position of a time on a time axis.
 pub(crate) fn hours(time: Time) -> f64 {
@@ -35,12 +38,14 @@ pub(crate) struct Axis {
     pub(super) high: f64,
     least_span: f64,
     centred: bool,
+    /// Whether the range was given, so that no data widen it.
+    is_fixed: bool,
 }
 
 impl Axis {
     fn new(title: impl Into<String>, kind: Kind, least_span: f64) -> Self {
         let (low, high) = (f64::INFINITY, f64::NEG_INFINITY);
-        Self { title: title.into(), kind, low, high, least_span, centred: false }
+        Self { title: title.into(), kind, low, high, least_span, centred: false, is_fixed: false }
     }
 
     /// An axis of a quantity. It spans at least `least_span`, so that rounding errors look small.
@@ -95,8 +100,13 @@ impl Axis {
         self
     }
 
+    /// Shows this range, and cuts off what lies far outside it.
+    pub(crate) fn only(self, range: [f64; 2]) -> Self {
+        Self { is_fixed: true, ..self.showing(range) }
+    }
+
     pub(super) fn include(&mut self, value: f64) {
-        if is_usable(value) {
+        if is_usable(value) && !self.is_fixed {
             (self.low, self.high) = (self.low.min(value), self.high.max(value));
         }
     }
@@ -110,6 +120,7 @@ impl Axis {
             self.high = self.high.abs().max(self.low.abs());
             self.low = -self.high;
         }
+        let margin = if self.is_fixed { 0.0 } else { margin };
         let starts_at_zero = self.low == 0.0 && matches!(self.kind, Kind::Count);
         let span = self.span().max(self.least_span).max(self.middle().abs() * 1e-11);
         self.stretch(span * (1.0 + 2.0 * margin));
@@ -134,6 +145,29 @@ impl Axis {
 
     pub(super) fn has_names(&self) -> bool {
         matches!(self.kind, Kind::Names(_))
+    }
+
+    /// What the page's script needs to draw its ticks anew; nothing for counts and names.
+    pub(super) fn described(&self) -> Option<Value> {
+        let kind = match &self.kind {
+            Kind::Number => "number".to_owned(),
+            Kind::Time(Clock::TimeOfDay) => "day".to_owned(),
+            Kind::Time(_) => "time".to_owned(),
+            Kind::Stretches(_) => "stretches".to_owned(),
+            Kind::Degrees(sides) => String::from_iter(sides),
+            Kind::Hidden => "hidden".to_owned(),
+            Kind::Count | Kind::Names(_) => return None,
+        };
+        let mut axis = json!({ "kind": kind, "low": self.low, "high": self.high });
+        if let Kind::Stretches(starts) = &self.kind {
+            if starts.len() > MOST_STRETCHES {
+                return None;
+            }
+            let rounded = |value: f64| (value * 1e3).round() / 1e3;
+            axis["starts"] =
+                starts.iter().map(|(at, time)| json!([*at, hours(*time)].map(rounded))).collect();
+        }
+        Some(axis)
     }
 
     /// Round positions in the range, about `most` of them at most.

@@ -10,7 +10,7 @@ use super::{Frame, Ramp, Xy};
 use crate::view::words::{harmless, shortened};
 
 /// The longest text that hovering shows.
-const LONGEST_TIP: usize = 200;
+const LONGEST_TIP: usize = 400;
 
 pub(crate) struct Canvas<'a> {
     svg: String,
@@ -96,17 +96,18 @@ pub(super) fn trace(pixels: impl IntoIterator<Item = Xy>) -> String {
     pixels.into_iter().enumerate().map(step).collect()
 }
 
-/// A length, shown to a tenth of a pixel.
+/// A length, shown to a hundredth of a pixel so that it bears zooming.
 #[derive(Clone, Copy)]
 pub(super) struct Px(pub(super) f64);
 
 impl Display for Px {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let tenths = (self.0 * 10.0).round() as i64;
-        let (sign, whole) = (if tenths < 0 { "-" } else { "" }, tenths.unsigned_abs() / 10);
-        match tenths.unsigned_abs() % 10 {
-            0 => write!(f, "{sign}{whole}"),
-            rest => write!(f, "{sign}{whole}.{rest}"),
+        let hundredths = (self.0 * 100.0).round() as i64;
+        let (sign, size) = (if hundredths < 0 { "-" } else { "" }, hundredths.unsigned_abs());
+        match (size / 100, size % 100) {
+            (whole, 0) => write!(f, "{sign}{whole}"),
+            (whole, rest) if rest % 10 == 0 => write!(f, "{sign}{whole}.{}", rest / 10),
+            (whole, rest) => write!(f, "{sign}{whole}.{rest:02}"),
         }
     }
 }

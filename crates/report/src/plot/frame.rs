@@ -43,7 +43,7 @@ impl Frame {
             height = (names.len() as f64 * NAME_HEIGHT).max(4.0 * NAME_HEIGHT);
         } else if is_map {
             let across = width - right - 60.0;
-            height = (across * y.span() / (x.span() * squeeze)).clamp(0.4 * across, 0.75 * across);
+            height = (across * y.span() / (x.span() * squeeze)).clamp(0.4 * across, 0.8 * across);
             height = height.round();
             y.stretch(y.span().max(x.span() * squeeze * height / (across - 20.0)));
         }
@@ -121,6 +121,25 @@ impl Frame {
         [self.corner[0] + self.area[0], self.corner[1] + self.area[1]]
     }
 
+    /// Whether a pixel lies in the data's area.
+    pub(super) fn holds(&self, pixel: Xy) -> bool {
+        (0..2).all(|n| pixel[n] >= self.corner[n] - 0.01 && pixel[n] <= self.far_corner()[n] + 0.01)
+    }
+
+    /// The data of the path around that area.
+    pub(super) fn outline(&self) -> String {
+        let ([left, top], [right, bottom]) = (self.corner, self.far_corner());
+        trace([[left, top], [right, top], [right, bottom], [left, bottom]]) + "z"
+    }
+
+    /// The axes as JSON for the page's script, if this is a map or a plot against time.
+    pub(super) fn for_zooming(&self) -> Option<String> {
+        let (x, y) = (self.x.described()?, self.y.described()?);
+        let area = [self.corner, self.area].concat();
+        (!matches!(self.x.kind, Kind::Number))
+            .then(|| serde_json::json!({ "area": area, "x": x, "y": y }).to_string())
+    }
+
     /// The path across the whole area at a value of axis 0 (x) or 1 (y).
     pub(super) fn across(&self, axis: usize, value: f64) -> [Xy; 2] {
         let mut ends = [self.corner, self.far_corner()];
@@ -131,7 +150,7 @@ impl Frame {
     pub(super) fn draw_grid(&self, canvas: &mut Canvas<'_>) {
         let lines = |axis: usize| self.ticks[axis].iter().map(move |t| self.across(axis, t.at));
         let data: String = lines(0).chain(lines(1)).map(trace).collect();
-        canvas.path(&data, &format!("stroke=\"{GRID}\""));
+        canvas.path(&data, &format!("stroke=\"{GRID}\" class=\"ticks\""));
     }
 
     pub(super) fn draw_axes(&self, title: &str, canvas: &mut Canvas<'_>) {
@@ -140,7 +159,11 @@ impl Frame {
         let title = fitted(title, (self.size[0] - start) / 1.1);
         canvas.text([start, 17.0], "font-size=\"13\" font-weight=\"bold\"", &title);
 
-        let mut lines = trace([[left, top], [right, top], [right, bottom], [left, bottom]]) + "z";
+        let pen = format!("fill=\"none\" stroke=\"{GREY}\"");
+        canvas.path(&self.outline(), &pen);
+
+        canvas.put(format_args!("<g class=\"ticks\">"));
+        let mut lines = String::new();
         for tick in &self.ticks[0] {
             let x = self.pixel([tick.at; 2])[0];
             lines += &trace([[x, bottom], [x, bottom + 4.0]]);
@@ -160,10 +183,13 @@ impl Frame {
             lines += &trace([[left - 4.0, y], [left, y]]);
             canvas.text([left - 7.0, y + 4.0], "text-anchor=\"end\"", &tick.label);
         }
-        canvas.path(&lines, &format!("fill=\"none\" stroke=\"{GREY}\""));
+        canvas.path(&lines, &pen);
+        if let Kind::Degrees(_) = self.y.kind {
+            self.draw_scale_bar(canvas);
+        }
+        canvas.put(format_args!("</g>"));
         match self.y.kind {
-            Kind::Hidden => return,
-            Kind::Degrees(_) => return self.draw_scale_bar(canvas),
+            Kind::Hidden | Kind::Degrees(_) => return,
             Kind::Names(_) => {}
             Kind::Number | Kind::Count | Kind::Time(_) | Kind::Stretches(_) => {
                 canvas.upright_text([13.0, top.midpoint(bottom)], &self.y.title)

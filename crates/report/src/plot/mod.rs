@@ -1,7 +1,8 @@
 //! Plots as self-contained SVG.
 //!
-//! A [`Plot`] is two axes and a stack of layers. The axes grow to hold every layer, so nothing is
-//! ever cut off. Styles are plain attributes, which drawing programs read as browsers do.
+//! A [`Plot`] is two axes and a stack of layers. Unless their range is given, the axes grow to
+//! hold every layer. Styles are plain attributes, which drawing programs read as browsers do.
+//! Classes and `data-` attributes are for the page's script.
 
 mod axis;
 mod canvas;
@@ -11,6 +12,7 @@ mod interpolated;
 mod labels;
 mod legend;
 mod lines;
+mod overlay;
 pub(crate) mod palette;
 mod points;
 mod surface;
@@ -25,8 +27,9 @@ pub(crate) use interpolated::Interpolated;
 pub(crate) use labels::Labels;
 use legend::Key;
 pub(crate) use lines::{Areas, Lines, Pen, Rule};
+pub(crate) use overlay::Backdrop;
 pub(crate) use palette::Ramp;
-pub(crate) use points::{Marker, Point, Points, Shape};
+pub(crate) use points::{Marker, Point, Points, Shape, Subject};
 pub(crate) use surface::Fading;
 
 /// A position, in the units of the axes or in pixels.
@@ -116,20 +119,30 @@ impl<'a> Plot<'a> {
         let frame = Frame::new(size, x, y, &keys, ramp.is_some());
         let mut canvas = Canvas::new(&frame, ramp.as_ref());
         let [width, height] = frame.size;
+        let axes =
+            frame.for_zooming().map(|axes| format!(" data-axes='{axes}'")).unwrap_or_default();
         canvas.put(format_args!(
             "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" \
              viewBox=\"0 0 {width} {height}\" role=\"img\" aria-label=\"{}\" \
-             font-family=\"{FONTS}\" font-size=\"12\" fill=\"{}\" stroke-linejoin=\"round\">\
+             font-family=\"{FONTS}\" font-size=\"12\" fill=\"{}\" stroke-linejoin=\"round\"{axes}>\
              <rect width=\"{width}\" height=\"{height}\" fill=\"#fff\"/>",
             escaped(&title),
             palette::INK,
         ));
         frame.draw_grid(&mut canvas);
+        // All plots of a page share one set of identifiers.
+        let (outline, hash) =
+            (frame.outline(), blake3::hash((frame.outline() + &title).as_bytes()).to_hex());
+        canvas.put(format_args!(
+            "<clipPath id=\"c{0}\"><path d=\"{outline}\"/></clipPath><g class=\"data\" clip-path=\"url(#c{0})\">",
+            &hash[..10]
+        ));
         let marks: usize = layers.iter().map(|layer| layer.marks()).sum();
         for layer in &layers {
             canvas.budget = (budget * layer.marks()).div_ceil(marks.max(1)).max(budget / 20);
             layer.draw(&mut canvas);
         }
+        canvas.put(format_args!("</g>"));
         frame.draw_axes(&title, &mut canvas);
         legend::draw(&keys, &mut canvas);
         canvas.put(format_args!("</svg>\n"));

@@ -25,6 +25,9 @@ const DIVERGING: [&str; 12] = [
 const SEQUENTIAL: [&str; 8] =
     ["#ffffd9", "#edf8b1", "#c7e9b4", "#7fcdbb", "#41b6c4", "#1d91c0", "#225ea8", "#0c2c84"];
 
+/// The classes on each side of zero.
+const MOST_STEPS: usize = 24;
+
 /// Classes of values with a colour each. The first and the last are open-ended.
 #[derive(Clone)]
 pub(crate) struct Ramp {
@@ -36,11 +39,13 @@ pub(crate) struct Ramp {
 }
 
 impl Ramp {
-    /// Blue below zero and red above, in equal steps that reach `limit` on both sides.
-    pub(crate) fn diverging(title: &str, limit: f64) -> Self {
+    /// Blue below zero and red above, in equal steps that reach `limit` on both sides. Steps of a
+    /// given size may be so many that neighbours share a colour.
+    pub(crate) fn diverging(title: &str, limit: f64, step: Option<f64>) -> Self {
         let limit = if is_usable(limit) { limit.max(0.1) } else { 1.0 };
-        let step = ticks::round_step(limit / 6.0);
-        let side = ((limit / step).ceil() as usize).clamp(4, 6);
+        let step = step.filter(|step| is_usable(*step) && *step > 0.0);
+        let step = step.unwrap_or_else(|| ticks::round_step(limit / 6.0));
+        let side = ((limit / step).ceil() as usize).clamp(4, MOST_STEPS);
         let shade = |class: usize| class * 5 / (side - 1);
         let below = (0..side).rev().map(|class| DIVERGING[5 - shade(class)]);
         let above = (0..side).map(|class| DIVERGING[6 + shade(class)]);
@@ -75,7 +80,14 @@ impl Ramp {
     }
 
     pub(super) fn labels(&self) -> impl Iterator<Item = String> {
-        self.bounds.iter().map(|bound| ticks::label(*bound, self.step))
+        // A step that was given, such as 2.5, may have more decimals than a round one of its size.
+        let mut units = (0..4).map(|decimals| 0.1_f64.powi(decimals));
+        let unit = units.find(|unit| (self.step / unit - (self.step / unit).round()).abs() < 1e-6);
+        let every = self.bounds.len().div_ceil(12) as f64;
+        self.bounds.iter().map(move |bound| match (bound / self.step).round() % every == 0.0 {
+            true => ticks::label(*bound, unit.unwrap_or(self.step)),
+            false => String::new(),
+        })
     }
 }
 
@@ -86,7 +98,7 @@ mod tests {
     #[test]
     fn a_diverging_ramp_is_centred_on_zero() {
         for limit in [0.0, 3.0, 31.0, 47.0, 1e4, f64::NAN] {
-            let ramp = Ramp::diverging("", limit);
+            let ramp = Ramp::diverging("", limit, None);
             let mirrored: Vec<f64> = ramp.bounds.iter().rev().map(|bound| -bound).collect();
             assert_eq!(ramp.bounds, mirrored);
             assert_eq!([-1e-9, 1e-9].map(|value| ramp.colour_of(value)), DIVERGING[5..7]);

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use microgal_survey::Maybe;
 
-use super::canvas::{Canvas, Px, cell, trace};
+use super::canvas::{Canvas, Px, cell, escaped, trace};
 use super::legend::{Key, Swatch};
 use super::palette::{SERIES, WHITE};
 use super::{Layer, Xy, is_drawable, is_usable, xy};
@@ -56,10 +56,11 @@ impl Marker {
         if self.outline.0 == WHITE { self.fill } else { self.outline.0 }
     }
 
-    fn open_group(self, canvas: &mut Canvas<'_>) {
+    fn open_group(self, class: &str, canvas: &mut Canvas<'_>) {
         let Self { fill, outline: (stroke, width), .. } = self;
-        canvas
-            .put(format_args!("<g fill=\"{fill}\" stroke=\"{stroke}\" stroke-width=\"{width}\">"));
+        canvas.put(format_args!(
+            "<g fill=\"{fill}\" stroke=\"{stroke}\" stroke-width=\"{width}\" class=\"{class}\">"
+        ));
     }
 
     /// Starts the element of one mark, and returns its name.
@@ -76,13 +77,17 @@ impl Marker {
             Shape::Triangle => &[[0.0, -1.35], [1.2, 0.75], [-1.2, 0.75]],
             Shape::Cross => &[[-1., -1.], [1., 1.], [0., 0.], [1., -1.], [-1., 1.], [0., 0.]],
         };
-        let data = trace(corners.iter().map(|[dx, dy]| [x + dx * r, y + dy * r]));
-        canvas.put(format_args!("<path d=\"{data}z\""));
+        // The path starts in the middle, which is where the page's script takes the mark to be.
+        let steps = corners.iter().scan([0.0; 2], |last, corner| {
+            let from = std::mem::replace(last, *corner);
+            Some([0, 1].map(|n| (corner[n] - from[n]) * r))
+        });
+        canvas.put(format_args!("<path d=\"{}m{}z\"", trace([at]), &trace(steps)[1..]));
         "path"
     }
 
     pub(super) fn draw_sample(self, at: Xy, canvas: &mut Canvas<'_>) {
-        self.open_group(canvas);
+        self.open_group("key", canvas);
         Self { radius: self.radius.clamp(1.5, 5.0), ..self }.open(at, canvas);
         canvas.put(format_args!("/></g>"));
     }
@@ -131,12 +136,26 @@ impl Point {
     }
 }
 
+/// What a mark stands for, so that the page's script can lead there.
+pub(crate) enum Subject<'a> {
+    Station(&'a str),
+    /// The row of the table of observations.
+    Observation(usize),
+    /// Something else that has a name.
+    Named(&'a str),
+}
+
+type Identify<'a, T> = Box<dyn Fn(&T) -> Option<Subject<'a>> + 'a>;
+
 /// A mark for each of some items.
 pub(crate) struct Points<'a, T> {
     label: String,
     marker: Marker,
     points: Vec<(Point, T)>,
     tip: Box<dyn Fn(&T) -> String + 'a>,
+    subject: Identify<'a, T>,
+    /// Whether the axes grow to hold them.
+    reaches: bool,
     flagged: bool,
     /// Whether they are flagged, and too many for anything but fine dots.
     crowded: bool,
@@ -157,6 +176,8 @@ impl<'a, T> Points<'a, T> {
             marker,
             points,
             tip: Box::new(tip),
+            subject: Box::new(|_| None),
+            reaches: true,
             flagged: false,
             crowded: false,
         }
@@ -167,18 +188,25 @@ impl<'a, T> Points<'a, T> {
         Self { label: label.into(), ..self }
     }
 
+    /// Says what each stands for.
+    pub(crate) fn of(self, subject: impl Fn(&T) -> Option<Subject<'a>> + 'a) -> Self {
+        Self { subject: Box::new(subject), ..self }
+    }
+
+    /// Draws only those that lie in the view which the other layers set.
+    pub(crate) fn where_in_view(self) -> Self {
+        Self { reaches: false, ..self }
+    }
+
     /// Draws every one, however many there are.
     pub(crate) fn flagged(self) -> Self {
         Self { flagged: true, ..self }
     }
 
-    fn draw_bars(&self, shown: &[usize], canvas: &mut Canvas<'_>) {
+    fn draw_bars(&self, shown: impl Iterator<Item = usize>, canvas: &mut Canvas<'_>) {
         let mut data = String::new();
-        for point in shown.iter().map(|&at| self.points[at].0).filter(|p| p.bar != [0.0; 2]) {
-            let ends = point.ends().map(|end| canvas.frame.pixel(end));
-            let [dx, dy] = if point.bar[0] == 0.0 { [3.0, 0.0] } else { [0.0, 3.0] };
-            data += &trace(ends);
-            data.extend(ends.map(|[x, y]| trace([[x - dx, y - dy], [x + dx, y + dy]])));
+        for point in shown.map(|at| self.points[at].0).filter(|p| p.bar != [0.0; 2]) {
+            data += &trace(point.ends().map(|end| canvas.frame.pixel(end)));
         }
         canvas.path(&data, &format!("stroke=\"{}\" stroke-width=\"1.2\"", self.marker.colour()));
     }
@@ -203,7 +231,11 @@ fn draw_dots(pixels: &[Xy], marker: Marker, canvas: &mut Canvas<'_>) {
 
 impl<T> Layer for Points<'_, T> {
     fn reach(&self, include: &mut dyn FnMut(Xy)) {
-        self.points.iter().flat_map(|(point, _)| point.ends()).for_each(include);
+        self.points
+            .iter()
+            .filter(|_| self.reaches)
+            .flat_map(|(point, _)| point.ends())
+            .for_each(include);
     }
 
     fn fit(&mut self, room: usize) {
@@ -224,7 +256,9 @@ impl<T> Layer for Points<'_, T> {
 
     fn draw(&self, canvas: &mut Canvas<'_>) {
         let frame = canvas.frame;
-        let pixels: Vec<Xy> = self.points.iter().map(|(point, _)| frame.pixel(point.at)).collect();
+        let all = self.points.iter().map(|(point, _)| frame.pixel(point.at)).enumerate();
+        let (inside, pixels): (Vec<usize>, Vec<Xy>) =
+            all.filter(|(_, at)| frame.holds(*at)).unzip();
         let (marker, ramp) = (self.marker, canvas.ramp.filter(|_| !self.crowded));
         let budget = match (self.flagged, self.crowded) {
             (false, _) => canvas.budget,
@@ -238,13 +272,24 @@ impl<T> Layer for Points<'_, T> {
         if shown.is_empty() {
             return;
         }
-        self.draw_bars(&shown, canvas);
-        marker.open_group(canvas);
+        self.draw_bars(shown.iter().map(|at| inside[*at]), canvas);
+        marker
+            .open_group(if shown.len() < pixels.len() { "marks thinned" } else { "marks" }, canvas);
         for at in shown {
-            let (point, item) = &self.points[at];
+            let (point, item) = &self.points[inside[at]];
             let element = marker.open(pixels[at], canvas);
             if let Some(ramp) = ramp.filter(|_| is_usable(point.value)) {
                 canvas.put(format_args!(" fill=\"{}\"", ramp.colour_of(point.value)));
+            }
+            match (self.subject)(item) {
+                Some(Subject::Station(name)) => {
+                    canvas.put(format_args!(" data-s=\"{}\"", escaped(name)))
+                }
+                Some(Subject::Observation(row)) => canvas.put(format_args!(" data-o=\"{row}\"")),
+                Some(Subject::Named(name)) => {
+                    canvas.put(format_args!(" data-n=\"{}\"", escaped(name)))
+                }
+                None => {}
             }
             canvas.close_with_tip(element, &(self.tip)(item));
         }

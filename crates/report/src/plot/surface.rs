@@ -34,7 +34,11 @@ impl<'a> Lattice<'a> {
 
     /// The path around all that is at or above `level`.
     fn region(&self, raster: &Raster, level: f64) -> String {
-        let path = |outline: Vec<Xy>| trace(outline.into_iter().map(|at| self.pixel(at))) + "z";
+        let path = |outline: Vec<Xy>| {
+            // A tenth of a pixel is finer than the lattice, and keeps the path short.
+            trace(outline.into_iter().map(|at| self.pixel(at).map(|it| (it * 10.0).round() / 10.0)))
+                + "z"
+        };
         raster.outlines(level).into_iter().map(path).collect()
     }
 
@@ -50,8 +54,7 @@ impl<'a> Lattice<'a> {
         let Some(ramp) = canvas.ramp else { return };
         let [values, cover] =
             [values, cover].map(|values| Raster { columns: self.counts[0], values });
-        let ([left, top], [right, bottom]) = (self.frame.corner, self.frame.far_corner());
-        let whole = trace([[left, top], [right, top], [right, bottom], [left, bottom]]) + "z";
+        let whole = self.frame.outline();
         canvas.put(format_args!("<g class=\"{class}\" fill-rule=\"evenodd\">"));
         // Each class is painted over those below it.
         canvas.path(&whole, &format!("fill=\"{}\"", ramp.colours()[0]));

@@ -25,7 +25,7 @@ pub fn summary(document: &Document, colour: bool) -> String {
     }
     show_warnings(&notes, &mut screen);
     if let Tables::Check(check) = &document.tables {
-        screen.table("Measure again", &check.remeasure, "from to campaign reason", 100);
+        screen.table("Measure again", &check.remeasure, "from to campaign meters reason", 100);
     }
     screen.finish()
 }
@@ -42,7 +42,7 @@ fn show_verdict(verdict: &Verdict, screen: &mut Screen) {
     if let Some((tone, word, reason)) = &verdict.trust {
         screen.paragraph(style(*tone), &format!("Verdict: {word}. "), reason);
     }
-    screen.line(Style::Bold, &verdict.headline);
+    screen.wrapped(Style::Bold, &verdict.headline);
     for line in &verdict.basis {
         screen.paragraph(Style::Plain, "", line);
     }

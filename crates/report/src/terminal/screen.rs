@@ -51,6 +51,13 @@ impl Screen {
         self.text.push('\n');
     }
 
+    /// Lines that are all in one style.
+    pub(super) fn wrapped(&mut self, style: Style, text: &str) {
+        let mut plain = Self::new(false);
+        plain.paragraph(Style::Plain, "", text);
+        plain.finish().lines().for_each(|line| self.line(style, line));
+    }
+
     pub(super) fn heading(&mut self, title: &str) {
         self.text.push('\n');
         self.line(Style::Bold, title);

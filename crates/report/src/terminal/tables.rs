@@ -223,13 +223,13 @@ fn gradient(tables: &Gradients, screen: &mut Screen) {
         screen.table(
             "Profiles, in µGal per metre to the power",
             &tables.coefficients,
-            "station campaign power value sd",
+            "station campaign method power value sd",
             MANY,
         );
         screen.table(
             "Tests of the degree",
             &tables.degrees,
-            "station campaign degree t p_value sigma0 used",
+            "station campaign method degree t p_value sigma0 used",
             MANY,
         );
     }

@@ -43,6 +43,7 @@ pub(crate) struct Column {
     /// Whether it holds numbers, which are set to the right.
     pub(crate) numeric: bool,
     pub(super) decimals: usize,
+    is_chance: bool,
 }
 
 impl Column {
@@ -69,12 +70,12 @@ impl Column {
                 .replace("_rms", " RMS")
                 .replace('_', " "),
         };
-        Self { label, unit, numeric: false, decimals }
+        Self { label, unit, numeric: false, decimals, is_chance: stem.ends_with("p_value") }
     }
 
     /// A column of text under this very label.
     pub(super) fn of_text(label: &str) -> Self {
-        Self { label: label.to_owned(), unit: "", numeric: false, decimals: 0 }
+        Self { label: label.to_owned(), unit: "", numeric: false, decimals: 0, is_chance: false }
     }
 
     pub(super) fn show(&self, cell: Cell<'_>) -> String {
@@ -82,6 +83,9 @@ impl Column {
             Cell::Bool(value) => if value { "yes" } else { "no" }.to_owned(),
             Cell::Count(count) => count.to_string(),
             Cell::Number(number) if self.unit == "kg" => format!("{number:.*e}", self.decimals),
+            // Below this a chance is lost in rounding.
+            Cell::Number(..1e-15) if self.is_chance => "<1e-15".to_owned(),
+            Cell::Number(number @ ..0.001) if self.is_chance => format!("{number:.0e}"),
             Cell::Number(number) => fixed(number, self.decimals),
             Cell::Text(text) => shortened(&harmless(text), LONGEST_TEXT),
             Cell::Time(time) => moment(time),

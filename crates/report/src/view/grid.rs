@@ -26,6 +26,8 @@ pub(crate) struct Grid {
 pub(crate) struct GridRow {
     pub(crate) cells: Vec<String>,
     pub(crate) flagged: bool,
+    /// The part of the page that its first cell leads to.
+    pub(crate) link: Option<String>,
 }
 
 impl Grid {
@@ -49,6 +51,11 @@ impl Grid {
                 // A tolerance may be far below what a survey can resolve.
                 column.decimals = 4;
             }
+            if name == "stable" {
+                let is_tested = table.columns().contains(&"declared");
+                column.label =
+                    if is_tested { "found stable" } else { "declared stable" }.to_owned();
+            }
             match rows.iter().map(|cells| cells[at]).find(is_filled)? {
                 Cell::Count(_) | Cell::Number(_) => column.numeric = true,
                 Cell::Time(time) => column.unit = zone(time.clock()),
@@ -63,6 +70,7 @@ impl Grid {
         let show = |cells: &Vec<Cell<'_>>| GridRow {
             cells: positions.iter().zip(&columns).map(|(&at, c)| c.show(cells[at])).collect(),
             flagged: flags.raised(cells),
+            link: None,
         };
         Self { rows: rows.iter().map(show).collect(), columns }
     }
@@ -73,6 +81,7 @@ impl Grid {
         let row = |texts: [String; N]| GridRow {
             cells: texts.iter().zip(&columns).map(|(text, c)| c.show(Cell::Text(text))).collect(),
             flagged: false,
+            link: None,
         };
         Self { rows: rows.into_iter().map(row).collect(), columns }
     }

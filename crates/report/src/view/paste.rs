@@ -59,11 +59,21 @@ fn of_adjustment(tables: &Adjustment, document: &Document) -> Vec<String> {
     for Meter { meter, campaign, .. } in
         tables.meters.iter().filter(|_| document.settings.values().any(asks))
     {
+        let keys = document.settings.get("meter").map_or(&Value::Null, |all| &all[&**meter]);
+        let given = |key: &str| {
+            let own = &keys["campaign"][campaign.as_deref().unwrap_or_default()][key];
+            if own.is_null() { &keys[key] } else { own }
+        };
         let found =
             tables.parameters.iter().filter(|it| (&it.meter, &it.campaign) == (meter, campaign));
         let mut own = Vec::from_iter(found.filter_map(|row| {
             let value = row.value.get()?;
             match KEYS.iter().find(|it| it.0 == &*row.parameter) {
+                // One number in the place of a scale by date would be wrong at all other dates.
+                Some(("scale", _)) if !given("scale_by_date").is_null() => Some(format!(
+                    "# For scale_by_date: {} at the mean time of these readings.",
+                    fixed(value, 9)
+                )),
                 Some((key, decimals)) => Some(format!("{key} = {}", fixed(value, *decimals))),
                 None => row
                     .parameter
@@ -79,13 +89,19 @@ fn of_adjustment(tables: &Adjustment, document: &Document) -> Vec<String> {
                 it.period.or(1.0)
             )
         };
-        let screws = Vec::from_iter(
-            tables
-                .screws
-                .iter()
-                .filter(|it| (&it.meter, &it.campaign) == (meter, campaign))
-                .map(screw),
-        );
+        let estimated =
+            tables.screws.iter().filter(|it| (&it.meter, &it.campaign) == (meter, campaign));
+        // The list replaces the one that was given, so it must keep the terms that were held.
+        let held = given("screw")
+            .as_array()
+            .into_iter()
+            .flatten()
+            .filter_map(|it| serde_json::from_value::<Screw>(it.clone()).ok());
+        let held = held.filter(|it| estimated.clone().all(|other| other.period != it.period));
+        let mut screws = Vec::from_iter(estimated.clone().map(screw));
+        if !screws.is_empty() {
+            screws.extend(held.map(|it| screw(&it)));
+        }
         own.extend((!screws.is_empty()).then(|| format!("screw = [{}]", screws.join(", "))));
         if !own.is_empty() {
             lines.push(header(meter, campaign, tables.meters.iter().map(|it| &it.meter)));

@@ -167,7 +167,7 @@ fn a_mass_comes_with_its_caveat() {
 }
 
 #[test]
-fn of_all_pairs_only_the_span_the_steps_and_those_named_are_mapped() {
+fn of_all_pairs_the_span_the_steps_and_those_named_are_shown_and_the_rest_folded() {
     let mut tables = network(9, 6);
     let rows = std::mem::take(&mut tables.changes);
     for [from, to] in (2015..2021).flat_map(|to| (2015..to).map(move |from| [from, to])) {
@@ -179,8 +179,50 @@ fn of_all_pairs_only_the_span_the_steps_and_those_named_are_mapped() {
         result.settings.insert("pairs".into(), pairs);
         let page = html(&result);
         assert!(plot(&page, "Change").starts_with("aria-label=\"Change from 2015 to 2020"));
-        assert_eq!(page.matches("aria-label=\"Change from").count(), maps);
-        assert!(page.contains(&format!("{} more pairs without a map", 15 - maps)));
+        let (shown, folded) = page.split_once("Maps of further pairs").unwrap();
+        let count = |part: &str| part.matches("aria-label=\"Change from").count();
+        assert_eq!([count(shown), count(folded)], [maps, 15 - maps]);
+    }
+}
+
+#[test]
+fn a_map_fits_its_stations_and_has_its_own_scale_unless_one_is_set() {
+    let mut tables = network(9, 3);
+    // The later step has only the south-western corner of the network, and far larger changes.
+    tables
+        .changes
+        .retain(|row| &*row.from == "2015" || ["S0", "S1", "S3"].contains(&&*row.station));
+    for row in &mut tables.changes {
+        row.change_ugal = if &*row.from == "2015" { 20.0 } else { 500.0 }.into();
+    }
+    let mut result = document(tables);
+    let fill =
+        |page: &str| element(plot(page, "Change from 2015 to 2016"), "S0:").contains(DARKEST_RED);
+    let page = html(&result);
+    // The stations reach from 102.2° to 106.7° east, and the corner only to the middle of that.
+    let reaches_east = |pair| plot(&page, &format!("Change from {pair}")).contains(">106°E");
+    assert!(reaches_east("2015 to 2016") && !reaches_east("2016 to 2017"));
+    assert!(fill(&page));
+    result.settings.insert("report".into(), json!({ "contour_ugal": 25 }));
+    assert!(!fill(&html(&result)));
+}
+
+#[test]
+fn with_several_campaigns_the_headline_is_the_change() {
+    let headline = |tables| summary(&document(tables), false).lines().next().unwrap().to_owned();
+    assert!(headline(still()).starts_with("No station shows a significant change"));
+    assert!(headline(uplifted()).starts_with("Gravity changed at 2 of 8 stations."));
+    assert!(headline(network(9, 1)).starts_with("Adjusted 9 stations: median sd"));
+}
+
+#[test]
+fn small_chances_keep_a_digit_and_stable_says_which_kind_it_is() {
+    let mut tables = still();
+    (tables.changes[0].p_value, tables.changes[1].p_value) = (3.2e-5.into(), 0.0.into());
+    tables.stable_stations.push(StableStation::default().station(Name::from("S0")));
+    let page = html(&document(tables));
+    for part in [">3e-5<", "1e-15<", ">declared stable", ">found stable"] {
+        assert!(page.contains(part), "{part}");
     }
 }
 

@@ -23,10 +23,10 @@ fn an_adjustment_is_told_from_the_verdict_to_the_tables() {
     let page = html(&document(network(60, 2)));
     let parts = [
         "Adjusted 60 stations in 2 campaigns",
-        "aria-label=\"Network\"",
         "aria-label=\"Change from 2015 to 2016\"",
         "class=\"contours\"",
         "aria-label=\"Station S",
+        "aria-label=\"Network\"",
         "aria-label=\"Drift of G-570, 2015\"",
         "aria-label=\"Residuals, 2016\"",
         "aria-label=\"Histogram",

@@ -26,7 +26,7 @@ fn only_our_own_colours_reach_the_terminal() {
 fn a_large_network_fits_a_screen_and_says_what_is_left_out() {
     let text = summary(&document(network(5000, 2)), false);
     assert!(
-        text.starts_with("Adjusted 5,000 stations in 2 campaigns: median sd 6.0 µGal"),
+        text.contains("\nAdjusted 5,000 stations in 2 campaigns: median sd 6.0 µGal"),
         "{text}"
     );
     assert!(text.lines().count() < 60 && text.contains("and 9,990 more"), "{text}");

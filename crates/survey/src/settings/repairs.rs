@@ -101,6 +101,12 @@ pub struct DeclaredTare {
     pub meter: Option<String>,
     /// When it happened.
     pub time: Time,
+    /// The run; needed only where times have no date.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub run: Option<String>,
+    /// The campaign of that run.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub campaign: Option<String>,
     /// Why; it is repeated in the result.
     pub reason: Option<String>,
 }

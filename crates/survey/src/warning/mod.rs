@@ -48,6 +48,9 @@ pub struct Warning {
     pub level: Level,
     /// What to do, or that nothing is needed.
     pub action: String,
+    /// For each list in the message that ends in "and 13 more", the items that were cut.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub more: Vec<String>,
 }
 
 impl Warning {
@@ -55,7 +58,8 @@ impl Warning {
     pub fn new(code: &str, message: impl Into<String>) -> Self {
         let kind = kinds::ALL.iter().find(|kind| kind.0 == code);
         let (level, action) = kind.map_or((Level::Note, kinds::NOTHING), |kind| (kind.1, kind.2));
-        Self { code: code.to_owned(), message: message.into(), level, action: action.to_owned() }
+        let (message, more) = crate::lists::split_off_rests(message.into());
+        Self { code: code.to_owned(), message, level, action: action.to_owned(), more }
     }
 
     /// The same warning at another level.
@@ -92,14 +96,18 @@ struct Stored {
     level: Option<Level>,
     /// What to do, or that nothing is needed. Results of release 0.1 have none.
     action: Option<String>,
+    /// For each list in the message that ends in "and 13 more", the items that were cut.
+    #[serde(default)]
+    more: Vec<String>,
 }
 
 impl From<Stored> for Warning {
-    fn from(Stored { code, message, level, action }: Stored) -> Self {
+    fn from(Stored { code, message, level, action, more }: Stored) -> Self {
         let usual = Self::new(&code, message);
         Self {
             level: level.unwrap_or(usual.level),
             action: action.unwrap_or(usual.action),
+            more,
             ..usual
         }
     }

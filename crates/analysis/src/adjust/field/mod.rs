@@ -6,7 +6,7 @@ mod grid;
 use std::cmp::Reverse;
 
 use microgal_results::adjust::Field;
-use microgal_survey::{Id, Position, listed};
+use microgal_survey::{Id, Position, listed_in_full};
 
 use super::pairs::Pair;
 use super::{Adjusted, Output};
@@ -58,7 +58,8 @@ pub(super) fn fill(adjusted: &Adjusted, pairs: &[Pair], out: &mut Output) {
         }
     }
     if !left_out.is_empty() {
-        let names = listed(left_out.iter().map(|pair| format!("{} to {}", pair.from, pair.to)));
+        let names =
+            listed_in_full(left_out.iter().map(|pair| format!("{} to {}", pair.from, pair.to)));
         out.warn(
             "field-left-out",
             format!("To save time, no smooth field is estimated for {names}."),

@@ -2,6 +2,7 @@
 
 use std::cmp::Reverse;
 
+use microgal_results::Document;
 use microgal_results::adjust::{Adjustment, Change, Rate};
 use microgal_survey::Maybe;
 
@@ -10,11 +11,17 @@ use super::map::Map;
 use crate::page::{Body, Figure};
 use crate::plot::palette::{GREY, INK, WHITE};
 use crate::plot::{Fading, Interpolated, Labels, Marker, Plot, Point, Points, Ramp};
-use crate::plot::{Shape, Size, Xy};
+use crate::plot::{Shape, Size, Subject, Xy};
 use crate::view::field_grid::FieldGrid;
 use crate::view::uplift::{has_heights, tested_change, tested_rate};
-use crate::view::words::{counted, with_sd};
+use crate::view::words::with_sd;
 use crate::view::{grouped, largest_first};
+
+/// With more stations than these, names would hide the field, and only those that stand out get one.
+const NAMED_ON_A_LARGE_MAP: usize = 200;
+const NAMED_ON_A_SMALL_MAP: usize = 30;
+/// What the maps after the first may add to the page.
+const BYTES_OF_OTHERS: usize = 1_500_000;
 
 /// How a station is marked.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -92,52 +99,70 @@ struct Period<'a> {
     title: String,
     values: Vec<Value<'a>>,
     grid: Option<&'a FieldGrid<'a>>,
+    /// Whether it is a step from one campaign to the next, or a pair that the project names.
+    is_usual: bool,
 }
 
-/// `asked` are the pairs of campaigns that the project names.
-pub(super) fn show(tables: &Adjustment, asked: &[[&str; 2]], map: &Map<'_>, body: &mut Body<'_>) {
+/// The maps, the chief one first.
+pub(super) fn figures(tables: &Adjustment, map: &Map<'_>, body: &Body<'_>) -> Vec<Figure> {
     let (correction, [of_change, of_rate]) = match has_heights(tables) {
         true => (", corrected for uplift", ["Corrected change (µGal)", "Corrected rate (µGal/yr)"]),
         false => ("", ["Change (µGal)", "Rate (µGal/yr)"]),
     };
+    let mut figures = Vec::new();
+    if !tables.rates.is_empty() {
+        let values = tables.rates.iter().map(|row| Value::of_rate(tables, map, row)).collect();
+        let rates =
+            Period { title: "Rate of change".to_owned(), values, grid: None, is_usual: true };
+        let plot = draw(map, &rates, (ramp(of_rate, rates.values.iter(), None), "µGal/yr"), 1.0);
+        let caption = format!("Steady rates{correction}. {}", how_to_read(map, false));
+        figures.extend(Figure::single(plot, &caption));
+    }
+
     let grids = if map.is_geographic { FieldGrid::all(tables) } else { Vec::new() };
-    let (mut periods, unmapped) = periods(tables, asked, map, &grids);
-    let colours = ramp(of_change, periods.iter().flat_map(|period| &period.values));
+    let mut periods = periods(tables, &named_pairs(body.document), map, &grids);
+    let all = periods.iter().flat_map(|period| &period.values);
+    let shared = body.options.contour_ugal.map(|step| ramp(of_change, all, Some(step)));
+    let colours = |period: &Period<'_>| {
+        (shared.clone().unwrap_or_else(|| ramp(of_change, period.values.iter(), None)), "µGal")
+    };
     let others = periods.split_off(periods.len().min(1));
     let has_field = periods.iter().any(|period| period.grid.is_some());
-    let mut caption = format!("Later minus earlier{correction}. {}", how_to_read(map, has_field));
-    if unmapped > 0 {
-        caption += &format!(" The tables have {} without a map.", counted(unmapped, "more pair"));
-    }
-    body.figure(Figure::each(&periods, Size::Whole, &caption, |period| {
-        draw(map, period, (&colours, "µGal"), 1.0)
+    let caption = format!("Later minus earlier{correction}. {}", how_to_read(map, has_field));
+    figures.extend(Figure::each(&periods, Size::Whole, &caption, |it| {
+        draw(map, it, colours(it), 1.0)
     }));
 
     // Fields and interpolations look alike, so they never share a caption.
-    let (fields, rest): (Vec<_>, Vec<_>) = others.into_iter().partition(|it| it.grid.is_some());
-    for (periods, is_field) in [(fields, true), (rest, false)] {
-        let mut caption =
-            "Other pairs of campaigns, the latest first, on the same scale.".to_owned();
-        if is_field != has_field {
-            caption += &format!(" {}", how_to_read(map, is_field));
+    let mut groups = grouped(others, |period| (!period.is_usual, period.grid.is_none()));
+    groups.sort_by_key(|(key, _)| *key);
+    let mut room = BYTES_OF_OTHERS;
+    for ((is_folded, lacks_field), periods) in groups {
+        let scales =
+            if shared.is_some() { "on the same scale" } else { "each on a scale of its own" };
+        let mut caption = format!("Other pairs of campaigns, the latest first, {scales}.");
+        if lacks_field == has_field {
+            caption += &format!(" {}", how_to_read(map, !lacks_field));
         }
         let scale = if periods.len() > 1 { 0.65 } else { 1.0 };
-        body.figure(Figure::each(&periods, Size::Half, &caption, |period| {
-            draw(map, period, (&colours, "µGal"), scale)
-        }));
+        let figure =
+            Figure::each(&periods, Size::Half, &caption, |it| draw(map, it, colours(it), scale));
+        let Some(mut figure) = figure else { continue };
+        figure.keep_within(&mut room);
+        figure.fold = is_folded.then_some("Maps of further pairs of campaigns");
+        figures.extend(Some(figure).filter(|it| !it.drawings.is_empty()));
     }
-
-    if !tables.rates.is_empty() {
-        let values = tables.rates.iter().map(|row| Value::of_rate(tables, map, row)).collect();
-        let rates = Period { title: "Rate of change".to_owned(), values, grid: None };
-        let plot = draw(map, &rates, (&ramp(of_rate, rates.values.iter()), "µGal/yr"), 1.0);
-        let caption = format!("Steady rates{correction}. {}", how_to_read(map, false));
-        body.figure(Figure::single(plot, &caption));
-    }
+    figures
 }
 
-fn how_to_read(map: &Map<'_>, has_field: bool) -> &'static str {
-    if has_field {
+/// The pairs of campaigns that the project's `pairs` lists by name.
+fn named_pairs(document: &Document) -> Vec<[&str; 2]> {
+    let pairs = document.settings.get("pairs").and_then(serde_json::Value::as_array);
+    pairs.into_iter().flatten().filter_map(|it| Some([it[0].as_str()?, it[1].as_str()?])).collect()
+}
+
+fn how_to_read(map: &Map<'_>, has_field: bool) -> String {
+    let text = if has_field {
         "The contours are the smooth field, which leaves out the noise. It fades to white where the \
          stations say little of it, so white ground may have changed. Each station has the colour \
          of its own value. FDR: false discovery rate."
@@ -147,17 +172,17 @@ fn how_to_read(map: &Map<'_>, has_field: bool) -> &'static str {
          are left blank. FDR: false discovery rate."
     } else {
         "Without coordinates there are no contours."
-    }
+    };
+    format!("{text}{}", map.setting.remark())
 }
 
-/// The pairs that get a map, and how many do not. The longest span comes first. Then come, from
-/// the latest back, the steps from one campaign to the next and the pairs that `asked` names.
+/// The pairs that were compared: the longest span first, and then from the latest back.
 fn periods<'a>(
     tables: &'a Adjustment,
     asked: &[[&str; 2]],
     map: &Map<'_>,
     grids: &'a [FieldGrid<'a>],
-) -> (Vec<Period<'a>>, usize) {
+) -> Vec<Period<'a>> {
     let order = campaign_order(tables);
     let place = |campaign: &str| order.get(campaign).copied().unwrap_or(0);
     let span = |(from, to): (&str, &str)| place(to).abs_diff(place(from));
@@ -169,20 +194,21 @@ fn periods<'a>(
     if let Some(longest) = (0..pairs.len()).min_by_key(|&at| Reverse(span(pairs[at].0))) {
         pairs[..=longest].rotate_right(1);
     }
-    let count = pairs.len();
-    let shown = pairs.into_iter().enumerate();
-    let shown = shown.filter(|(at, (pair, _))| *at == 0 || span(*pair) <= 1 || is_asked(*pair));
-    let periods = Vec::from_iter(shown.map(|(_, ((from, to), rows))| Period {
+    let period = |((from, to), rows): ((&str, &str), Vec<&'a Change>)| Period {
         title: format!("Change from {from} to {to}"),
         values: rows.into_iter().map(|row| Value::of_change(tables, map, row)).collect(),
         grid: grids.iter().find(|grid| (grid.from, grid.to) == (from, to)),
-    }));
-    let unmapped = count - periods.len();
-    (periods, unmapped)
+        is_usual: span((from, to)) <= 1 || is_asked((from, to)),
+    };
+    pairs.into_iter().map(period).collect()
 }
 
 /// A scale that one wild value cannot stretch, and on which mere noise stays pale.
-fn ramp<'a>(title: &str, values: impl Iterator<Item = &'a Value<'a>> + Clone) -> Ramp {
+fn ramp<'a>(
+    title: &str,
+    values: impl Iterator<Item = &'a Value<'a>> + Clone,
+    step: Option<f64>,
+) -> Ramp {
     let [sizes, sds] = [0, 1].map(|part| {
         let mut sizes =
             Vec::from_iter(values.clone().filter_map(|v| v.shown[part].get().map(f64::abs)));
@@ -193,17 +219,17 @@ fn ramp<'a>(title: &str, values: impl Iterator<Item = &'a Value<'a>> + Clone) ->
         sorted.get(((sorted.len() as f64 - 1.0) * share).round() as usize).copied().unwrap_or(0.0)
     };
     let peak = quantile(&sizes, 1.0).min(2.0 * quantile(&sizes, 0.98));
-    Ramp::diverging(title, (0.95 * peak).max(4.0 * quantile(&sds, 0.5)))
+    Ramp::diverging(title, (0.95 * peak).max(4.0 * quantile(&sds, 0.5)), step)
 }
 
 fn draw<'a>(
-    map: &Map<'_>,
-    Period { title, values, grid }: &'a Period<'a>,
-    (ramp, unit): (&Ramp, &'static str),
+    map: &'a Map<'a>,
+    Period { title, values, grid, .. }: &'a Period<'a>,
+    (ramp, unit): (Ramp, &'static str),
     scale: f64,
 ) -> Plot<'a> {
-    let mut plot = map.blank(title.clone());
-    plot.colour_by(ramp.clone());
+    let mut plot = map.setting.blank(title.clone());
+    plot.colour_by(ramp);
     if let Some(grid) = grid {
         plot.add(Fading(|at| grid.at(at)));
     } else if map.is_geographic {
@@ -211,6 +237,7 @@ fn draw<'a>(
     } else {
         plot.add(map.ties(""));
     }
+    let landmarks = map.setting.draw(&mut plot);
     let radius = map.radius() * scale;
     let plain = if map.is_geographic { 0.65 * radius } else { radius };
     let bold =
@@ -241,16 +268,21 @@ fn draw<'a>(
             |value| Point::from(value.at).valued(value.shown[0]),
             move |value| value.tip(unit),
         );
-        let points = points.labelled(label);
+        let points = points.of(|value| Some(Subject::Station(value.station))).labelled(label);
         plot.add(if mark == Mark::Plain { points } else { points.flagged() });
     }
     // Where names compete for room the first wins: local stations, and then the largest values.
     let mut ranked = largest_first(values, |value| Some(value.shown[0].or(0.0)));
     ranked.sort_by_key(|&at| !values[at].local);
-    plot.add(Labels::new(ranked.into_iter().enumerate().map(|(rank, at)| {
-        let value = &values[at];
-        let stands_out = rank < 15 && (value.local || (value.significant && scale == 1.0));
-        (value.at, if values.len() <= 30 || stands_out { value.station } else { "" })
-    })));
+    plot.add(
+        Labels::new(ranked.into_iter().enumerate().map(|(rank, at)| {
+            let value = &values[at];
+            let stands_out = rank < 15 && (value.local || value.significant);
+            let has_room = values.len()
+                <= if scale == 1.0 { NAMED_ON_A_LARGE_MAP } else { NAMED_ON_A_SMALL_MAP };
+            (value.at, if has_room || stands_out { value.station } else { "" })
+        }))
+        .and(landmarks),
+    );
     plot
 }

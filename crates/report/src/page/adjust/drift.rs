@@ -1,10 +1,11 @@
 //! Each meter's drift curve, with its band, its readings and its tares.
 
 use foldhash::HashMap;
-use microgal_results::adjust::{Adjustment, Meter, Observation, Tare};
+use microgal_results::adjust::{Meter, Observation, Tare};
 use microgal_survey::Time;
 
-use super::{add_flagged, is_flagged, tip, titled};
+use super::findings::subject;
+use super::{Findings, titled};
 use crate::page::Figure;
 use crate::plot::palette::{BLUE, INK, ORANGE, PALE_BLUE};
 use crate::plot::{Areas, Axis, Lines, Marker, Pen, Plot, Point, Points, Shape, Size, hours};
@@ -34,7 +35,8 @@ struct Curves<'a> {
     tares: Vec<&'a Tare>,
 }
 
-pub(super) fn figure(tables: &Adjustment) -> Option<Figure> {
+pub(super) fn figure(findings: &Findings<'_>) -> Option<Figure> {
+    let tables = findings.tables;
     let mut rows: HashMap<_, _> =
         grouped(&tables.observations, |row| (&row.meter, &row.campaign)).into_iter().collect();
     let mut tares: HashMap<_, _> =
@@ -54,7 +56,7 @@ pub(super) fn figure(tables: &Adjustment) -> Option<Figure> {
     let caption = "The drift of each run since its start. A point is a reading less its station's \
                    adjusted gravity, so its distance from the curve is its residual.";
     let size = if curves.len() <= 6 { Size::Whole } else { Size::Half };
-    Figure::each(&curves, size, caption, |curves| plot(tables, curves))
+    Figure::each(&curves, size, caption, |curves| plot(findings, curves))
 }
 
 /// The occupations of each run, in order of time.
@@ -123,7 +125,8 @@ fn steady_ugal_per_h(curves: &Curves<'_>) -> f64 {
     if is_steep && height(rate) < height(0.0) / 2.0 { rate } else { 0.0 }
 }
 
-fn plot<'a>(tables: &Adjustment, curves: &'a Curves<'a>) -> Plot<'a> {
+fn plot<'a>(findings: &'a Findings<'a>, curves: &'a Curves<'a>) -> Plot<'a> {
+    let tables = findings.tables;
     let Curves { meter, runs, tares, .. } = curves;
     let rate = steady_ugal_per_h(curves);
     let mut title = format!("Drift of {}", titled(tables, &meter.meter, &meter.campaign));
@@ -152,27 +155,24 @@ fn plot<'a>(tables: &Adjustment, curves: &'a Curves<'a>) -> Plot<'a> {
         (Point::at(x, y + visit.row.residual_ugal.or(0.0)), visit.row)
     });
     let radius = if visits().count() > 100 { 1.6 } else { 2.4 };
-    let sound = readings.clone().filter(|(_, row)| !is_flagged(row));
-    let marker = Marker::dot(INK, radius);
-    plot.add(
-        Points::new(marker, sound, |(point, _)| *point, |(_, row)| tip(row)).labelled("reading"),
-    );
-    add_flagged(&mut plot, readings);
+    let sound = readings.clone().filter(|(_, row)| !findings.is_flagged(row));
+    plot.add(findings.points(Marker::dot(INK, radius), sound).labelled("reading"));
+    findings.add_flagged(&mut plot, readings);
 
     let by_line: HashMap<_, _> =
         tares.iter().map(|tare| ((&tare.file, tare.line), *tare)).collect();
     let steps = visits().filter_map(|visit| {
-        Some((on_curve(visit), *by_line.get(&(&visit.row.file, visit.row.line))?))
+        Some((on_curve(visit), *by_line.get(&(&visit.row.file, visit.row.line))?, visit.row))
     });
     let steps = Points::new(
         Marker::new(Shape::Triangle, ORANGE, 4.2).outlined(INK, 0.7),
         steps,
-        |(at, _)| (*at).into(),
-        |(_, tare)| {
+        |(at, ..)| (*at).into(),
+        |(_, tare, _)| {
             let step = with_sd(tare.step_ugal, tare.sd_ugal, 1);
             format!("Tare of {step} µGal before {}:{}", tare.file, tare.line)
         },
     );
-    plot.add(steps.labelled("tare").flagged());
+    plot.add(steps.of(|(.., row)| subject(tables, row)).labelled("tare").flagged());
     plot
 }

@@ -3,9 +3,10 @@
 use foldhash::{HashMap, HashSet};
 use microgal_results::adjust::{Adjustment, Station};
 
-use crate::page::layout;
+use crate::page::setting::Setting;
+use crate::page::{Body, layout};
 use crate::plot::palette::{GREY, INK, VERMILION, WHITE};
-use crate::plot::{Axis, Labels, Lines, Marker, Pen, Plot, Point, Points, Ramp, Shape, Xy};
+use crate::plot::{Labels, Lines, Marker, Pen, Plot, Point, Points, Ramp, Shape, Subject, Xy};
 use crate::view::places::Places;
 use crate::view::words::{counted, with_sd_ugal};
 
@@ -13,14 +14,15 @@ use crate::view::words::{counted, with_sd_ugal};
 pub(super) struct Map<'a> {
     tables: &'a Adjustment,
     /// The last row of each station, and its position; NaN where it has none.
-    stations: Vec<(&'a Station, Xy)>,
+    pub(super) stations: Vec<(&'a Station, Xy)>,
     index: HashMap<&'a str, usize>,
     ties: Vec<[usize; 2]>,
     pub(super) is_geographic: bool,
+    pub(super) setting: Setting<'a>,
 }
 
 impl<'a> Map<'a> {
-    pub(super) fn of(tables: &'a Adjustment) -> Self {
+    pub(super) fn of(tables: &'a Adjustment, body: &Body<'a>) -> Self {
         let (mut rows, mut index) = (Vec::<&Station>::new(), HashMap::default());
         for row in &tables.stations {
             match *index.entry(&*row.station).or_insert(rows.len()) {
@@ -38,19 +40,13 @@ impl<'a> Map<'a> {
         let names = Vec::from_iter(rows.iter().map(|row| &*row.station));
         let (positions, is_geographic) =
             layout::place(&names, &Places::new(&tables.stations), &ties);
+        let setting = Setting::new(body.document, body.options, (&positions, is_geographic));
         let stations = rows.into_iter().zip(positions).collect();
-        Self { tables, stations, index, ties, is_geographic }
+        Self { tables, stations, index, ties, is_geographic, setting }
     }
 
     pub(super) fn position(&self, station: &str) -> Xy {
         self.index.get(station).map_or([f64::NAN; 2], |&at| self.stations[at].1)
-    }
-
-    /// A plot that spans the whole network.
-    pub(super) fn blank<'p>(&self, title: String) -> Plot<'p> {
-        let [x, y] = if self.is_geographic { Axis::geographic() } else { Axis::hidden() };
-        let along = |axis: usize| self.stations.iter().map(move |(_, at)| at[axis]);
-        Plot::new(title, x.showing(along(0)), y.showing(along(1)))
     }
 
     pub(super) fn ties(&self, label: &'static str) -> Lines {
@@ -64,7 +60,8 @@ impl<'a> Map<'a> {
     }
 
     pub(super) fn network(&self) -> Plot<'_> {
-        let mut plot = self.blank("Network".to_owned());
+        let mut plot = self.setting.blank("Network".to_owned());
+        let landmarks = self.setting.draw(&mut plot);
         let tables = self.tables;
         let control: HashSet<&str> =
             tables.stations.iter().filter(|row| row.control).map(|row| &*row.station).collect();
@@ -76,15 +73,17 @@ impl<'a> Map<'a> {
         plot.add(self.ties("tie"));
 
         let named = fixed.iter().chain(&free).map(|(row, at)| (*at, &*row.station));
-        let names = Labels::new(named);
+        let names = Labels::new(named).and(landmarks);
         let layer = |marker: Marker, rows: Vec<(&'a Station, Xy)>| {
             let place = |(row, [x, y]): &(&Station, Xy)| Point::at(*x, *y).valued(row.sd_ugal);
             Points::new(marker, rows, place, |(row, _)| tip(row))
+                .of(|(row, _)| Some(Subject::Station(&row.station)))
         };
+        // The larger mark goes first, so that it hides no neighbour.
+        let marker = Marker::new(Shape::Triangle, WHITE, self.radius() + 2.5).outlined(INK, 1.4);
+        plot.add(layer(marker, fixed).labelled("control").flagged());
         let marker = Marker::new(Shape::Circle, WHITE, self.radius()).outlined(GREY, 0.6);
         plot.add(layer(marker, free).labelled("station"));
-        let marker = Marker::new(Shape::Triangle, WHITE, self.radius() + 1.5).outlined(INK, 1.4);
-        plot.add(layer(marker, fixed).labelled("control").flagged());
         let suspect = Points::new(
             Marker::new(Shape::Circle, "none", self.radius() + 6.0).outlined(VERMILION, 1.8),
             tables.control.iter().filter(|row| row.suspect),
@@ -109,7 +108,7 @@ impl<'a> Map<'a> {
             caption +=
                 &format!(" Not drawn: {} without coordinates.", counted(unplaced, "station"));
         }
-        caption
+        caption + self.setting.remark()
     }
 }
 

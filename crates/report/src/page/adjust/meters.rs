@@ -6,6 +6,7 @@ use microgal_survey::Name;
 use microgal_survey::units::UGAL_PER_MGAL;
 
 use super::drift::occupations_by_run;
+use super::findings::subject;
 use super::titled;
 use crate::page::{Body, Figure};
 use crate::plot::palette::{BLUE, GREY};
@@ -58,7 +59,7 @@ pub(super) fn show(tables: &Adjustment, body: &mut Body<'_>) {
 
 /// Plots legs, each of which comes with its adjusted difference in mGal.
 fn misses<'a>(
-    tables: &Adjustment,
+    tables: &'a Adjustment,
     campaign: &Option<Name>,
     legs: impl Iterator<Item = (f64, &'a Leg<'a>)> + Clone,
 ) -> Plot<'a> {
@@ -68,7 +69,7 @@ fn misses<'a>(
     plot.add(Rule::at_y("", Pen::solid(GREY, 0.8), [0.0]));
     let largest_mgal = legs.clone().map(|(dg, _)| dg.abs()).fold(0.0, f64::max);
     let placed = legs.map(|(dg, leg)| (Point::at(dg.abs(), leg.miss_ugal * dg.signum()), leg));
-    for (meter, marker) in add_by_meter(tables, &mut plot, placed, |leg| &leg.row.meter, Leg::tip) {
+    for (meter, marker) in add_by_meter(tables, &mut plot, placed, |leg| leg.row, Leg::tip) {
         let row = tables.meters.iter().find(|row| (&row.meter, &row.campaign) == (meter, campaign));
         let line = row.and_then(|row| row.scale_test_ppm.get()).map(|correction_ppm| {
             [[0.0, 0.0], [largest_mgal, -correction_ppm * 1e-6 * largest_mgal * UGAL_PER_MGAL]]
@@ -110,17 +111,18 @@ fn legs(tables: &Adjustment) -> Vec<Leg<'_>> {
 
 /// Adds items with a marker for each meter, which is the same in every plot, and returns those.
 pub(super) fn add_by_meter<'a, T: 'a>(
-    tables: &Adjustment,
+    tables: &'a Adjustment,
     plot: &mut Plot<'a>,
     placed: impl Iterator<Item = (Point, &'a T)>,
-    meter_of: fn(&T) -> &Name,
-    tip: fn(&T) -> String,
+    row_of: fn(&T) -> &Observation,
+    tip: impl Fn(&'a T) -> String + Copy + 'a,
 ) -> Vec<(&'a Name, Marker)> {
-    let mut series = grouped(placed, |&(_, item)| meter_of(item));
+    let mut series = grouped(placed, |&(_, item)| &row_of(item).meter);
     let count: usize = series.iter().map(|(_, items)| items.len()).sum();
     let radius = if count > 300 { 2.2 } else { 3.2 };
     let layer = |marker, items: Vec<(Point, &'a T)>| {
         Points::new(marker, items, |(point, _)| *point, move |(_, item)| tip(item))
+            .of(move |(_, item)| subject(tables, row_of(item)))
     };
     if series.len() > MOST_SERIES {
         let all = series.into_iter().flat_map(|(_, items)| items).collect();

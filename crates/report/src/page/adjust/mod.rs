@@ -2,41 +2,49 @@
 
 mod change;
 mod drift;
+mod findings;
 mod history;
 mod map;
 mod meters;
+mod records;
 mod residuals;
 
 use foldhash::HashMap;
-use microgal_results::adjust::{Adjustment, Observation};
+use microgal_results::adjust::Adjustment;
 use microgal_survey::Name;
 
 use super::{Body, Figure, or_empty};
-use crate::plot::palette::VERMILION;
-use crate::plot::{Marker, Plot, Point, Points, Shape};
-use crate::view::words::{in_campaign, rounded};
+use crate::view::words::in_campaign;
+use findings::Findings;
+use history::Histories;
 use map::Map;
 
-/// `pairs` are the pairs of campaigns that the project names.
-pub(super) fn show(tables: &Adjustment, pairs: &[[&str; 2]], body: &mut Body<'_>) {
-    let map = Map::of(tables);
-    body.section("Network");
-    body.figure(Figure::single(map.network(), &map.network_caption()));
-    body.table("control");
+pub(super) fn show<'a>(tables: &'a Adjustment, body: &mut Body<'a>) {
+    let (map, findings) = (Map::of(tables, body), Findings::of(tables));
+    let histories = Histories::of(tables);
+    let mut changes = change::figures(tables, &map, body).into_iter();
+    let [chief, others] = histories.figures(&body.options.stations);
+    let mut network = Figure::single(map.network(), &map.network_caption());
+    body.figure(changes.next().or_else(|| network.take()));
+    body.figure(chief);
 
     body.section("Change");
-    change::show(tables, pairs, &map, body);
+    changes.for_each(|figure| body.figure(Some(figure)));
     body.table("change_tests");
     body.table("areas");
     body.table("fields");
-    body.figure(history::figure(tables));
+    body.figure(others);
+
+    body.section("Network");
+    body.figure(network);
+    body.table("control");
 
     body.section("Drift");
-    body.figure(drift::figure(tables));
+    body.figure(drift::figure(&findings));
     body.table("tares");
 
     body.section("Residuals");
-    residuals::show(tables, body);
+    residuals::show(&findings, body);
     body.table("suspects");
     body.table("rivals");
 
@@ -52,6 +60,7 @@ pub(super) fn show(tables: &Adjustment, pairs: &[[&str; 2]], body: &mut Body<'_>
     body.table("differences");
     body.table("changes");
     body.table("rates");
+    body.records = records::json(&map, &histories, &findings);
 }
 
 /// The place of each campaign in time, by its name.
@@ -62,29 +71,4 @@ fn campaign_order(tables: &Adjustment) -> HashMap<&str, usize> {
 /// A subject with its campaign, where there are several.
 fn titled(tables: &Adjustment, subject: &str, campaign: &Option<Name>) -> String {
     in_campaign(subject, campaign.as_ref().filter(|_| tables.campaigns.len() > 1))
-}
-
-fn is_flagged(row: &Observation) -> bool {
-    row.outlier || row.suspect
-}
-
-/// What hovering over an observation shows.
-fn tip(row: &Observation) -> String {
-    let from = row.from.as_ref().map(|from| format!("{from} → ")).unwrap_or_default();
-    let (residual, w) = (rounded(row.residual_ugal, 1), rounded(row.w, 1));
-    format!("{from}{} ({}:{}): residual {residual} µGal, w {w}", row.station, row.file, row.line)
-}
-
-/// Marks the observations that fail their test, and those that were taken out.
-fn add_flagged<'a>(plot: &mut Plot<'a>, placed: impl Iterator<Item = (Point, &'a Observation)>) {
-    let (outliers, suspects): (Vec<_>, Vec<_>) =
-        placed.filter(|(_, row)| is_flagged(row)).partition(|(_, row)| row.outlier);
-    let layers = [
-        (suspects, "suspect", Marker::new(Shape::Circle, "#fff", 3.6).outlined(VERMILION, 1.8)),
-        (outliers, "taken out", Marker::new(Shape::Cross, VERMILION, 3.6)),
-    ];
-    for (rows, label, marker) in layers {
-        let points = Points::new(marker, rows, |(point, _)| *point, |(_, row)| tip(row));
-        plot.add(points.labelled(label).flagged());
-    }
 }

@@ -1,22 +1,24 @@
 //! The residuals against time, and how normal they are.
 
-use microgal_results::adjust::{Adjustment, Observation};
+use microgal_results::adjust::Observation;
 use microgal_survey::Name;
 use statrs::distribution::{Continuous, ContinuousCDF, Normal};
 
 use super::meters::add_by_meter;
-use super::{add_flagged, is_flagged, tip, titled};
+use super::{Findings, titled};
 use crate::page::{Body, Figure};
 use crate::plot::palette::{BLUE, GREY, INK, PALE_BLUE};
-use crate::plot::{Areas, Axis, Lines, Marker, Pen, Plot, Point, Points, Rule, Size, hours};
+use crate::plot::{Areas, Axis, Lines, Marker, Pen, Plot, Point, Rule, Size, hours};
 use crate::view::grouped;
 
 /// The histogram's outer bars take all that lies beyond this `w`.
 const WIDEST_W: f64 = 6.0;
 
-pub(super) fn show(tables: &Adjustment, body: &mut Body<'_>) {
+pub(super) fn show(findings: &Findings<'_>, body: &mut Body<'_>) {
+    let tables = findings.tables;
     // A residual that nothing checks is zero whatever the error, and would only flatter the plot.
-    let checked = || tables.observations.iter().filter(|row| row.w.is_some() || is_flagged(row));
+    let checked =
+        || tables.observations.iter().filter(|row| row.w.is_some() || findings.is_flagged(row));
     let groups = grouped(checked(), |row| (&row.campaign, row.time.map(|time| time.clock() as u8)));
     let views = groups.iter().flat_map(|group| [(group, false), (group, true)]);
     let caption = "Observed minus adjusted, for every observation that others check: in µGal, and in \
@@ -26,7 +28,7 @@ pub(super) fn show(tables: &Adjustment, body: &mut Body<'_>) {
         &views.collect::<Vec<_>>(),
         Size::Half,
         caption,
-        |((key, rows), in_sds)| against_time(tables, key.0, rows, *in_sds),
+        |((key, rows), in_sds)| against_time(findings, key.0, rows, *in_sds),
     ));
 
     let kept = checked().filter(|row| !row.outlier).filter_map(|row| Some((row.w.get()?, row)));
@@ -36,16 +38,20 @@ pub(super) fn show(tables: &Adjustment, body: &mut Body<'_>) {
         let caption = "The standardised residuals against the normal distribution that \
                        they follow if the errors are as modelled. Ends that leave the straight line \
                        mean more large errors than that. Blunders that were taken out do not count.";
-        body.figure(Figure::side_by_side([histogram(&sorted), quantiles(&sorted)], caption));
+        body.figure(Figure::side_by_side(
+            [histogram(&sorted), quantiles(findings, &sorted)],
+            caption,
+        ));
     }
 }
 
 fn against_time<'a>(
-    tables: &Adjustment,
+    findings: &'a Findings<'a>,
     campaign: &Option<Name>,
     rows: &'a [&'a Observation],
     in_sds: bool,
 ) -> Plot<'a> {
+    let tables = findings.tables;
     let x = match rows[0].time {
         Some(time) => Axis::time(time.clock()),
         None => Axis::count("Tie, in the order of the input"),
@@ -62,9 +68,9 @@ fn against_time<'a>(
         let y = if in_sds { row.w } else { row.residual_ugal };
         (Point::at(row.time.map_or(at as f64 + 1.0, hours), y), row)
     });
-    let sound = placed.clone().filter(|(_, row)| !is_flagged(row));
-    add_by_meter(tables, &mut plot, sound, |row| &row.meter, tip);
-    add_flagged(&mut plot, placed);
+    let sound = placed.clone().filter(|(_, row)| !findings.is_flagged(row));
+    add_by_meter(tables, &mut plot, sound, |row| row, |row| findings.tip(row));
+    findings.add_flagged(&mut plot, placed);
     plot
 }
 
@@ -88,7 +94,7 @@ fn histogram<'a>(sorted: &[(f64, &Observation)]) -> Plot<'a> {
     plot
 }
 
-fn quantiles<'a>(sorted: &'a [(f64, &'a Observation)]) -> Plot<'a> {
+fn quantiles<'a>(findings: &'a Findings<'a>, sorted: &'a [(f64, &'a Observation)]) -> Plot<'a> {
     let expected =
         |rank: usize| Normal::standard().inverse_cdf((rank as f64 + 0.5) / sorted.len() as f64);
     let x = Axis::of("Normal quantile", "sd", 1.0).centred();
@@ -97,9 +103,8 @@ fn quantiles<'a>(sorted: &'a [(f64, &'a Observation)]) -> Plot<'a> {
     plot.add(Lines::new("normal distribution", Pen::solid(INK, 1.2), [ends]));
     let placed =
         sorted.iter().enumerate().map(|(rank, (w, row))| (Point::at(expected(rank), *w), *row));
-    let sound = placed.clone().filter(|(_, row)| !is_flagged(row));
-    let marker = Marker::dot(BLUE, 2.2);
-    plot.add(Points::new(marker, sound, |(point, _)| *point, |(_, row)| tip(row)));
-    add_flagged(&mut plot, placed);
+    let sound = placed.clone().filter(|(_, row)| !findings.is_flagged(row));
+    plot.add(findings.points(Marker::dot(BLUE, 2.2), sound));
+    findings.add_flagged(&mut plot, placed);
     plot
 }

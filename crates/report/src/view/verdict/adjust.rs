@@ -1,12 +1,13 @@
 //! The verdict on an adjustment.
 
 use foldhash::HashSet;
-use microgal_results::adjust::{Adjustment, Change, ChangeTest, Summary};
+use microgal_results::adjust::{Adjustment, ChangeTest, Summary};
 use microgal_survey::{Level, Warning, listed};
 
+use super::change::change_headline;
 use super::{Tone, Verdict};
-use crate::view::uplift::{has_heights, tested_change, tested_rate};
-use crate::view::words::{chance, counted, fixed, in_campaign, rounded, thousands, with_sd};
+use crate::view::uplift::{has_heights, tested_rate};
+use crate::view::words::{chance, counted, fixed, in_campaign, rounded, thousands};
 
 type Test = Option<(Tone, String)>;
 
@@ -31,7 +32,6 @@ pub(super) fn verdict(adjustment: &Adjustment, warnings: &[Warning], significanc
         control(adjustment),
         uplift(adjustment),
         change(adjustment, significance, doubt),
-        largest_change(adjustment).filter(|_| doubt.is_none()),
         rates(adjustment, doubt),
     ];
     // With variances that are wild or all but unknown, to pass a test means nothing.
@@ -42,16 +42,20 @@ pub(super) fn verdict(adjustment: &Adjustment, warnings: &[Warning], significanc
         Tone::Passed | Tone::Note | Tone::Failed => (tone, text),
     });
     let trust = summary.verdict.as_ref().zip(summary.verdict_reason.as_ref());
+    let mut lines = (change_headline(adjustment, significance, doubt).into_iter())
+        .chain([precision(summary)])
+        .chain(basis(summary))
+        .chain(super::others::span(times));
     Verdict {
         title: "Network adjustment",
         trust: trust.map(|(word, why)| (Tone::of(is_sound), word.to_string(), why.to_string())),
-        headline: headline(summary),
-        basis: basis(summary).into_iter().chain(super::others::span(times)).collect(),
+        headline: lines.next().unwrap_or_default(),
+        basis: lines.collect(),
         tests: tests.collect(),
     }
 }
 
-fn headline(summary: &Summary) -> String {
+fn precision(summary: &Summary) -> String {
     let mut text = format!("Adjusted {}", counted(summary.stations, "station"));
     if summary.campaigns > 1 {
         text += &format!(" in {} campaigns", summary.campaigns);
@@ -215,22 +219,6 @@ fn change(adjustment: &Adjustment, significance: f64, doubt: Option<&str>) -> Te
         (true, true) | (false, false) => "",
     };
     Some((if differs && doubt.is_some() { Tone::Failed } else { Tone::Note }, text))
-}
-
-fn largest_change(adjustment: &Adjustment) -> Test {
-    let size = |row: &Change| tested_change(adjustment, row)[0].get().map(f64::abs);
-    let significant = adjustment.changes.iter().filter(|row| row.significant_fdr);
-    let sized = significant.filter_map(|row| Some((size(row)?, row)));
-    let (_, row) = sized.max_by(|a, b| a.0.total_cmp(&b.0))?;
-    let Change { station, from, to, .. } = row;
-    let [value, sd] = tested_change(adjustment, row);
-    let change = with_sd(value, sd, 1);
-    let mut text =
-        format!("Largest significant change: {change} µGal at {station}, {from} to {to}");
-    if has_heights(adjustment) {
-        text += &format!(" ({} µGal before the correction)", rounded(row.change_ugal, 1));
-    }
-    Some((Tone::Note, text + "."))
 }
 
 fn rates(adjustment: &Adjustment, doubt: Option<&str>) -> Test {

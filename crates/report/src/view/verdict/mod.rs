@@ -1,6 +1,7 @@
 //! What a result comes to, in a few sentences.
 
 mod adjust;
+mod change;
 mod others;
 mod plan;
 
