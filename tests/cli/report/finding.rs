@@ -51,7 +51,7 @@ fn every_station_of_a_crowded_map_is_found() {
     // The mouse zooms in on the crowd, where each station then has a name to click.
     for map in [NETWORK, "#lead .whole svg"] {
         browser.open(&sandbox.path("out/report.html"));
-        let at = browser.hover(&format!("{map} [data-s='S10']"));
+        let at = browser.hover(&format!("{map} [data-s='S01']"));
         for _ in 0..5 {
             browser.mouse("mouseWheel", at, json!({ "deltaX": 0, "deltaY": -150, "modifiers": 2 }));
         }

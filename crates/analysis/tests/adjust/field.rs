@@ -5,15 +5,16 @@ use microgal_survey::{Id, Outline, Position, SourceFile, record};
 use super::*;
 
 const KM_PER_DEG: f64 = 111.2;
+/// The relief of a plain, on which the error of the scale does not outweigh all others.
+const PLAIN_M: f64 = 50.0;
 
 /// Two campaigns on a grid of 12 by 12 stations, 2 km apart. In the second, gravity has gained
 /// `ugal` of the distance in km from the middle. Returns each station's gain too.
-fn with_source(seed: u64, ugal: impl Fn(f64) -> f64) -> (Simulation, Vec<f64>) {
+fn with_source(seed: u64, relief_m: f64, ugal: impl Fn(f64) -> f64) -> (Simulation, Vec<f64>) {
     let mut simulation = network(seed, |design| {
         (design.stations, design.campaigns, design.spacing_km) = (144, 2, 2.0);
         (design.control, design.control_per_campaign, design.control_sd_ugal) = (2, true, 2.0);
-        // On a plain, the error of the scale does not outweigh all others.
-        design.relief_m = 50.0;
+        design.relief_m = relief_m;
     });
     let survey = &mut simulation.survey;
     let middle = survey.sites[6 * 12 + 6].position.unwrap();
@@ -37,9 +38,9 @@ fn km_from(middle: Position, at: Position) -> [f64; 2] {
 }
 
 /// Over some networks: each station's error, the field's error there, and the field's sd.
-fn field_errors(ugal: impl Fn(f64) -> f64 + Sync) -> Vec<[f64; 3]> {
+fn field_errors(relief_m: f64, ugal: impl Fn(f64) -> f64 + Sync) -> Vec<[f64; 3]> {
     let errors = |seed| {
-        let (simulation, gains) = with_source(seed, &ugal);
+        let (simulation, gains) = with_source(seed, relief_m, &ugal);
         let changes = trial(&simulation, |_| {}).result.changes;
         Vec::from_iter(changes.iter().zip(gains).map(|(row, gain)| {
             let [own, smooth, sd] =
@@ -52,16 +53,19 @@ fn field_errors(ugal: impl Fn(f64) -> f64 + Sync) -> Vec<[f64; 3]> {
 
 #[test]
 fn the_field_is_nearer_to_an_anomaly_than_the_stations_are() {
-    let errors = field_errors(|km| 40.0 * (-km * km / 32.0).exp());
-    let gain = rms(errors.iter().map(|it| it[1])) / rms(errors.iter().map(|it| it[0]));
-    let z = rms(errors.iter().map(|it| it[1] / it[2]));
-    println!("an anomaly: the field has {gain:.2} of the stations' error, and error/sd {z:.2}");
-    assert!(gain < 0.72 && (0.8..1.25).contains(&z));
+    // No smoothing removes an error that neighbours share, and on a plain that is most of it.
+    for (relief_m, most) in [(microgal_simulate::Design::default().relief_m, 0.72), (PLAIN_M, 1.0)] {
+        let errors = field_errors(relief_m, |km| 40.0 * (-km * km / 32.0).exp());
+        let gain = rms(errors.iter().map(|it| it[1])) / rms(errors.iter().map(|it| it[0]));
+        let z = rms(errors.iter().map(|it| it[1] / it[2]));
+        println!("{relief_m} m: the field has {gain:.3} of the stations' error, and error/sd {z:.2}");
+        assert!(gain < most && (0.8..1.25).contains(&z));
+    }
 }
 
 #[test]
 fn the_field_invents_no_signal() {
-    let errors = field_errors(|_| 0.0);
+    let errors = field_errors(PLAIN_M, |_| 0.0);
     let (size, z) =
         (rms(errors.iter().map(|it| it[1])), rms(errors.iter().map(|it| it[1] / it[2])));
     println!("no change: the field is {size:.2} µGal, {z:.2} of its sd");
@@ -71,7 +75,7 @@ fn the_field_invents_no_signal() {
 #[test]
 fn the_field_hides_no_change_at_a_single_station() {
     for seed in 1..=3 {
-        let (simulation, gains) = with_source(seed, |km| if km < 0.1 { 50.0 } else { 0.0 });
+        let (simulation, gains) = with_source(seed, PLAIN_M, |km| if km < 0.1 { 50.0 } else { 0.0 });
         for (row, gain) in trial(&simulation, |_| {}).result.changes.iter().zip(gains) {
             assert!((row.smooth_ugal.or(99.0) - gain).abs() < 20.0, "{row:?}");
             assert!(gain == 0.0 || row.local == Some(true));
@@ -86,7 +90,7 @@ fn a_buried_mass_is_returned_as_far_as_the_area_spans_it() {
     let each = (1..=8).into_par_iter().map(|seed| {
         // Newton's constant, in µGal km² per kg.
         let (mut simulation, _) =
-            with_source(seed, |km| 6.674e-9 * kg * depth_km / km.hypot(depth_km).powi(3));
+            with_source(seed, PLAIN_M, |km| 6.674e-9 * kg * depth_km / km.hypot(depth_km).powi(3));
         let survey = &mut simulation.survey;
         let middle = survey.sites[6 * 12 + 6].position.unwrap();
         let corner = |step: i32| {

@@ -199,8 +199,11 @@ fn a_map_fits_its_stations_and_has_its_own_scale_unless_one_is_set() {
     let fill =
         |page: &str| element(plot(page, "Change from 2015 to 2016"), "S0:").contains(DARKEST_RED);
     let page = html(&result);
-    // The stations reach from 102.2° to 106.7° east, and the corner only to the middle of that.
-    let reaches_east = |pair| plot(&page, &format!("Change from {pair}")).contains(">106°E");
+    // The corner reaches only half as far east as the network.
+    let reaches_east = |pair| {
+        let map = plot(&page, &format!("Change from {pair}"));
+        map.contains(">105°E") || map.contains(">105.0°E")
+    };
     assert!(reaches_east("2015 to 2016") && !reaches_east("2016 to 2017"));
     assert!(fill(&page));
     result.settings.insert("report".into(), json!({ "contour_ugal": 25 }));

@@ -30,10 +30,10 @@ const NEGLIGIBLE: f64 = 1e-3;
 const ROUNDS: usize = 3;
 const SHARE_OF_WORST: f64 = 0.7;
 
-/// The correlation of the pull of scattered masses, which lie 2/3 of the length deep, and the level.
+/// Matérn's correlation of order 5/2, and the level.
 fn correlation(km: f64, length_km: f64) -> f64 {
-    let square = 1.0 + (0.75 * km / length_km).powi(2);
-    1.0 / (square * square.sqrt()) + LEVEL_SHARE
+    let r = 5.0_f64.sqrt() * km / length_km;
+    (1.0 + r + r * r / 3.0) * (-r).exp() + LEVEL_SHARE
 }
 
 /// The signal at one length.
