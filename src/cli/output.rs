@@ -55,19 +55,41 @@ impl Progress {
         }))
     }
 
-    /// Shows each stage that it is called with, and a bar for one that ends in a percentage.
+    /// Shows each stage that it is called with, and a bar wherever that tells how far the work is.
     pub(super) fn reporter(&self) -> impl Fn(&str) + Send + Sync + use<> {
         let bar = self.0.as_ref().map(ProgressBar::downgrade);
         move |stage| {
             if let Some(bar) = bar.as_ref().and_then(|bar| bar.upgrade()) {
-                let percent =
+                let stated =
                     stage.strip_suffix('%').and_then(|rest| rest.rsplit(' ').next()?.parse().ok());
+                // An adjustment may go back to a stage, but its bar does not.
+                let percent = stated.or_else(|| Some(usual_percent(stage)?.max(bar.position())));
                 bar.set_style(style(percent.is_some()));
                 bar.set_position(percent.unwrap_or(0));
                 bar.set_message(stage.to_owned());
             }
         }
     }
+}
+
+/// About how much of an adjustment is done when a stage begins.
+fn usual_percent(stage: &str) -> Option<u64> {
+    const STAGES: [(&str, u64); 9] = [
+        ("reducing", 4),
+        ("modelling", 7),
+        ("solving", 8),
+        ("looking for faults", 70),
+        ("testing", 88),
+        ("tabulating", 90),
+        ("comparing campaigns", 92),
+        ("smoothing the changes", 95),
+        ("writing", 97),
+    ];
+    // How many steps the variances will take is not known, so each covers half of what is left.
+    let step =
+        stage.strip_prefix("estimating variances, step ").and_then(|it| it.parse::<u32>().ok());
+    let known = || STAGES.iter().find(|it| stage.starts_with(it.0)).map(|it| it.1);
+    step.map(|step| 86 - (76 >> step.min(7))).or_else(known)
 }
 
 fn style(has_bar: bool) -> ProgressStyle {

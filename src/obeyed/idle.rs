@@ -8,7 +8,8 @@ use crate::Command;
 use crate::project::Project;
 
 /// The keys of `[model]` that the classical models do without.
-const OF_SMOOTH_DRIFT: [&str; 8] = [
+const OF_SMOOTH_DRIFT: [&str; 9] = [
+    "drift_form",
     "scale_prior_ppm",
     "scale_change_ppm_per_sqrt_year",
     "station_errors",

@@ -78,7 +78,9 @@ fn topic(section: &str, key: &str) -> Option<Topic> {
             Topic::Reduction
         }
         ("", "drifts" | "weights") | ("meter", "drift") => Topic::Model,
-        ("model", "drift" | "drift_per" | "errors" | "variance" | "robust") => Topic::Model,
+        ("model", "drift" | "drift_form" | "drift_per" | "errors" | "variance" | "robust") => {
+            Topic::Model
+        }
         ("", "edition") | ("model", "variance_prior" | "restless_set_ups") => Topic::Model,
         ("model", "station_errors" | "cover_rival_faults" | "set_up_pause_s") => Topic::Stations,
         ("", "pairs" | "between" | "areas" | "heights" | "field") => Topic::Changes,

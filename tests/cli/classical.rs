@@ -59,3 +59,20 @@ pub(crate) fn north_china(year: u32) -> Sandbox {
     sandbox.write("p.toml", format!("stations = 'SDQSX8.DZJ'\n{files}\n"));
     sandbox
 }
+
+#[test]
+fn a_network_whose_factor_would_not_fit_is_refused_with_its_size() {
+    use rand::{RngExt, SeedableRng};
+    const STATIONS: usize = 40_000;
+    let mut random = rand_chacha::ChaCha8Rng::seed_from_u64(1);
+    let tie = |at: usize| {
+        let step = if at < STATIONS { 1 } else { random.random_range(1..STATIONS) };
+        format!("S{},S{},0.01\n", at % STATIONS, (at + step) % STATIONS)
+    };
+    let sandbox = Sandbox::new();
+    sandbox.write(
+        "t.csv",
+        "from,to,dg_mgal\n".to_owned() + &String::from_iter((0..5 * STATIONS).map(tie)),
+    );
+    sandbox.run("adjust t.csv").refused(&["GB of memory", "in parts"]);
+}

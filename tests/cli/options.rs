@@ -78,6 +78,7 @@ fn harmless(flag: &str) -> &'static str {
         "--fail-on" => "none",
         "--scale-from" => "meters",
         "--drift" => "linear",
+        "--drift-form" => "cut",
         "--drift-per" => "run",
         "--errors" => "readings",
         "--variance" => "given",

@@ -92,3 +92,31 @@ fn an_impossible_design_is_refused_and_a_users_project_is_kept() {
     sandbox.write("project.toml", "# mine\n").run("simulate --out .").refused(&["project.toml"]);
     assert_eq!(sandbox.read("project.toml"), "# mine\n");
 }
+
+/// A large network starts from a sample of its runs, and its fronts are shared among threads.
+#[test]
+fn a_large_network_is_honest_in_either_form_and_the_same_on_any_number_of_threads() {
+    let sandbox = Sandbox::new();
+    sandbox.run("simulate --stations 1500 --meters 4 --seed 4 --out .").success();
+    let truth = crate::sandbox::table(&sandbox.path("truth.csv"));
+    for form in ["carried", "cut"] {
+        let [one, five] = ["1", "5"].map(|threads| {
+            let mut command = sandbox.command();
+            command
+                .args(["adjust", ".", "--json", "--drift-form", form])
+                .env("RAYON_NUM_THREADS", threads);
+            crate::sandbox::Outcome::of(&mut command).success()
+        });
+        assert!(one.stdout == five.stdout);
+        let result = one.json();
+        assert_eq!(result["summary"]["converged"], true);
+        let squares =
+            result["stations"].as_array().unwrap().iter().zip(&truth).map(|(row, truth)| {
+                let error_mgal =
+                    row["g_mgal"].as_f64().unwrap() - truth["g_mgal"].parse::<f64>().unwrap();
+                (1e3 * error_mgal / row["sd_ugal"].as_f64().unwrap()).powi(2)
+            });
+        // One network's errors are shared by most of its stations, so the bound is wide.
+        assert!((squares.sum::<f64>() / 1500.0).sqrt() < 2.0);
+    }
+}

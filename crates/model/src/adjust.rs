@@ -1,6 +1,6 @@
 //! The method of the adjustment, from a network to its fit.
 
-use microgal_survey::settings::Variances;
+use microgal_survey::settings::{Change, Datum, Variances};
 use microgal_survey::{Network, Result, Settings};
 
 use crate::context::Context;
@@ -10,6 +10,7 @@ use crate::model::Model;
 use crate::snooping::{dials::DialSearch, scan::Scan, search::Search};
 use crate::solved::Solved;
 use crate::specification::Options;
+use crate::variances::start::{self, Start};
 use crate::variances::{akaike, groups::VarianceGroups, learnt::Learnt, prior, scale_widths};
 
 /// Each round but the last ends with scales to linearise again, or with new variance groups.
@@ -18,6 +19,9 @@ const MAX_ROUNDS: usize = 10;
 const SETTLED_PPM: f64 = 30.0;
 /// A scale that moves by more than this may have hidden faults from the search.
 const FAR_PPM: f64 = 3000.0;
+
+/// From this many occupations on, each solution that can be spared counts.
+const LARGE: usize = 2000;
 
 type Progress<'a> = &'a (dyn Fn(&str) + Sync);
 
@@ -58,18 +62,9 @@ pub fn adjust_with<'a>(
     let has_prior = context.errors.variance_prior;
     connectivity::check(&mut context)?;
     progress("solving");
-    let mut solved = Solved::first(Model::new(context)?)?;
-    let mut groups = VarianceGroups::held(&solved);
-    // A step of a dial can be huge, so it is found before it can sway any scale or variance.
     let mut dials = DialSearch::default();
-    (solved, _) = dials.revise(solved)?;
-    if solved.scales_moved(SETTLED_PPM) {
-        // One huge blunder can drag a scale to nothing, so a search starts from the given scales.
-        // So does a network in which a failed sensor may have done that.
-        let is_wild = !solved.model.calibration.scale_priors.rows.is_empty()
-            && solved.scales_moved_from_given(scale_widths::WIDEST_PPM);
-        solved = solved.linearise_scales(robust || is_wild)?;
-    }
+    let mut solved = begin(Model::new(context)?, settings, &mut dials)?;
+    let mut groups = VarianceGroups::held(&solved);
     (solved, _) = scale_widths::choose(solved)?;
     if has_prior {
         groups = prior::groups(&solved);
@@ -110,4 +105,54 @@ pub fn adjust_with<'a>(
         return Fit::new(solved, groups, Some(findings));
     }
     Fit::new(solved, groups, None)
+}
+
+/// The solution from which the variances are estimated.
+fn begin<'a>(model: Model<'a>, settings: &Settings, dials: &mut DialSearch) -> Result<Solved<'a>> {
+    // One huge blunder can drag a scale to nothing, so a search starts from the given scales.
+    // So does a network in which a failed sensor may have done that.
+    let has_priors = !model.calibration.scale_priors.rows.is_empty();
+    let about_given = |farthest_ppm: f64| {
+        settings.model.robust || has_priors && farthest_ppm > scale_widths::WIDEST_PPM
+    };
+    let context = &model.context;
+    let is_large = context.network.occupations.len() >= LARGE && context.options.site.is_none();
+    if is_large
+        && context.errors.variance_prior
+        && !model.dial_steps.0.iter().any(|it| it.is_tested)
+    {
+        let start = start::sample(context)
+            .and_then(|sample| start_of(&sample, settings, context.options.clone()));
+        let start = start.unwrap_or_default();
+        return Solved::ahead(model, about_given, |context, equations, first| {
+            start.components(context, equations, first)
+        });
+    }
+    // A step of a dial can be huge, so it is found before it can sway any scale or variance.
+    let (solved, _) = dials.revise(Solved::first(model)?)?;
+    match solved.scales_moved(SETTLED_PPM) {
+        true => {
+            let about_given = about_given(solved.farthest_scale_ppm());
+            solved.linearise_scales(about_given)
+        }
+        false => Ok(solved),
+    }
+}
+
+/// The variances of a sample of the runs, unless those cannot be adjusted alone.
+fn start_of(sample: &Network, settings: &Settings, options: Options) -> Option<Start> {
+    let mut settings = settings.clone();
+    (settings.model.datum, settings.model.change) = (Datum::Free, Change::Campaign);
+    settings.model.scale_from = Default::default();
+    let mut context = Context::new(sample, &settings, options).ok()?;
+    connectivity::check(&mut context).ok()?;
+    let (model, none) = (Model::new(context).ok()?, Start::default());
+    let mut solved = Solved::ahead(
+        model,
+        |_| false,
+        |context, equations, first| none.components(context, equations, first),
+    )
+    .ok()?;
+    solved.reweigh(&prior::groups(&solved).components, &|_| {}).ok()?;
+    Some(Start::of(&solved))
 }

@@ -1,6 +1,6 @@
 //! A network with its settings resolved: which stations, campaigns and control values take part.
 
-use microgal_survey::settings::{Change, Datum, Drift, DriftPer, Errors, ModelSettings};
+use microgal_survey::settings::{Change, Datum, Drift, DriftForm, DriftPer, Errors, ModelSettings};
 use microgal_survey::settings::{ScaleFrom, Variances};
 use microgal_survey::units::{HOURS_PER_YEAR, UGAL_PER_MGAL};
 use microgal_survey::{
@@ -29,6 +29,8 @@ pub(crate) struct Context<'a> {
     pub has_readings: bool,
     /// The drift that the settings ask for.
     pub drift: DriftModel,
+    /// Whether a large network gets a cheaper form of it.
+    pub has_form_by_size: bool,
     pub errors: ErrorModel,
     pub places: Places,
     pub meters: Vec<Meter<'a>>,
@@ -51,11 +53,16 @@ impl<'a> Context<'a> {
             return Err(Error::new("there is nothing to adjust: no reading or tie is in use"));
         }
         let mut model = settings.model.clone();
-        model.drift = settings.drift();
+        (model.drift, model.drift_form) =
+            (settings.drift(), model.in_edition(settings.edition).drift_form);
+        let has_form_by_size = model.drift == Drift::Smooth
+            && options.smooth_drift.is_none()
+            && model.drift_form == Some(DriftForm::BySize);
         let mut context = Self {
             network,
             significance: settings.significance,
             drift: drift_model(&model, &options)?,
+            has_form_by_size,
             settings: model,
             errors: ErrorModel::new(network, settings, options.site.is_some()),
             options,
@@ -285,7 +292,9 @@ fn drift_model(settings: &ModelSettings, options: &Options) -> Result<DriftModel
     match degree(settings.drift) {
         Some(degree) => Ok(DriftModel::Polynomial { degree, per_meter, by_legs }),
         None if settings.drift == Drift::Smooth => {
-            Ok(DriftModel::Smooth(options.smooth_drift.unwrap_or(SmoothDrift::Carried)))
+            let is_cut = settings.drift_form == Some(DriftForm::Cut);
+            let form = if is_cut { SmoothDrift::Cut } else { SmoothDrift::Carried };
+            Ok(DriftModel::Smooth(options.smooth_drift.unwrap_or(form)))
         }
         None => Err(unsupported(settings.drift)),
     }

@@ -12,6 +12,7 @@
 //! every equation with its source.
 
 mod adjust;
+mod analysis;
 mod context;
 mod datum;
 mod equations;
@@ -19,6 +20,7 @@ mod error_model;
 mod estimate;
 mod fault;
 mod fit;
+mod linearisation;
 mod meter;
 mod model;
 mod noise;

@@ -10,7 +10,7 @@ use microgal_survey::Maybe;
 use crate::meter::Meter;
 
 /// A source of random error.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) enum Source {
     /// The error of an occupation, or of a leg between two.
     Noise,

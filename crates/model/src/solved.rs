@@ -7,25 +7,16 @@ use microgal_solver::{
 use microgal_survey::settings::Errors;
 use microgal_survey::{Error, Result};
 
+use crate::analysis::{self, Analysed, analyse};
 use crate::equations::Equations;
 use crate::estimate::Estimate;
 use crate::fault::{Fault, Suspect};
 use crate::model::Model;
-use crate::specification::{DriftModel, Linearisation, SmoothDrift, Specification};
-use crate::system::{Context, Part, Row, RowKind, Source, Unknown, Visit};
-use crate::terms::{faults, property::PPM};
-use crate::undetermined;
+use crate::specification::{DriftModel, Specification};
+use crate::system::{Context, Row, RowKind, Source, Unknown, Visit};
+use crate::terms::faults;
+use crate::{linearisation, undetermined};
 
-/// Smooth drift takes each cheaper form in turn, if it needs more multiplications to factor than
-/// the first number, and that form saves the factor of the second.
-const PLAIN: [(SmoothDrift, f64, f64); 2] =
-    [(SmoothDrift::Cut, 2e9, 10.0), (SmoothDrift::Knots, 2e10, 10.0)];
-/// The same with errors at stations or shared jolts, which make every form dearer. Knots give sds
-/// that are too small, and so are put off for as large a network as without those terms.
-const RICHER: [(SmoothDrift, f64, f64); 2] =
-    [(SmoothDrift::Cut, 2e9, 1.5), (SmoothDrift::Knots, 1e11, 10.0)];
-/// Knots gain nothing unless some run has more occupations than this.
-const LONG_RUN: usize = 200;
 /// A network is small if it has fewer degrees of freedom.
 const SMALL_DOF: usize = 300;
 /// Scales are linearised again if gravity at a station has moved by this much.
@@ -36,6 +27,8 @@ const MOVED_UGAL: f64 = 100.0;
 pub(crate) struct Status {
     /// The steps of the longest estimation of variances.
     pub iterations: usize,
+    /// Whether the variances were given a start of their own, as those of a large network are.
+    pub has_start: bool,
     pub variances_unsettled: bool,
     pub search_unfinished: bool,
     /// Whether the scales or the variance groups still changed in the last round.
@@ -60,7 +53,7 @@ pub(crate) struct Solved<'a> {
     pub equations: Equations,
     pub solution: Solution,
     pub covariance: Covariance,
-    /// The weighted sum of squared residuals under the a priori weights.
+    /// The weighted sum of squared residuals under the a priori weights; NaN while it is put off.
     pub a_priori_chi_squared: f64,
     pub status: Status,
     /// Errors that the equations lack, each as what one sd of it does to every place.
@@ -70,39 +63,9 @@ pub(crate) struct Solved<'a> {
 impl<'a> Solved<'a> {
     /// The solution at the a priori weights, with the drift that the data can bear.
     pub(crate) fn first(model: Model<'a>) -> Result<Self> {
-        let Context { network, drift, options, settings, .. } = &model.context;
-        let is_smooth = matches!(drift, DriftModel::Smooth(_));
-        let by_legs = settings.errors == Errors::Ties;
-        let mut spec = Specification {
-            drift: *drift,
-            change: settings.change,
-            faults: network.tares.iter().map(|(after, _)| (Fault::Tare(*after), None)).collect(),
-            dial_steps: Default::default(),
-            loose_control: Vec::new(),
-            about: None,
-            scale_widths: Default::default(),
-            free_levels: None,
-        };
-        let mut analysed = analyse(&model, &spec)?;
-        let has_long_run = network.runs.iter().any(|run| run.occupations.len() > LONG_RUN);
-        let may_choose = is_smooth && options.smooth_drift.is_none();
-        let is_richer = model.context.errors.station_errors || model.shared_jolts.is_some();
-        for (form, affordable, saving) in
-            [PLAIN, RICHER][usize::from(is_richer)].into_iter().filter(|_| may_choose)
-        {
-            let cost = analysed.1.factor_multiplications();
-            if cost > affordable && (form == SmoothDrift::Cut || has_long_run) {
-                // Two analyses at once would double the peak of memory.
-                drop(analysed);
-                let dearer = std::mem::replace(&mut spec.drift, DriftModel::Smooth(form));
-                analysed = analyse(&model, &spec)?;
-                if cost <= saving * analysed.1.factor_multiplications() {
-                    drop(analysed);
-                    spec.drift = dearer;
-                    analysed = analyse(&model, &spec)?;
-                }
-            }
-        }
+        let is_smooth = matches!(model.context.drift, DriftModel::Smooth(_));
+        let by_legs = model.context.settings.errors == Errors::Ties;
+        let (spec, analysed) = analysis::first(&model)?;
         let solved = Self::new(model, spec, analysed, &[])?;
         if is_smooth && solved.dof() == 0 && !solved.context().errors.variance_prior {
             // Nothing can show jolts or wander, so the drift is linear.
@@ -114,31 +77,106 @@ impl<'a> Solved<'a> {
         Ok(solved)
     }
 
+    /// Like [`first`](Self::first), but linearised and at the variances that `start` gives for the
+    /// a priori solution. That saves the covariances of the solutions on the way.
+    pub(crate) fn ahead(
+        model: Model<'a>,
+        about_given: impl FnOnce(f64) -> bool,
+        start: impl FnOnce(&Context, &Equations, &Solution) -> Vec<f64>,
+    ) -> Result<Self> {
+        let (mut spec, (mut equations, pattern)) = analysis::first(&model)?;
+        let mut solution = at_a_priori(&model, &spec, &equations, pattern)?;
+        let (chi_squared, wanted) =
+            (solution.chi_squared(), start(&model.context, &equations, &solution));
+        let scales = Vec::from_iter(
+            linearisation::scales_ppm(&model.context, &equations, &solution).flatten(),
+        );
+        if let Some(farthest_ppm) = scales.into_iter().map(f64::abs).reduce(f64::max) {
+            spec.about = Some(linearisation::next(
+                &model.context,
+                &spec,
+                (&equations, &solution),
+                about_given(farthest_ppm),
+            ));
+            let problem;
+            (equations, problem) = analysis::design(&model, &spec);
+            if let Some(problem) = solution.replace_problem(problem) {
+                solution = at_a_priori(
+                    &model,
+                    &spec,
+                    &equations,
+                    analysis::pattern(&model, &spec, &equations, problem)?,
+                )?;
+            }
+        }
+        let mut solved = Self::at(model, spec, (equations, solution), &wanted, chi_squared)?;
+        solved.status.has_start = true;
+        Ok(solved)
+    }
+
     /// Solves again at the present variances, after a `change` to anything but the drift.
     pub(crate) fn respecify(self, change: impl FnOnce(&mut Specification)) -> Result<Self> {
-        let components = self.solution.components().to_vec();
-        let Self { model, mut spec, status, equations, solution, covariance, .. } = self;
-        drop((equations, solution, covariance));
+        let (components, is_small) = (self.solution.components().to_vec(), self.is_small());
+        let Self {
+            model,
+            spec: before,
+            status,
+            equations,
+            solution,
+            covariance,
+            a_priori_chi_squared,
+            ..
+        } = self;
+        let mut spec = before.clone();
         change(&mut spec);
-        let analysed = analyse(&model, &spec)?;
-        Ok(Self { status, ..Self::new(model, spec, analysed, &components)? })
+        // The analysis of the pattern is kept only if it can serve again, since it takes much room.
+        let has_same_unknowns =
+            spec.faults.keys().eq(before.faults.keys()) && spec.dial_steps == before.dial_steps;
+        let mut kept = has_same_unknowns.then_some(solution);
+        drop((equations, covariance));
+        let (equations, problem) = analysis::design(&model, &spec);
+        let refused = match &mut kept {
+            Some(solution) => solution.replace_problem(problem),
+            None => Some(problem),
+        };
+        let solved = if let Some(problem) = refused {
+            drop(kept);
+            let pattern = analysis::pattern(&model, &spec, &equations, problem)?;
+            Self::new(model, spec, (equations, pattern), &components)?
+        } else {
+            let solution = kept.ok_or_else(|| Error::new("the solution was lost"))?;
+            // In a large network, to linearise again leaves the sum of squares as it is.
+            let has_same_weights = (&spec.scale_widths, &spec.loose_control)
+                == (&before.scale_widths, &before.loose_control);
+            let holds = has_same_weights && status.has_start && !is_small;
+            let chi_squared = if holds { a_priori_chi_squared } else { f64::NAN };
+            Self::at(model, spec, (equations, solution), &components, chi_squared)?
+        };
+        Ok(Self { status, ..solved })
     }
 
     /// Solves at the `wanted` variance components, or at the a priori ones if there are none.
     fn new(model: Model<'a>, spec: Specification, new: Analysed, wanted: &[f64]) -> Result<Self> {
-        let (equations, pattern) = new;
-        let moderate = equations.components.moderate();
-        let a_priori = vec![1.0; moderate.len()];
-        let explain = |error| undetermined::explain(&model, &spec, &equations, error);
-        let mut solution = pattern.solve(&moderate).map_err(explain)?;
-        let stays_a_priori = wanted.is_empty() || wanted == a_priori;
-        if stays_a_priori || moderate != a_priori {
-            solution.resolve(&a_priori).map_err(explain)?;
-        }
-        let a_priori_chi_squared = solution.chi_squared();
+        let solution = at_a_priori(&model, &spec, &new.0, new.1)?;
+        let (chi_squared, wanted) = (
+            solution.chi_squared(),
+            if wanted.is_empty() { &solution.components().to_vec() } else { wanted },
+        );
+        Self::at(model, spec, (new.0, solution), wanted, chi_squared)
+    }
+
+    /// Moves a solution to the `wanted` components, and finds its covariance.
+    fn at(
+        model: Model<'a>,
+        spec: Specification,
+        (equations, mut solution): (Equations, Solution),
+        wanted: &[f64],
+        a_priori_chi_squared: f64,
+    ) -> Result<Self> {
         // Variances that a gross fault has blown up may be too far apart for the new equations.
-        if !stays_a_priori && solution.resolve(wanted).is_err() {
-            solution.resolve(&a_priori).map_err(explain)?;
+        if solution.resolve(wanted).is_err() {
+            let explain = |error| undetermined::explain(&model, &spec, &equations, error);
+            solution.resolve(&vec![1.0; wanted.len()]).map_err(explain)?;
         }
         let (covariance, status, doubts) = (solution.covariance(), Status::default(), Vec::new());
         Ok(Self {
@@ -153,10 +191,32 @@ impl<'a> Solved<'a> {
         })
     }
 
-    /// The solution of another specification at the present variances, if it has one.
+    /// Finds `a_priori_chi_squared`, if that was put off.
+    pub(crate) fn settle(&mut self) -> Result<()> {
+        if self.a_priori_chi_squared.is_nan() {
+            let present = self.solution.components().to_vec();
+            let explain =
+                |error| undetermined::explain(&self.model, &self.spec, &self.equations, error);
+            self.solution.resolve(&vec![1.0; present.len()]).map_err(explain)?;
+            self.a_priori_chi_squared = self.solution.chi_squared();
+            self.solution.resolve(&present).map_err(explain)?;
+        }
+        Ok(())
+    }
+
+    /// The solution of another specification at the present variances, if it has one. Its
+    /// covariance is there only for unknowns that share a row.
     pub(crate) fn alternative(&self, spec: &Specification) -> Option<(Equations, Solution)> {
-        let (equations, pattern) = analyse(&self.model, spec).ok()?;
-        let mut solution = pattern.solve(&equations.components.moderate()).ok()?;
+        let (equations, mut problem) = analysis::design(&self.model, spec);
+        problem.uncouple();
+        let pattern = analysis::pattern(&self.model, spec, &equations, problem).ok()?;
+        // Only a small problem is worth a solution of its own to tell whether it is singular.
+        let first = if self.status.has_start {
+            self.solution.components()
+        } else {
+            &equations.components.moderate()
+        };
+        let mut solution = pattern.solve(first).ok()?;
         solution.resolve(self.solution.components()).ok()?;
         Some((equations, solution))
     }
@@ -168,7 +228,8 @@ impl<'a> Solved<'a> {
         }
         let failed = |error| Error::new(format!("the variances cannot be estimated: {error}"));
         // A small network may have two optima. A start that never varies gives it one answer.
-        let is_afresh = self.status.at_floor.is_empty() || self.is_small();
+        let is_afresh =
+            self.status.at_floor.is_empty() && !self.status.has_start || self.is_small();
         if is_afresh {
             self.start_from_prior(components).map_err(failed)?;
         }
@@ -206,11 +267,10 @@ impl<'a> Solved<'a> {
         })
     }
 
-    /// Whether an estimated scale is far from its given value.
-    pub(crate) fn scales_moved_from_given(&self, limit_ppm: f64) -> bool {
-        let mut all =
-            (0..self.context().meters.len()).filter_map(|at| self.value_of(Unknown::Scale(at)));
-        all.any(|ppm| ppm.abs() > limit_ppm)
+    /// How far the farthest estimated scale is from its given value.
+    pub(crate) fn farthest_scale_ppm(&self) -> f64 {
+        let all = linearisation::scales_ppm(self.context(), &self.equations, &self.solution);
+        all.flatten().fold(0.0, |most, ppm| ppm.abs().max(most))
     }
 
     /// Whether a station is far from where the scales were linearised, as when a fault is found.
@@ -223,21 +283,12 @@ impl<'a> Solved<'a> {
 
     /// Solves again about the present stations, and about the present scales or the given ones.
     pub(crate) fn linearise_scales(self, about_given: bool) -> Result<Self> {
-        let next = |meter: usize| {
-            let ppm = self.value_of(Unknown::Scale(meter)).filter(|_| !about_given).unwrap_or(0.0);
-            let Some(about) = &self.spec.about else { return ppm };
-            // The model is linear in 1/scale, which the solution moves by −(new − old)/old².
-            let [old, new] = [about.ppm[meter], ppm].map(|ppm| 1.0 + PPM * ppm);
-            (old * old / (2.0 * old - new) - 1.0) / PPM
-        };
-        let (context, mut row) = (self.context(), Row::default());
-        let visits = self.visits().take_while(|_| context.options.site.is_some());
-        let profile = |at| self.value(self.equations.parts_at(&mut row, at, &[Part::Profile]));
-        let about = Linearisation {
-            profile_ugal: visits.map(profile).collect(),
-            g_ugal: (0..context.places.len()).map(|place| self.g_ugal(place, &mut row)).collect(),
-            ppm: (0..context.meters.len()).map(next).collect(),
-        };
+        let about = linearisation::next(
+            self.context(),
+            &self.spec,
+            (&self.equations, &self.solution),
+            about_given,
+        );
         self.respecify(|spec| spec.about = Some(about))
     }
 
@@ -301,6 +352,32 @@ impl<'a> Solved<'a> {
         (0..self.context().places.len()).map(of_place).collect()
     }
 
+    /// For each of some weighted sums of places, its covariance with every place, without `doubts`.
+    pub(crate) fn covariances_with_places(&self, sums: &[Vec<(usize, f64)>]) -> Vec<Vec<f64>> {
+        let (Equations { gravity, labels, .. }, mut row) = (&self.equations, Row::default());
+        let mut terms = Vec::new();
+        for place in (0..self.context().places.len()).filter(|_| !sums.is_empty()) {
+            terms.extend(
+                gravity
+                    .sum(&mut row, &[(place, 1.0)])
+                    .columns(labels)
+                    .iter()
+                    .map(|it| (place, *it)),
+            );
+        }
+        let sums = Vec::from_iter(
+            sums.iter().map(|sum| gravity.sum(&mut row, sum).columns(labels).to_vec()),
+        );
+        let all = self
+            .solution
+            .covariances_between(&Vec::from_iter(terms.iter().map(|it| it.1.0)), &sums);
+        let mut by_sum = vec![vec![0.0; self.context().places.len()]; sums.len()];
+        for (&(place, (_, share)), own) in terms.iter().zip(all.chunks_exact(sums.len().max(1))) {
+            by_sum.iter_mut().zip(own).for_each(|(sum, value)| sum[place] += share * value);
+        }
+        by_sum
+    }
+
     /// What one sd of each of the `doubts` does to a weighted sum of places.
     pub(crate) fn doubts_of(&self, places: &[(usize, f64)]) -> impl Iterator<Item = f64> {
         self.doubts.iter().map(|doubt| places.iter().map(|&(at, weight)| weight * doubt[at]).sum())
@@ -358,14 +435,18 @@ impl<'a> Solved<'a> {
     }
 }
 
-type Analysed = (Equations, Pattern);
-
-fn analyse(model: &Model, spec: &Specification) -> Result<Analysed> {
-    let (equations, mut problem) = Equations::design(model, spec);
-    match model.context.has_readings {
-        true => equations.observe(&model.context, problem.observed_mut()),
-        false => problem.observed_mut().fill(0.0),
+/// The first solution tells whether the equations are singular, and so has moderate weights.
+fn at_a_priori(
+    model: &Model,
+    spec: &Specification,
+    equations: &Equations,
+    pattern: Pattern,
+) -> Result<Solution> {
+    let moderate = equations.components.moderate();
+    let explain = |error| undetermined::explain(model, spec, equations, error);
+    let mut solution = pattern.solve(&moderate).map_err(explain)?;
+    if moderate.iter().any(|factor| *factor != 1.0) {
+        solution.resolve(&vec![1.0; moderate.len()]).map_err(explain)?;
     }
-    let explain = |error| undetermined::explain(model, spec, &equations, error);
-    Pattern::analyse(problem).map_err(explain).map(|pattern| (equations, pattern))
+    Ok(solution)
 }

@@ -14,7 +14,7 @@ pub struct Options {
     pub hold_calibration: bool,
     /// Adds a height profile and a common noise to a network of one station.
     pub site: Option<SiteGeometry>,
-    /// The form of smooth drift; by default it is the best that the network's size allows.
+    /// The form of smooth drift; by default it is the one that the settings ask for.
     pub smooth_drift: Option<SmoothDrift>,
     /// Leaves the overall scale to the meters' priors where it would be held, so that its error is in the sds.
     pub frees_scale: bool,

@@ -7,7 +7,7 @@ use microgal_survey::{Diagnostic, Error, listed};
 use crate::equations::Equations;
 use crate::fault::Fault;
 use crate::model::Model;
-use crate::specification::{DriftModel, Specification};
+use crate::specification::{DriftModel, SmoothDrift, Specification};
 use crate::system::{Meter, Part, Row, Unknown, Visit};
 use crate::terms::{faults, property::Estimable, property::Estimated};
 
@@ -16,7 +16,15 @@ const OPEN: &str = "the observations do not determine";
 pub(crate) fn explain(model: &Model, spec: &Specification, all: &Equations, why: Failure) -> Error {
     let columns = match why {
         Failure::Singular(columns) => columns,
-        Failure::TooLarge(_) => return Error::new(format!("{why}; adjust the network in parts")),
+        Failure::TooLarge(_) => {
+            let cheaper = match spec.drift {
+                DriftModel::Smooth(SmoothDrift::Carried) => {
+                    "try `drift_form = \"cut\"`, divide long runs, or "
+                }
+                DriftModel::Smooth(_) | DriftModel::Polynomial { .. } => "",
+            };
+            return Error::new(format!("{why}; {cheaper}adjust the network in parts"));
+        }
         Failure::IllConditioned | Failure::Invalid(_) | _ => {
             return Error::new(format!("{why}; look for absurd readings, scales or sds"));
         }

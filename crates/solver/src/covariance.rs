@@ -6,9 +6,9 @@ use rayon::prelude::*;
 
 use crate::block::packed;
 use crate::column::Column;
+use crate::frontal::selected_inverse;
 use crate::normal::Normal;
 use crate::partition::Block;
-use crate::selected_inverse::selected_inverse;
 use crate::solution::{Solution, TASK_ROWS};
 use crate::structure::Structure;
 
@@ -33,7 +33,7 @@ impl Covariance {
         let total = solution.structure.partition.total;
         let mut covariance = Self {
             structure: Arc::clone(&solution.structure),
-            shared: Vec::new(),
+            shared: vec![0.0; solution.structure.normal.lower.items.len()],
             bands: vec![0.0; total.band],
             row_variances: vec![0.0; total.row],
         };
@@ -48,7 +48,7 @@ impl Covariance {
             return;
         }
         let Structure { problem, partition, normal, supernodes, .. } = &*self.structure;
-        self.shared = selected_inverse(supernodes, &solution.factor.shared, &normal.lower);
+        selected_inverse(supernodes, &solution.factor.shared, &normal.lower, &mut self.shared);
         let shared = &self.shared;
         let bands = partition.split(&mut self.bands, |at| at.band);
         let rows = partition.split(&mut self.row_variances, |at| at.row);

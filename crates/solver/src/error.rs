@@ -12,8 +12,12 @@ pub enum Error {
     /// The weights or coefficients span more than double precision can hold.
     #[error("the normal equations cannot be solved in double precision")]
     IllConditioned,
-    /// The Cholesky factor would have about this many entries.
-    #[error("the normal equations are too densely linked: their factor would have {0:.1e} entries")]
+    /// The Cholesky factor, with its working space, would have about this many entries.
+    #[error(
+        "the normal equations are too densely linked: their factor would need {:.0} GB of memory \
+         or more, and the limit is 8 GB",
+        .0 * 8e-9
+    )]
     TooLarge(f64),
     /// The caller broke a rule of the solver, and this says how.
     #[error("the equations are not valid: {0}")]

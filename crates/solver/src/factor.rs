@@ -3,6 +3,7 @@
 use rayon::prelude::*;
 
 use crate::column::Column;
+use crate::frontal::factorise;
 use crate::partition::{Block, Offsets, Partition};
 use crate::problem::Problem;
 use crate::structure::Structure;
@@ -97,7 +98,7 @@ impl Factor {
             let share = if column < first_probe { ridge } else { 1.0 };
             matrix[normal.lower.span(column).start] += share * diagonal;
         }
-        let factored = supernodes.factor(&normal.lower, &matrix, &mut self.shared);
+        let factored = factorise(supernodes, &normal.lower, &matrix, &mut self.shared);
         self.hold_probes(structure);
         factored
     }

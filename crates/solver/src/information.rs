@@ -9,6 +9,7 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use crate::covariance::Covariance;
+use crate::many;
 use crate::partition::Block;
 use crate::solution::Solution;
 use crate::variance::Variance;
@@ -97,28 +98,24 @@ impl Family {
         covariance: &Covariance,
         group_of: &[Option<usize>],
     ) -> Information {
-        let (partition, width) = (&solution.structure.partition, self.groups.len());
+        let width = self.groups.len();
         let tasks = self.blocks.par_chunks(self.blocks.len().div_ceil(MAX_TASKS).max(TASK_BLOCKS));
         let tasks: Vec<_> =
             tasks.map(|blocks| self.within(blocks, solution, covariance, group_of)).collect();
 
         // The tasks are added in order, so that the sums are the same on any number of threads.
         let Information { mut observed, mut expected, mut matrix } = Information::zero(width);
-        let mut shared = vec![0.0; partition.shared_columns.len() * width];
+        let mut shared = Vec::with_capacity(tasks.iter().map(|task| task.1.len()).sum());
         for (part, passed_on) in tasks {
             let sums = observed.iter_mut().chain(&mut expected).chain(&mut matrix);
             let parts = part.observed.iter().chain(&part.expected).chain(&part.matrix);
             sums.zip(parts).for_each(|(sum, part)| *sum += part);
-            passed_on.into_iter().for_each(|(at, value)| shared[at] += value);
+            shared.extend(passed_on);
         }
 
-        solution.structure.supernodes.forward_many(&solution.factor.shared, &mut shared, width);
-        for values in shared.chunks_exact(width) {
-            for (k, &value) in values.iter().enumerate().filter(|(_, value)| **value != 0.0) {
-                let row = &mut matrix[k * width..][..=k];
-                row.iter_mut().zip(values).for_each(|(entry, other)| *entry -= value * other);
-            }
-        }
+        let explained =
+            many::products(&solution.structure.supernodes, &solution.factor.shared, &shared, width);
+        matrix.iter_mut().zip(explained).for_each(|(entry, explained)| *entry -= explained);
         for k in 0..width {
             (0..k).for_each(|l| matrix[l * width + k] = matrix[k * width + l]);
         }
@@ -126,14 +123,14 @@ impl Family {
     }
 
     /// The sums over some blocks with their local columns projected out, and what the blocks pass
-    /// on to the shared columns, by position in a row-major matrix with a column for each group.
+    /// on to the shared columns, with a right-hand side for each group.
     fn within(
         &self,
         blocks: &[(usize, Range<usize>)],
         solution: &Solution,
         covariance: &Covariance,
         group_of: &[Option<usize>],
-    ) -> (Information, Vec<(usize, f64)>) {
+    ) -> (Information, Vec<(u32, u32, f64)>) {
         let (problem, partition) = (solution.problem(), &solution.structure.partition);
         let (width, first) = (self.groups.len(), self.groups.start);
         let Information { mut observed, mut expected, mut matrix } = Information::zero(width);
@@ -173,7 +170,7 @@ impl Family {
                 block.forward(band, local, carried);
                 for (&column, &value) in partition.shared_of(block).iter().zip(&*carried) {
                     if value != 0.0 {
-                        passed_on.push((column as usize * width + offset + k, value));
+                        passed_on.push((column, (offset + k) as u32, value));
                     }
                 }
                 for l in 0..=k {

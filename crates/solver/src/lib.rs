@@ -24,13 +24,17 @@
 
 mod block;
 mod column;
+mod combinations;
 mod component;
 mod covariance;
+mod dense;
 pub mod distribution;
 mod error;
 mod factor;
+mod frontal;
 mod information;
 mod lists;
+mod many;
 mod normal;
 mod ordering;
 mod partition;
@@ -40,10 +44,10 @@ mod problem;
 mod reml;
 #[doc(hidden)]
 pub mod score;
-mod selected_inverse;
 mod solution;
 mod structure;
 mod supernodal;
+mod tree;
 mod variance;
 
 pub use column::{Column, Role};

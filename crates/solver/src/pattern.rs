@@ -12,8 +12,8 @@ use crate::solution::{Begun, Solution};
 use crate::structure::Structure;
 use crate::supernodal::Supernodes;
 
-/// The factor and its inverse take 16 bytes an entry, so this is 8 GB.
-const MAX_FACTOR_ENTRIES: f64 = 5e8;
+/// The numbers that a factorisation may hold at once, which take 8 GB.
+const MOST_VALUES: f64 = 1e9;
 
 /// A problem with its order of elimination, whose cost is known before it is paid.
 #[derive(Debug)]
@@ -52,17 +52,26 @@ impl Pattern {
     /// span no more than some eight orders of magnitude. [`Solution::resolve`] takes any.
     pub fn solve(self, components: &[f64]) -> Result<Solution, Error> {
         let Self { problem, mut partition, mut normal, ordering } = self;
-        if ordering.entries > MAX_FACTOR_ENTRIES {
+        if ordering.entries > MOST_VALUES {
             return Err(Error::TooLarge(ordering.entries));
         }
         let mut position = vec![0; ordering.order.len()];
         ordering.order.iter().zip(0..).for_each(|(&old, new)| position[old as usize] = new);
         partition.permute(&ordering.order, &position);
         let (supernodes, begun) = rayon::join(
-            || Supernodes::analyse(&normal.permute(&position)),
+            || {
+                let upper = normal.permute(&position);
+                Supernodes::analyse(&upper, &normal.lower)
+            },
             || Begun::new(&problem, &partition, components),
         );
         let supernodes = supernodes.ok_or(Error::TooLarge(ordering.entries))?;
+        // Beside the factor, a front is held with that of its child and with its inverse.
+        let largest = (0..supernodes.count()).map(|node| supernodes.node(node).height()).max();
+        let held = supernodes.stored_values() as f64 + 3.0 * (largest.unwrap_or(0) as f64).powi(2);
+        if held > MOST_VALUES {
+            return Err(Error::TooLarge(held));
+        }
         let places = partition.places();
         let probes = problem.roles.iter().filter(|&&role| role == Role::Probe).count();
         let structure = Structure { problem, partition, normal, supernodes, places, probes };

@@ -51,7 +51,10 @@ pub(crate) fn maximise(
     let group_of: Vec<_> = components.iter().map(|component| component.group).collect();
     let (posterior, families) = (Posterior::new(components)?, families(solution, &group_of));
     let rows = solution.problem().rows() as f64;
-    let tolerance = 1e-6 * posterior.groups.len() as f64 * (rows / 100.0).max(1.0);
+    // A gain of g for each group is a step of √g standard errors. Those of a large problem are so
+    // small that half of one moves no sd by a percent.
+    let each = (1e-8 * rows * (rows / 8000.0).clamp(1.0, 16.0)).clamp(1e-6, 0.25);
+    let tolerance = each * posterior.groups.len() as f64;
     let mut point = posterior.start(solution.components());
     let (mut least, mut iterations) = (solution.deviance() + posterior.penalty(&point), 0);
 

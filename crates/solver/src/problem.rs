@@ -184,6 +184,19 @@ impl Problem {
         terms.map(|&(component, factor)| (component as usize, factor))
     }
 
+    /// Forgets which covariances were asked for, which may save work where none is wanted.
+    #[doc(hidden)]
+    pub fn uncouple(&mut self) {
+        (self.couples, self.row_couples) = Default::default();
+    }
+
+    /// Whether only their numbers differ, so that one analysis serves both.
+    pub(crate) fn has_pattern_of(&self, other: &Self) -> bool {
+        (&self.roles, &self.block_ends, &self.couples, &self.row_couples)
+            == (&other.roles, &other.block_ends, &other.couples, &other.row_couples)
+            && (self.row_starts(), self.columns()) == (other.row_starts(), other.columns())
+    }
+
     /// Checks what the methods that build a problem cannot refuse.
     pub(crate) fn check(&self) -> Result<(), Error> {
         let all_below = |numbers: &[u32], limit: usize| {

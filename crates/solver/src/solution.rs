@@ -121,6 +121,21 @@ impl Solution {
         self.refine()
     }
 
+    /// Takes another problem of the same pattern, to be solved by the next [`resolve`](Self::resolve).
+    /// It is handed back if its pattern differs, or if a covariance of this solution still exists.
+    #[doc(hidden)]
+    pub fn replace_problem(&mut self, problem: Problem) -> Option<Problem> {
+        match Arc::get_mut(&mut self.structure) {
+            Some(own) if own.problem.has_pattern_of(&problem) && problem.check().is_ok() => {
+                own.problem = problem
+            }
+            Some(_) | None => return Some(problem),
+        }
+        self.is_factored = false;
+        self.find_residuals();
+        None
+    }
+
     /// Solves for the residuals and adds the result, which also removes earlier rounding.
     pub fn refine(&mut self) -> Result<(), Error> {
         let Structure { problem, partition, places, probes, .. } = &*self.structure;
@@ -137,13 +152,17 @@ impl Solution {
         let held = step[places.len() - probes..].iter_mut();
         self.probe_scores = held.map(|step| std::mem::take(step) * PROBE_PIVOT.powi(2)).collect();
         self.values.iter_mut().zip(places).for_each(|(value, &at)| *value += step[at as usize]);
-        let values = &self.values;
+        self.find_residuals();
+        Ok(())
+    }
+
+    fn find_residuals(&mut self) {
+        let (problem, values) = (&self.structure.problem, &self.values);
         let residuals = self.residuals.par_iter_mut().with_min_len(TASK_ROWS).enumerate();
         residuals.for_each(|(row, residual)| {
             let terms = problem.terms(row).map(|(column, factor)| factor * values[column.index()]);
             *residual = problem.observed[row] - terms.sum::<f64>();
         });
-        Ok(())
     }
 
     /// The problem.

@@ -1,18 +1,15 @@
-//! faer's supernodal Cholesky factor of the shared columns, and substitution with it.
+//! The supernodes of the shared columns' Cholesky factor, as faer finds them, and substitution.
 
 use std::ops::Range;
 
+use faer::MatRef;
 use faer::dyn_stack::{MemBuffer, MemStack};
-use faer::linalg::matmul::matmul;
-use faer::linalg::triangular_solve::solve_lower_triangular_in_place;
-use faer::reborrow::{Reborrow, ReborrowMut};
-use faer::sparse::SparseColMatRef;
 use faer::sparse::linalg::cholesky::simplicial;
 use faer::sparse::linalg::cholesky::supernodal::{self, SymbolicSupernodalCholesky};
-use faer::{Accum, MatMut, MatRef, Par};
 
 use crate::block::dot;
 use crate::lists::Lists;
+use crate::tree::Tree;
 
 /// The structure of the factor.
 #[derive(Debug)]
@@ -20,6 +17,11 @@ pub(crate) struct Supernodes {
     symbolic: SymbolicSupernodalCholesky<u32>,
     /// Per column, its supernode.
     pub of_column: Vec<u32>,
+    pub tree: Tree,
+    /// Per supernode, where each of the rows below it lies among all rows of its parent.
+    pub in_parent: Lists,
+    /// Per entry of the matrix, where its row lies among those of its column's supernode.
+    pub entry_rows: Vec<u32>,
 }
 
 /// Consecutive columns with the same rows below them, stored as one column-major block.
@@ -40,25 +42,11 @@ impl Supernode<'_> {
         MatRef::from_column_major_slice(&values[self.values.clone()], height, width)
             .split_at_row(width)
     }
-
-    /// Finds rising `rows` among this supernode's own; each must be there.
-    pub(crate) fn locate<'r>(&'r self, rows: &'r [u32]) -> impl Iterator<Item = usize> + 'r {
-        let mut next = 0;
-        rows.iter().map(move |&row| {
-            if (row as usize) < self.columns.end {
-                return row as usize - self.columns.start;
-            }
-            while self.below[next] < row {
-                next += 1;
-            }
-            self.columns.len() + next
-        })
-    }
 }
 
 impl Supernodes {
-    /// The symbolic factorisation of an upper triangle; `None` if it does not fit in memory.
-    pub(crate) fn analyse(upper: &Lists) -> Option<Self> {
+    /// The symbolic factorisation of a matrix's two triangles; `None` if it does not fit in memory.
+    pub(crate) fn analyse(upper: &Lists, lower: &Lists) -> Option<Self> {
         let n = upper.count();
         let scratch = simplicial::prefactorize_symbolic_cholesky_scratch::<u32>(n, 0)
             .or(supernodal::factorize_supernodal_symbolic_cholesky_scratch::<u32>(n));
@@ -75,12 +63,43 @@ impl Supernodes {
             Default::default(),
         )
         .ok()?;
-        let mut this = Self { symbolic, of_column: vec![0; n] };
+        let (tree, in_parent, entry_rows) =
+            (Tree::new(Vec::new(), Vec::new()), Lists::new(), Vec::new());
+        let mut this = Self { symbolic, of_column: vec![0; n], tree, in_parent, entry_rows };
         for node in 0..this.count() {
             let columns = this.node(node).columns;
             this.of_column[columns].fill(node as u32);
         }
+        this.link(lower);
         Some(this)
+    }
+
+    /// Finds the tree, and the places of the children's rows and of the matrix's entries.
+    fn link(&mut self, lower: &Lists) {
+        let nodes = || (0..self.count()).map(|node| self.node(node));
+        let parent = |node: Supernode| {
+            node.below.first().map_or(self.count() as u32, |&row| self.of_column[row as usize])
+        };
+        let work = |node: Supernode| {
+            ((node.columns.len() + 8) * node.height().pow(2)) as f64 / 2.0 + 2000.0
+        };
+        let tree = Tree::new(nodes().map(parent).collect(), nodes().map(work).collect());
+        let mut in_parent = Lists::new();
+        nodes().for_each(|node| in_parent.push(node.below.iter().copied()));
+        let (mut entry_rows, mut places) =
+            (Vec::with_capacity(lower.items.len()), vec![0; lower.count()]);
+        for (index, node) in nodes().enumerate() {
+            let rows = node.columns.clone().chain(node.below.iter().map(|&row| row as usize));
+            rows.zip(0..).for_each(|(row, place)| places[row] = place);
+            for &child in tree.children(index) {
+                let span = in_parent.span(child as usize);
+                in_parent.items[span].iter_mut().for_each(|row| *row = places[*row as usize]);
+            }
+            entry_rows.extend(
+                node.columns.flat_map(|column| lower.of(column)).map(|&row| places[row as usize]),
+            );
+        }
+        (self.tree, self.in_parent, self.entry_rows) = (tree, in_parent, entry_rows);
     }
 
     pub(crate) fn count(&self) -> usize {
@@ -118,25 +137,6 @@ impl Supernodes {
         })
     }
 
-    /// Factors a lower triangle. Returns whether it was positive definite.
-    pub(crate) fn factor(&self, lower: &Lists, values: &[f64], factor: &mut [f64]) -> bool {
-        let scratch = supernodal::factorize_supernodal_numeric_llt_scratch::<u32, f64>(
-            &self.symbolic,
-            Par::Seq,
-            Default::default(),
-        );
-        supernodal::factorize_supernodal_numeric_llt(
-            factor,
-            SparseColMatRef::new(lower.as_matrix(), values),
-            Default::default(),
-            &self.symbolic,
-            Par::Seq,
-            MemStack::new(&mut MemBuffer::new(scratch)),
-            Default::default(),
-        )
-        .is_ok()
-    }
-
     /// Solves `L Lᵀ x = b` in place.
     pub(crate) fn solve(&self, factor: &[f64], x: &mut [f64]) {
         let mut work = Vec::new();
@@ -163,27 +163,6 @@ impl Supernodes {
                 work[j] = (work[j] - dot(&column[j + 1..], &work[j + 1..])) / column[j];
             }
             x[node.columns.clone()].copy_from_slice(&work[..node.columns.len()]);
-        }
-    }
-
-    /// Solves `L Y = B` in place for a row-major `B`, passing over the parts that are zero.
-    pub(crate) fn forward_many(&self, factor: &[f64], b: &mut [f64], width: usize) {
-        let mut update = Vec::new();
-        for node in (0..self.count()).map(|node| self.node(node)) {
-            let own = &mut b[node.columns.start * width..node.columns.end * width];
-            if own.iter().all(|&value| value == 0.0) {
-                continue;
-            }
-            let (top, below) = node.blocks(factor);
-            let mut own = MatMut::from_row_major_slice_mut(own, node.columns.len(), width);
-            solve_lower_triangular_in_place(top, own.rb_mut(), Par::Seq);
-            update.resize(node.below.len() * width, 0.0);
-            let target = MatMut::from_row_major_slice_mut(&mut update, node.below.len(), width);
-            matmul(target, Accum::Replace, below, own.rb(), 1.0, Par::Seq);
-            for (&row, update) in node.below.iter().zip(update.chunks_exact(width)) {
-                let row = &mut b[row as usize * width..][..width];
-                row.iter_mut().zip(update).for_each(|(value, update)| *value -= update);
-            }
         }
     }
 }

@@ -54,11 +54,14 @@ fn field_errors(relief_m: f64, ugal: impl Fn(f64) -> f64 + Sync) -> Vec<[f64; 3]
 #[test]
 fn the_field_is_nearer_to_an_anomaly_than_the_stations_are() {
     // No smoothing removes an error that neighbours share, and on a plain that is most of it.
-    for (relief_m, most) in [(microgal_simulate::Design::default().relief_m, 0.72), (PLAIN_M, 1.0)] {
+    for (relief_m, most) in [(microgal_simulate::Design::default().relief_m, 0.72), (PLAIN_M, 1.0)]
+    {
         let errors = field_errors(relief_m, |km| 40.0 * (-km * km / 32.0).exp());
         let gain = rms(errors.iter().map(|it| it[1])) / rms(errors.iter().map(|it| it[0]));
         let z = rms(errors.iter().map(|it| it[1] / it[2]));
-        println!("{relief_m} m: the field has {gain:.3} of the stations' error, and error/sd {z:.2}");
+        println!(
+            "{relief_m} m: the field has {gain:.3} of the stations' error, and error/sd {z:.2}"
+        );
         assert!(gain < most && (0.8..1.25).contains(&z));
     }
 }
@@ -75,7 +78,8 @@ fn the_field_invents_no_signal() {
 #[test]
 fn the_field_hides_no_change_at_a_single_station() {
     for seed in 1..=3 {
-        let (simulation, gains) = with_source(seed, PLAIN_M, |km| if km < 0.1 { 50.0 } else { 0.0 });
+        let (simulation, gains) =
+            with_source(seed, PLAIN_M, |km| if km < 0.1 { 50.0 } else { 0.0 });
         for (row, gain) in trial(&simulation, |_| {}).result.changes.iter().zip(gains) {
             assert!((row.smooth_ugal.or(99.0) - gain).abs() < 20.0, "{row:?}");
             assert!(gain == 0.0 || row.local == Some(true));

@@ -11,6 +11,7 @@ use std::ops::Range;
 use microgal_survey::settings::Change;
 use microgal_survey::units::UGAL_PER_MGAL;
 use nalgebra::DMatrix;
+use rayon::prelude::*;
 
 use crate::datum::scale_datum;
 use crate::places::Places;
@@ -24,6 +25,8 @@ pub struct STransformation {
     /// Per part and campaign; none if that has no station of the datum.
     levels: Vec<Vec<Option<Level>>>,
     means: Vec<Mean>,
+    /// The weights of the means, while the transformation is in the making.
+    weights: Vec<Vec<(usize, f64)>>,
     /// Per campaign, the means that add up to its scale's movement since the first. It is empty
     /// unless the stable stations carry the scale.
     tilts: Vec<Range<usize>>,
@@ -64,7 +67,7 @@ impl Shifts {
 }
 
 impl STransformation {
-    /// The transformation to the stations that `member` accepts. It takes one solve per campaign.
+    /// The transformation to the stations that `member` accepts.
     pub(crate) fn new(solved: &Solved, member: &dyn Fn(usize) -> bool) -> Self {
         Self::of_places(solved, &|place| member(solved.context().places.station(place)))
     }
@@ -82,7 +85,7 @@ impl STransformation {
                 false => datum.level_line(solved, part, &members),
             }
         }
-        datum
+        datum.complete(solved)
     }
 
     /// The transformation that keeps the control's level, and takes the scale from stable stations.
@@ -94,7 +97,7 @@ impl STransformation {
         };
         datum.levels[0] =
             datum.tilts.iter().zip(solved.context().pivots_mgal()).map(level).collect();
-        datum
+        datum.complete(solved)
     }
 
     /// A transformation with the movements of the scale, if it has any, and as yet no levels.
@@ -102,7 +105,8 @@ impl STransformation {
         let (context, mut row) = (solved.context(), Row::default());
         let campaigns = context.network.campaigns.len();
         let levels = vec![vec![None; campaigns]; context.places.part_count()];
-        let mut datum = Self { levels, means: vec![], tilts: vec![], levers: vec![] };
+        let mut datum =
+            Self { levels, means: vec![], weights: vec![], tilts: vec![], levers: vec![] };
         if scale_datum::is_stable(solved) {
             datum.tilts = vec![0..0; campaigns];
             datum.levers =
@@ -205,19 +209,29 @@ impl STransformation {
         (value, variance)
     }
 
+    /// Its covariances wait for [`complete`](Self::complete).
     fn add_mean(&mut self, solved: &Solved, weights: &[(usize, f64)]) -> usize {
-        let (equations, mut row) = (&solved.equations, Row::default());
-        let value = solved.value(equations.gravity.sum(&mut row, weights));
-        let covariances = solved.solution.covariances_with(row.columns(&equations.labels));
-        let mut with_places = solved.by_place(&covariances);
-        for (doubt, share) in solved.doubts.iter().zip(solved.doubts_of(weights)) {
-            with_places.iter_mut().zip(doubt).for_each(|(sum, doubt)| *sum += share * doubt);
+        let value = solved.value(solved.equations.gravity.sum(&mut Row::default(), weights));
+        self.means.push(Mean { value, with_places: Vec::new(), with_means: Vec::new() });
+        self.weights.push(weights.to_vec());
+        self.means.len() - 1
+    }
+
+    /// Finds the covariances of all means at once.
+    fn complete(mut self, solved: &Solved) -> Self {
+        let all = std::mem::take(&mut self.weights);
+        let mut with_places = solved.covariances_with_places(&all);
+        for (own, weights) in with_places.iter_mut().zip(&all) {
+            for (doubt, share) in solved.doubts.iter().zip(solved.doubts_of(weights)) {
+                own.iter_mut().zip(doubt).for_each(|(sum, doubt)| *sum += share * doubt);
+            }
         }
-        self.means.push(Mean { value, with_places, with_means: Vec::new() });
-        let with = |mean: &Mean| weights.iter().map(|&(at, k)| k * mean.with_places[at]).sum();
-        let last = self.means.len() - 1;
-        self.means[last].with_means = self.means.iter().map(with).collect();
-        last
+        self.means.par_iter_mut().zip(&all).enumerate().for_each(|(index, (mean, weights))| {
+            let with = |other: &Vec<f64>| weights.iter().map(|&(at, k)| k * other[at]).sum();
+            mean.with_means = with_places[..=index].iter().map(with).collect();
+        });
+        self.means.iter_mut().zip(with_places).for_each(|(mean, own)| mean.with_places = own);
+        self
     }
 
     /// `members` are the places of each of the datum's stations in `part`.

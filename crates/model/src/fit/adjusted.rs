@@ -62,6 +62,7 @@ impl<'a> Fit<'a> {
     ) -> Result<Self> {
         let mut rivals;
         (solved, rivals) = joint_rivals::find(solved, &groups)?;
+        solved.settle()?;
         let mut scan = Scan::of_suspects(&solved, &groups);
         if let Some(tried) = tried {
             (scan.candidates, rivals) = (tried.suspects, tried.rivals);

@@ -2,42 +2,34 @@
 //!
 //! Campaigns share only stations with common control, absolute meters' biases and linked scales. Given those,
 //! `K`, they are independent, so `cov(a, b) = cov(a, K) · cov(K, K)⁻¹ · cov(K, b)`, which takes
-//! one solve each. Asking the selected inverse instead would join all campaigns in the factor.
+//! one substitution for them all. Asking the selected inverse instead would join all campaigns in the factor.
 
 use crate::solved::Solved;
 use crate::system::Row;
 
-/// Vectors by place. Summed, their products give the covariance that two places owe to `K`.
+/// A list of numbers for each place, and their length. The product of two lists is the covariance
+/// that their places owe to `K`.
 #[derive(Debug)]
-pub(crate) struct CampaignCovariance(Option<Vec<Vec<f64>>>);
+pub(crate) struct CampaignCovariance(Option<(Vec<f64>, usize)>);
 
 impl CampaignCovariance {
-    /// Finds the leading columns of the Cholesky factor of the covariance of `K` and the places.
     pub(crate) fn new(solved: &Solved) -> Self {
-        let (equations, mut factors) = (&solved.equations, Vec::<Vec<f64>>::new());
         let Some(shared) = solved.model.shared_by_campaigns(solved.spec.change) else {
             return Self(None);
         };
-        let count = if shared.is_empty() { 0 } else { solved.context().places.len() };
-        let places = Vec::from_iter((0..count).map(|place| (place, 1.0)));
-        let mut row = Row::default();
-        equations.gravity.sum(&mut row, &places).entries.extend(shared.iter().map(|&it| (it, 1.0)));
-        let columns = row.columns(&equations.labels);
-        for pivot in places.len()..columns.len() {
-            let covariances = solved.solution.covariances_with(&columns[pivot..=pivot]);
-            let mut factor: Vec<f64> = columns.iter().map(|at| covariances[at.0.index()]).collect();
-            let sd = factor[pivot].sqrt();
-            for earlier in &factors {
-                factor.iter_mut().zip(earlier).for_each(|(at, it)| *at -= it * earlier[pivot]);
-            }
-            let root = factor[pivot].sqrt();
-            factors.extend((root > 1e-6 * sd).then(|| factor.iter().map(|it| it / root).collect()));
-        }
-        Self(Some(factors))
+        let (equations, mut row) = (&solved.equations, Row::default());
+        let given = Vec::from_iter(shared.into_iter().filter_map(|it| equations.labels.column(it)));
+        let count = if given.is_empty() { 0 } else { solved.context().places.len() };
+        let places =
+            equations.gravity.sum(&mut row, &Vec::from_iter((0..count).map(|place| (place, 1.0))));
+        let places = Vec::from_iter(places.columns(&equations.labels).iter().map(|it| it.0));
+        Self(Some((solved.solution.loadings(&places, &given), given.len())))
     }
 
     /// The covariance of two places in different campaigns; none if `K` is too large.
     pub(crate) fn between(&self, a: usize, b: usize) -> Option<f64> {
-        Some(self.0.as_ref()?.iter().map(|factor| factor[a] * factor[b]).sum())
+        let (loadings, length) = self.0.as_ref()?;
+        let [a, b] = [a, b].map(|place| &loadings[place * length..][..*length]);
+        Some(a.iter().zip(b).map(|(a, b)| a * b).sum())
     }
 }

@@ -13,6 +13,10 @@ use crate::snooping::control;
 use crate::specification::Specification;
 use crate::system::{Row, RowKind, Unknown};
 
+/// With errors at stations, more places than this are not solved as one unchanged network. That
+/// would join every meter of every campaign in one factor.
+const MOST_JOINED: usize = 20_000;
+
 /// How a control value fits.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
@@ -88,6 +92,7 @@ impl Fit<'_> {
         if solved.spec.change == Change::None
             || !repeated
             || !is_whole
+            || solved.equations.station_errors.is_some() && places.len() > MOST_JOINED
             || places.by_station().any(joins)
         {
             return None;

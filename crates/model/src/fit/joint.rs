@@ -1,4 +1,4 @@
-//! The covariance of any weighted sums of places, at one solve for each.
+//! The covariance of any weighted sums of places.
 
 use rayon::prelude::*;
 
@@ -39,21 +39,15 @@ impl Fit<'_> {
             .datum
             .as_ref()
             .map(|it| it.shifts(all, &Vec::from_iter(each.iter().map(|it| &it[..]))));
-        let column = |&place: &usize| {
-            let mut row = Row::default();
-            let own = solved
-                .equations
-                .gravity
-                .sum(&mut row, &each[place])
-                .columns(&solved.equations.labels);
-            let held =
-                solved.by_place(&solved.solution.covariances_with(own)).into_iter().enumerate();
-            held.map(|(other, it)| {
-                it + shifts.as_ref().map_or(0.0, |by| by.covariance(place, other))
-            })
-            .collect()
-        };
-        places.par_iter().map(column).collect()
+        let mut columns = solved
+            .covariances_with_places(&Vec::from_iter(places.iter().map(|&at| each[at].to_vec())));
+        for (&place, column) in places.iter().zip(&mut columns) {
+            let shifts = shifts
+                .iter()
+                .flat_map(|by| (0..all.len()).map(move |other| by.covariance(place, other)));
+            column.iter_mut().zip(shifts).for_each(|(entry, shift)| *entry += shift);
+        }
+        columns
     }
 
     pub(super) fn joint_in(
@@ -69,14 +63,11 @@ impl Fit<'_> {
         }
         let doubts = Vec::from_iter(sums.iter().map(|sum| Vec::from_iter(solved.doubts_of(sum))));
         let shifts = datum.map(|datum| datum.shifts(&solved.context().places, sums));
-        let mut covariance = vec![0.0; count * count];
+        let mut covariance = solved.solution.covariance_of(&columns);
         covariance.par_chunks_mut(count.max(1)).enumerate().for_each(|(a, own)| {
-            let with_columns = solved.solution.covariances_with(&columns[a]);
             for (b, entry) in own.iter_mut().enumerate().take(a + 1) {
-                let solved: f64 =
-                    columns[b].iter().map(|(at, k)| k * with_columns[at.index()]).sum();
                 let doubted: f64 = doubts[a].iter().zip(&doubts[b]).map(|(x, y)| x * y).sum();
-                *entry = solved + doubted + shifts.as_ref().map_or(0.0, |it| it.covariance(a, b));
+                *entry += doubted + shifts.as_ref().map_or(0.0, |it| it.covariance(a, b));
             }
         });
         for a in 0..count {

@@ -1,6 +1,7 @@
 //! Warnings about where the model could not be what was asked for.
 
 use microgal_survey::settings::Drift;
+use microgal_survey::settings::DriftForm;
 use microgal_survey::{Level, Warning, listed_in_full};
 
 use crate::fit::adjusted::Fit;
@@ -68,7 +69,8 @@ impl Fit<'_> {
         let text = "Carrying each meter's drift rate from run to run would link too much of this \
                     network, so each run starts at its meter's mean rate plus a deviation of \
                     estimated size. Nothing needs doing.";
-        warn("drift-chain-cut", drift == DriftModel::Smooth(SmoothDrift::Cut), text);
+        let is_asked = self.solved.context().settings.drift_form == Some(DriftForm::Cut);
+        warn("drift-chain-cut", drift == DriftModel::Smooth(SmoothDrift::Cut) && !is_asked, text);
 
         let shared = context.meters.iter().filter(|it| sources[it.index] == VarianceSource::Shared);
         let shared = listed_in_full(shared.map(|meter| &meter.name));

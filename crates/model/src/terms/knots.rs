@@ -1,5 +1,6 @@
-//! Drift as straight lines between knots. It stands in for smooth drift where runs are so long
-//! that a level at every occupation would link too much of the network.
+//! Drift as straight lines between knots. Under edition 1, it stands in for smooth drift where
+//! runs are so long that a level at every occupation would link too much of the network. Its sds
+//! are too small, so it is kept only to give the numbers of release 0.1.
 
 use microgal_survey::{Run, Time};
 

@@ -5,7 +5,7 @@
 //! the meter's usual leg, and τ is estimated where meters share stations.
 //!
 //! The unknown is gravity as the meter sees it, with that error. Readings hold only this unknown,
-//! and one row ties it to true gravity. True gravity thus links nothing, and the factor stays small.
+//! and one row ties it to true gravity, so that the factor stays small.
 
 use std::sync::Arc;
 
@@ -21,6 +21,9 @@ use crate::terms::gravity::Gravity;
 const LEAST_UGAL: f64 = 1.0;
 const SHARE_OF_LEG: f64 = 0.2;
 const A_PRIORI_TAU_UGAL: f64 = 0.7;
+/// A leg's sd needs covariances between its ends. With more meters than this at a place, it is
+/// cheaper to ask for those of true gravity than for those of what each meter sees.
+const MOST_IN_A_MEAN: usize = 2;
 
 #[derive(Debug)]
 pub(crate) struct StationErrors {
@@ -29,7 +32,7 @@ pub(crate) struct StationErrors {
     firsts: Vec<u32>,
     /// Each place with each of those first occupations, in order.
     by_place: Vec<(u32, u32)>,
-    /// Per place, whether no other observation holds its gravity, which is then a mean of the seen.
+    /// Per place, whether its gravity is taken as a mean of the seen. No other observation may hold it.
     is_mean: Vec<bool>,
     /// Per meter, whether another meter visited one of its places.
     is_compared: Vec<bool>,
@@ -58,6 +61,8 @@ impl StationErrors {
             change == Change::Campaign || places.of_station(places.station(place)).len() == 1
         };
         let mut is_mean = Vec::from_iter((0..places.len()).map(is_own));
+        let crowded = by_place.chunk_by(|a, b| a.0 == b.0).filter(|own| own.len() > MOST_IN_A_MEAN);
+        crowded.for_each(|own| is_mean[own[0].0 as usize] = false);
         let tied = network.ties.iter().flat_map(|tie| places.of_tie(network, tie));
         let controlled = context.controlled_places().map(|(_, place)| place);
         tied.chain(controlled).for_each(|place| is_mean[place] = false);

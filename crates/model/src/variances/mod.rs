@@ -5,3 +5,4 @@ pub(crate) mod groups;
 pub(crate) mod learnt;
 pub(crate) mod prior;
 pub(crate) mod scale_widths;
+pub(crate) mod start;

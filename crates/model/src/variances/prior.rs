@@ -52,7 +52,7 @@ pub(crate) fn groups(solved: &Solved) -> VarianceGroups {
 }
 
 /// The most likely factor on a component's a priori variance.
-fn centre(context: &Context, component: &NamedComponent) -> f64 {
+pub(super) fn centre(context: &Context, component: &NamedComponent) -> f64 {
     let meter = &context.meters[component.instrument];
     let has_dial = !matches!(&*context.network.instruments[meter.index].calibration, "" | "none")
         || (meter.settings.scale().abs() - 1.0).abs() > DIAL_SCALE;

@@ -13,7 +13,8 @@ use serde::{Deserialize, Serialize};
 
 pub use meter::{CalibrationLine, MeterSettings, Screw, Section, SectionRule};
 pub use model::{
-    Change, Datum, Drift, DriftPer, Errors, ModelSettings, Parameter, ScaleFrom, Variances,
+    Change, Datum, Drift, DriftForm, DriftPer, Errors, ModelSettings, Parameter, ScaleFrom,
+    Variances,
 };
 pub use reduce::{
     PressureFit, PressureFromElevation, ReduceSettings, StandardAtmosphere, TideModel,

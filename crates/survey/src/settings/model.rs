@@ -21,6 +21,19 @@ pub enum Drift {
     Smooth,
 }
 
+/// How the rate of smooth drift goes from one run to the next.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum DriftForm {
+    /// It carries on.
+    Carried,
+    /// It starts afresh, about the meter's mean rate.
+    Cut,
+    /// As in release 0.1: it carries on, unless the network is large.
+    BySize,
+}
+
 /// What shares one drift polynomial.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
@@ -121,6 +134,8 @@ pub enum ScaleFrom {
 pub struct ModelSettings {
     /// How a meter's zero point moves.
     pub drift: Drift,
+    /// How the rate of smooth drift goes from run to run; `carried` in edition 2.
+    pub drift_form: Option<DriftForm>,
     /// What shares one drift polynomial.
     pub drift_per: DriftPer,
     /// What has independent errors, under polynomial drift.
@@ -171,6 +186,11 @@ impl ModelSettings {
             scale_prior_ppm: self.scale_prior_ppm.or(Some(if later { 300.0 } else { 0.0 })),
             scale_change_ppm_per_sqrt_year: (self.scale_change_ppm_per_sqrt_year)
                 .or(later.then_some(50.0)),
+            drift_form: self.drift_form.or(Some(if later {
+                DriftForm::Carried
+            } else {
+                DriftForm::BySize
+            })),
             station_errors: switch(self.station_errors),
             shared_jolts: switch(self.shared_jolts),
             restless_set_ups: switch(self.restless_set_ups),
