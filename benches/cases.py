@@ -19,7 +19,7 @@ PLAIN = ("--drift", "linear", "--variance", "given")
 NOT_IN_MEMORY = ("reading", "reducing", "writing")
 # The stages that give the solution, every sd and every redundancy number.
 SOLUTION = ("modelling", "solving")
-PARTS = ("sizes", "gsolve", "shapes", "planning", "scaling")
+PARTS = ("sizes", "gsolve", "shapes", "cliffs", "planning", "scaling")
 
 
 def table(title: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
@@ -148,15 +148,16 @@ class Bench:
             if peer and size in ("medium", "large"):
                 case = f"Linear drift, given weights, in memory, {name} stations"
                 self.target(case, "1 × CHOLMOD", f"{core / peer:.2f}", core <= peer)
-            if size == "large":
-                self.judge_large(name, peer, plain, default)
+            if peer and size != "small":
+                most, ratio = (15 if size == "campaigns" else 12), default.seconds / peer
+                met = ratio <= most and default.megabytes < 1611
+                case, target = f"Default model, {name} stations", f"{most} × CHOLMOD, 1.5 GiB"
+                self.target(case, target, f"{ratio:.0f}, {default.megabytes:.0f} MB", met)
+            if peer and size == "large":
+                ratio, case = plain.seconds / peer, f"Linear, file to JSON, {name} stations"
+                met, measured = ratio < 3 and plain.megabytes < 450, f"{ratio:.2f}; {shown(plain)}"
+                self.target(case, "3 × CHOLMOD, 450 MB", measured, met)
             if size == "campaigns":
-                self.target(
-                    f"Default model, {name} stations",
-                    "2 GiB",
-                    shown(default),
-                    default.megabytes < 2147,
-                )
                 for model, options in (("Default", ()), ("Edition 1", ("--edition", 1))):
                     whole = self.whole("adjust", project, *options) if options else default
                     bare = self.whole("adjust", project, *options, "--no-field")
@@ -173,17 +174,6 @@ class Bench:
         )
         table("Sizes, at ten readings a station", header, rows)
         table("Phases", ("stations", "model", "ms"), phases)
-
-    def judge_large(self, name: str, peer: float | None, plain: Cost, default: Cost) -> None:
-        if peer:
-            ratio, case = plain.seconds / peer, f"The same from file to JSON, {name} stations"
-            met = ratio < 3 and plain.megabytes < 500
-            self.target(case, "3 × CHOLMOD, 500 MB", f"{ratio:.2f}, {plain.megabytes:.0f} MB", met)
-        ratio, case = default.seconds / plain.seconds, f"Default model, {name} stations, 20 meters"
-        met = ratio < 15 and default.megabytes < 2147
-        self.target(
-            case, "15 × linear drift, 2 GiB", f"{ratio:.1f}, {default.megabytes:.0f} MB", met
-        )
 
     def real_campaign(self) -> tuple[list[Path], Path]:
         """The raw files of August 2015, and a folder with the same as tables for gsolve."""
@@ -305,6 +295,57 @@ class Bench:
         costs["simulate"] = self.timed(["simulate", *design, "--out", out], 1)
         shutil.rmtree(out)
         return costs
+
+    def cliffs(self) -> None:
+        """Jobs whose time must keep in proportion to that of a like one."""
+        count, folder = self.stations(100_000), self.folder
+        weeks = 400
+        few, many = (
+            inputs.write(folder / f"w{n}.csv", inputs.weeks(n)) for n in (weeks // 10, weeks)
+        )
+        sites = inputs.write(folder / "sites.csv", inputs.gradients(10 * count))
+        clean = self.whole("adjust", self.simulate(count, 20))
+        faulty = self.simulate(count, 20, "--blunders", count // 100)
+        cases = [
+            (
+                f"{weeks} weekly campaigns against {weeks // 10}",
+                self.whole("adjust", many),
+                self.whole("adjust", few),
+                15.0,
+            ),
+            (
+                f"gradient against adjust, {10 * count:,} readings",
+                self.whole("gradient", sites),
+                clean,
+                1.0,
+            ),
+            (
+                f"--robust with {count // 100:,} blunders against none",
+                self.whole("adjust", faulty, "--robust"),
+                clean,
+                2.0,
+            ),
+        ]
+        fleets = [
+            ("compare-meters", self.simulate(10_000, meters), "--json") for meters in (200, 20)
+        ]
+        large, small = (measure([self.microgal, *words], keep=True) for words in fleets)
+        cases.append(
+            (
+                "compare-meters, 200 meters against 20",
+                large,
+                small,
+                len(large.output) / len(small.output),
+            )
+        )
+        for name, cost, other, most in cases:
+            ratio = cost.seconds / other.seconds
+            self.target(name, f"{most:.3g} ×", f"{ratio:.1f}", ratio <= most)
+        table(
+            "Cliffs",
+            ("", "the first", "the second"),
+            ((name, shown(a), shown(b)) for name, a, b, _ in cases),
+        )
 
     def planning(self) -> None:
         rows = []

@@ -1,4 +1,4 @@
-"""Inputs that `microgal simulate` does not make: gradients, chamber runs and tide points."""
+"""Inputs that `microgal simulate` does not make: gradients, weeks, chamber runs and tide points."""
 
 import random
 from collections.abc import Iterator
@@ -23,6 +23,20 @@ def gradients(rows: int) -> Iterator[str]:
             height = (row + meter) % 2
             reading = 3000 + 100 * meter - 0.3 * height + noise.gauss(0, 0.003)
             yield f"M{meter},V{row // ROWS_PER_SET},{stamp(row)},{height},{reading:.4f},0"
+
+
+def weeks(count: int) -> Iterator[str]:
+    """Two meters go round twelve stations twice, once a week."""
+    noise = random.Random(1)
+    yield "campaign,meter,station,time,reading,tide_ugal"
+    for week in range(count):
+        for meter in (0, 1):
+            zero = 3000.0 + 100 * meter
+            for stop in range(25):
+                zero += noise.gauss(0.002, 0.003)
+                time = START + timedelta(weeks=week, minutes=20 * stop + 2 * meter)
+                reading = zero + 5 * (stop % 12) + noise.gauss(0, 0.004)
+                yield f"W{week},M{meter},S{stop % 12},{time:%Y-%m-%dT%H:%M}Z,{reading:.4f},0"
 
 
 def chamber(rows: int) -> Iterator[str]:

@@ -186,7 +186,7 @@ fn an_edition_only_supplies_keys() {
     let sandbox = Sandbox::with_fixture("example");
     let keys = "--station-errors --shared-jolts --restless-set-ups --variance-prior \
                 --cover-rival-faults --scale-prior-ppm 300 --scale-change-ppm-per-sqrt-year 50 \
-                --max-shared-sd-ugal 100";
+                --max-shared-sd-ugal 100 --drift-form carried";
     let by_keys = sandbox.json(&format!("adjust project.toml --edition 1 {keys}"));
     let by_edition = sandbox.json("adjust project.toml");
     assert_eq!(by_keys["stations"], by_edition["stations"]);
@@ -207,5 +207,6 @@ fn diff_names_the_edition_to_a_guard_of_the_release() {
     assert!(
         warning(&moved, "edition-differs")["message"].as_str().unwrap().contains("edition = 1")
     );
-    assert!(rows(&compare("--edition 1").success().json(), "causes").is_empty());
+    let same = compare("--edition 1").success().json();
+    assert!(rows(&same, "causes").iter().all(|cause| cause["kind"] == "version"));
 }
