@@ -17,8 +17,9 @@ pub(crate) fn explain(model: &Model, spec: &Specification, all: &Equations, why:
     let columns = match why {
         Failure::Singular(columns) => columns,
         Failure::TooLarge(_) => {
+            let has_runs = !model.context.network.runs.is_empty();
             let cheaper = match spec.drift {
-                DriftModel::Smooth(SmoothDrift::Carried) => {
+                DriftModel::Smooth(SmoothDrift::Carried) if has_runs => {
                     "try `drift_form = \"cut\"`, divide long runs, or "
                 }
                 DriftModel::Smooth(_) | DriftModel::Polynomial { .. } => "",

@@ -44,6 +44,10 @@ pub(crate) fn place(survey: &Survey, settings: &Settings, network: &mut Network)
             {
                 continue;
             }
+            // A run without dates may pass midnight.
+            let is_next_day =
+                time.clock() == Clock::TimeOfDay && time.ms() < occupations[0].time.ms();
+            let time = if is_next_day { time.plus_hours(24.0) } else { time };
             let next = occupations.partition_point(|it| it.time.ms() < time.ms());
             if 0 < next && next < occupations.len() {
                 network.tares.push((run.occupations.start + next, reason.clone()));

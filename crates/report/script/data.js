@@ -13,8 +13,9 @@ import { isSameFile } from "./dom.js";
 
 /**
  * A set-up or a tie: its source, line and time in ms, a time between it and the set-up before, the
- * two ends of a tie, its residual and w as text, what the tests say, and its readings.
- * @typedef {[number, number, number?, number?, string?, string?, string?, string?, Member[]?]} Row
+ * two ends of a tie, its residual and w as text, what the tests say, its readings,
+ * and the lines before them that `settling_s` left out.
+ * @typedef {[number, number, number?, number?, string?, string?, string?, string?, Member[]?, number[]?]} Row
  */
 
 /**

@@ -2,7 +2,7 @@
 
 import { membersOf, sourceOf, timeText } from "./data.js";
 import { button, make, rowOf, tableOf } from "./dom.js";
-import { canSpan, exclusions, stretch, tareBefore } from "./repairs.js";
+import { canSpan, exclusions, hasSpan, settling, stretch, tareBefore } from "./repairs.js";
 
 /** @typedef {import("./data.js").Row} Row */
 
@@ -82,8 +82,9 @@ export class Readings {
    */
   #actions(row, place, station) {
     const box = make("span", { className: "actions" });
-    box.append(this.#switch("Exclude", `exclude-${place}`, exclusions(membersOf(row), station)));
-    if (typeof row[2] === "number") box.append(this.#stretchButton(row, `stretch-${place}`));
+    const whole = exclusions([...settling(row), ...membersOf(row)], station);
+    box.append(this.#switch("Exclude", `exclude-${place}`, whole));
+    if (hasSpan(row)) box.append(this.#stretchButton(row, `stretch-${place}`));
     if (typeof row[3] === "number") {
       box.append(this.#switch("Tare before", `tare-${place}`, [tareBefore(row, station)]));
     }
@@ -106,8 +107,9 @@ export class Readings {
     const isEnd = start !== undefined && start !== row && canSpan(start, row);
     const press = () => {
       this.#anchor = isEnd || start === row ? undefined : row;
-      if (isEnd) this.#basket.toggle([stretch(start, row)]);
-      else this.#redraw();
+      if (!isEnd) return this.#redraw();
+      const first = Number(start[2]) < Number(row[2]) ? start : row;
+      this.#basket.toggle([...exclusions(settling(first), "settling"), stretch(start, row)]);
     };
     const text = start === row ? "Choose the end" : isEnd ? "To here" : "From here";
     return button(text, press, {
@@ -129,7 +131,8 @@ export class Readings {
       const exclude = this.#switch("Exclude", id, exclusions([member], station));
       // Readings side by side on one line can only be left out together.
       const isAlone = membersOf(row).filter((it) => it[1] === line).length === 1;
-      return rowOf([shortTime(member), ...figures, `${line}`, isAlone ? exclude : ""]);
+      const action = isAlone && membersOf(row).length > 1 ? exclude : "";
+      return rowOf([shortTime(member), ...figures, `${line}`, action]);
     });
     return tableOf(MEMBER_HEADINGS, rows);
   }

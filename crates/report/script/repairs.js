@@ -52,6 +52,25 @@ export function exclusions(readings, station) {
 }
 
 /**
+ * The readings that were left out while the meter settled. Were they not excluded with their
+ * set-up, the last of them would take its place.
+ * @param {Row} row
+ * @returns {Row[]}
+ */
+export function settling(row) {
+  return (row[9] ?? []).map((line) => [row[0], line]);
+}
+
+/**
+ * A span cannot name a time without a date once its run has passed midnight.
+ * @param {Row} row
+ */
+export function hasSpan(row) {
+  const isSameDay = membersOf(row).every((it) => Number(it[2]) < 86_400_000);
+  return typeof row[2] === "number" && (sourceOf(row).clock !== "day" || isSameDay);
+}
+
+/**
  * Whether two set-ups can be the ends of a stretch.
  * @param {Row} one
  * @param {Row} other

@@ -36,7 +36,8 @@ impl ReportOptions {
     /// The south-west and the north-east corner of `extent`, the second beyond 180° if it must be.
     pub fn corners(&self) -> Option<[[f64; 2]; 2]> {
         let [west, south, east, north] = self.extent[..] else { return None };
-        let east = if east < west { east + 360.0 } else { east };
+        // A box across 180° that went more than half round the Earth would have its sides swapped.
+        let east = if east + 180.0 < west { east + 360.0 } else { east };
         let is_sound = (-90.0 <= south && south < north && north <= 90.0)
             && (-180.0 <= west && west < east && east <= west + 360.0 && west <= 360.0);
         is_sound.then_some([[west, south], [east, north]])

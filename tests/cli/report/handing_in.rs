@@ -54,6 +54,11 @@ fn a_stored_result_keeps_its_overlays_and_an_extent_cuts_the_maps() {
     let stations = rows(&result, "stations");
     assert!(stations.iter().filter(is_inside).all(|row| is_drawn(&row)));
     assert!(!stations.iter().all(|row| is_drawn(&row)));
+
+    sandbox.write("far.geojson", r#"{"type": "Point", "coordinates": [10, 15]}"#);
+    sandbox.run("adjust project.toml --overlay far.geojson --contour-ugal 1 --out far").success();
+    let page = sandbox.read("far/report.html");
+    assert!(page.contains("No part of the overlay far") && page.contains("end at ±24 µGal"));
 }
 
 #[test]
@@ -76,6 +81,7 @@ fn a_broken_or_huge_overlay_and_keys_that_make_no_sense_are_refused() {
         ("--overlay absent.geojson".to_owned(), "absent.geojson"),
         ("--extent 1,2,3".to_owned(), "four numbers"),
         (format!("--extent {south},{north},{west},{east}"), "west, south, east and north"),
+        (format!("--extent {east},{south},{west},{north}"), "west, south, east and north"),
         ("--extent 1,2,3,4".to_owned(), "no station lies in it"),
         ("--contour-ugal 0".to_owned(), "contour"),
         ("--set report.stations=S99".to_owned(), "has no S99"),

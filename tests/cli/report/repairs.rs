@@ -123,3 +123,32 @@ fn a_tare_without_a_date_keeps_to_its_run() {
     let result = sandbox.json(&format!("adjust project.toml {MODEL}"));
     assert_eq!(Vec::from_iter(rows(&result, "tares").iter().map(|row| &row["run"])), ["2"]);
 }
+
+#[test]
+fn a_tare_without_a_date_may_follow_midnight() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a.csv", "station,time,reading\nA,22:00,1\nB,23:00,2\nA,23:30,1\nB,00:30,2.1\nA,01:00,1.1\nB,02:00,2.1\n");
+    sandbox.write("project.toml", "readings = 'a.csv'\ntares = [{ time = '00:10' }]");
+    assert_eq!(sandbox.json(&format!("adjust project.toml {MODEL}"))["tares"][0]["line"], 5);
+}
+
+#[test]
+#[ignore = "needs Chromium"]
+fn no_reading_that_was_left_out_for_settling_takes_the_place_of_its_set_up() {
+    let (sandbox, mut browser) = (Sandbox::new(), Browser::start());
+    let project = "readings = 'field book.csv'\n[reduce]\nsettling_s = 50\n";
+    sandbox.write("field book.csv", spoilt("2024-05-01T", "Z")).write("project.toml", project);
+    sandbox.run(&format!("adjust project.toml {MODEL} --out out")).success();
+    browser.open(&sandbox.path("out/report.html"));
+    for (set_up, repair) in [(5, "exclude"), (11, "stretch"), (9, "stretch")] {
+        choose(&mut browser, Hand::Keyboard, set_up);
+        browser.click(&format!("#{repair}-{set_up}"));
+    }
+    sandbox.write(
+        "project.toml",
+        project.to_owned() + &browser.texts("#repairs textarea", "value").concat(),
+    );
+    let result = sandbox.json(&format!("adjust project.toml {MODEL}"));
+    let kept = (0..24).filter(|at| ![5, 9, 10, 11].contains(at)).map(|at| line(at, 1));
+    assert!(rows(&result, "observations").iter().map(|row| number(row, "line") as usize).eq(kept));
+}

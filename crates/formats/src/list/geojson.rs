@@ -129,17 +129,18 @@ fn gather<'a>(object: &'a Value, name: &'a str, all: &mut Vec<Geometry<'a>>) -> 
 
 fn path(corners: &[Value], fewest: usize) -> Result<Vec<Position>, String> {
     let corner = |corner: &Value| {
-        let (lon_deg, lat_deg) = corner[0].as_f64().zip(corner[1].as_f64())?;
-        (LATITUDE.allows(lat_deg) && LONGITUDE.allows(lon_deg))
-            .then_some(Position { lat_deg, lon_deg })
+        let at = corner[0].as_f64().zip(corner[1].as_f64());
+        let at =
+            at.filter(|(lon_deg, lat_deg)| LATITUDE.allows(*lat_deg) && LONGITUDE.allows(*lon_deg));
+        at.map(|(lon_deg, lat_deg)| Position { lat_deg, lon_deg }).ok_or_else(|| {
+            let found = crate::value::quoted(&corner.to_string());
+            format!(
+                "{found} is no longitude and then latitude, in degrees; save the layer in EPSG:4326"
+            )
+        })
     };
-    let path: Option<Vec<Position>> = corners.iter().map(corner).collect();
-    path.filter(|path| path.len() >= fewest).ok_or_else(|| {
-        let need = [
-            "a point needs its place",
-            "a line needs two corners or more, each",
-            "a ring needs three corners or more, each",
-        ][fewest - 1];
-        format!("{need} as longitude and latitude in degrees; save the layer in EPSG:4326")
-    })
+    match corners.len() < fewest {
+        true => Err("a line needs two corners or more, and a ring three".to_owned()),
+        false => corners.iter().map(corner).collect(),
+    }
 }

@@ -2,7 +2,9 @@
 
 use microgal_results::Document;
 use microgal_results::report::ReportOptions;
+use microgal_survey::listed;
 
+use super::plain;
 use crate::plot::palette::WHITE;
 use crate::plot::{Axis, Backdrop, Marker, Pen, Plot, Points, Shape, Subject, Xy};
 
@@ -14,7 +16,7 @@ struct Shapes<'a> {
     label: &'a str,
     lines: Vec<Vec<Xy>>,
     points: Vec<(Xy, &'a str)>,
-    /// A corner of each line that has a name, as near to the middle of the map as may be.
+    /// A point of each line that has a name, as near to the middle of the map as may be.
     named: Vec<(Xy, &'a str)>,
 }
 
@@ -23,6 +25,8 @@ pub(super) struct Setting<'a> {
     is_geographic: bool,
     extent: Option<[Xy; 2]>,
     overlays: Vec<Shapes<'a>>,
+    /// The overlays that lie nowhere near the stations.
+    distant: Vec<&'a str>,
 }
 
 impl<'a> Setting<'a> {
@@ -32,10 +36,8 @@ impl<'a> Setting<'a> {
         options: &ReportOptions,
         (positions, is_geographic): (&[Xy], bool),
     ) -> Self {
-        let middle = [0, 1].map(|axis| {
-            let values = || positions.iter().map(|at| at[axis]);
-            values().fold(f64::NAN, f64::min).midpoint(values().fold(f64::NAN, f64::max))
-        });
+        let [low, high] = bounds(positions.iter());
+        let middle = [0, 1].map(|n| low[n].midpoint(high[n]));
         let turn = |lon: f64| 360.0 * ((middle[0] - lon) / 360.0).round();
         let extent = options.corners().filter(|_| is_geographic).map(|corners| {
             let turn = turn(corners[0][0].midpoint(corners[1][0]));
@@ -55,9 +57,10 @@ impl<'a> Setting<'a> {
                     shapes.points.push((point, &shape.name));
                     continue;
                 }
-                let nearest = corners.iter().min_by(|a, b| distance(a).total_cmp(&distance(b)));
+                let nearest = corners.array_windows().map(|side| nearest_on(side, middle));
+                let nearest = nearest.min_by(|a, b| distance(a).total_cmp(&distance(b)));
                 shapes.named.extend(
-                    nearest.filter(|_| !shape.name.is_empty()).map(|at| (*at, &*shape.name)),
+                    nearest.filter(|_| !shape.name.is_empty()).map(|at| (at, &*shape.name)),
                 );
                 // A line that passes the far side of the Earth is cut there.
                 shapes.lines.extend(
@@ -66,7 +69,19 @@ impl<'a> Setting<'a> {
             }
             shapes
         });
-        Self { is_geographic, extent, overlays: overlays.collect() }
+        let [low, high] = extent.unwrap_or([low, high]);
+        let margin = (high[0] - low[0]).max(high[1] - low[1]);
+        let (overlays, distant): (Vec<_>, Vec<_>) = overlays.partition(|shapes| {
+            let [least, most] =
+                bounds(shapes.lines.iter().flatten().chain(shapes.points.iter().map(|it| &it.0)));
+            (0..2).all(|n| least[n] < high[n] + margin && most[n] > low[n] - margin)
+        });
+        Self {
+            is_geographic,
+            extent,
+            overlays,
+            distant: distant.iter().map(|it| it.label).collect(),
+        }
     }
 
     fn axes(&self) -> [Axis; 2] {
@@ -88,12 +103,13 @@ impl<'a> Setting<'a> {
     }
 
     /// What a caption must add.
-    pub(super) fn remark(&self) -> &'static str {
-        if self.extent.is_some() {
-            " Stations outside the project's extent are left out."
-        } else {
-            ""
-        }
+    pub(super) fn remark(&self) -> String {
+        let cut =
+            self.extent.map(|_| " The project sets the extent, so some stations may lie outside.");
+        let distant = listed(&self.distant);
+        let distant = (!distant.is_empty())
+            .then(|| format!(" No part of the overlay {} lies near this map.", plain(&distant)));
+        format!("{}{}", cut.unwrap_or_default(), distant.unwrap_or_default())
     }
 
     /// Draws the overlays, and returns their names, to be written where there is room.
@@ -108,7 +124,7 @@ impl<'a> Setting<'a> {
                 (
                     &shapes.points,
                     Marker::new(Shape::Square, colour, 2.6).outlined(WHITE, 0.6),
-                    shapes.label,
+                    if shapes.lines.is_empty() { shapes.label } else { "" },
                 ),
                 (&shapes.named, Marker::dot(colour, 0.6), ""),
             ];
@@ -126,4 +142,18 @@ impl<'a> Setting<'a> {
         let names = self.overlays.iter().flat_map(|it| it.points.iter().chain(&it.named));
         names.filter(|(_, name)| !name.is_empty()).copied().collect()
     }
+}
+
+/// The south-west and the north-east corner of some positions.
+fn bounds<'a>(positions: impl Iterator<Item = &'a Xy>) -> [Xy; 2] {
+    positions.fold([[f64::NAN; 2]; 2], |[low, high], at| {
+        [[0, 1].map(|n| low[n].min(at[n])), [0, 1].map(|n| high[n].max(at[n]))]
+    })
+}
+
+/// The point of a straight line that is nearest to `at`.
+fn nearest_on([from, to]: &[Xy; 2], at: Xy) -> Xy {
+    let along = |end: Xy| (0..2).map(|n| (end[n] - from[n]) * (to[n] - from[n])).sum::<f64>();
+    let share = (along(at) / along(*to).max(1e-30)).clamp(0.0, 1.0);
+    [0, 1].map(|n| from[n] + share * (to[n] - from[n]))
 }

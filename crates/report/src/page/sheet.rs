@@ -8,8 +8,8 @@ use crate::view::grid::{Flags, Grid};
 use crate::view::words::{counted, thousands};
 
 /// What all tables together, and any one of them, may add to the page.
-const BYTES: usize = 2_500_000;
-const BYTES_OF_ONE: usize = 1_500_000;
+const BYTES: usize = 1_600_000;
+const BYTES_OF_ONE: usize = 1_200_000;
 /// The markup of a cell.
 const BYTES_PER_CELL: usize = 13;
 /// A table of no more rows than this starts unfolded.

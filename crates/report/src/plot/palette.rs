@@ -71,6 +71,11 @@ impl Ramp {
         Self { title: title.to_owned(), bounds, step, colours }
     }
 
+    /// Where the last class would end, were it as wide as the others.
+    pub(crate) fn end(&self) -> f64 {
+        self.bounds.last().map_or(0.0, |last| last + self.step)
+    }
+
     pub(super) fn colours(&self) -> &[&'static str] {
         &self.colours
     }

@@ -21,7 +21,7 @@ use crate::view::{grouped, largest_first};
 const NAMED_ON_A_LARGE_MAP: usize = 200;
 const NAMED_ON_A_SMALL_MAP: usize = 30;
 /// What the maps after the first may add to the page.
-const BYTES_OF_OTHERS: usize = 1_500_000;
+const BYTES_OF_OTHERS: usize = 1_200_000;
 
 /// How a station is marked.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -128,7 +128,15 @@ pub(super) fn figures(tables: &Adjustment, map: &Map<'_>, body: &Body<'_>) -> Ve
     };
     let others = periods.split_off(periods.len().min(1));
     let has_field = periods.iter().any(|period| period.grid.is_some());
-    let caption = format!("Later minus earlier{correction}. {}", how_to_read(map, has_field));
+    let mut caption = format!("Later minus earlier{correction}. {}", how_to_read(map, has_field));
+    let sizes =
+        periods.iter().chain(&others).flat_map(|it| &it.values).map(|it| it.shown[0].or(0.0).abs());
+    let largest = sizes.fold(0.0, f64::max);
+    if let Some(end) = shared.as_ref().map(Ramp::end).filter(|end| largest > 1.2 * end) {
+        caption += &format!(
+            " The colours and contours end at ±{end:.0} µGal, but changes reach {largest:.0}; a larger contour_ugal shows more."
+        );
+    }
     figures.extend(Figure::each(&periods, Size::Whole, &caption, |it| {
         draw(map, it, colours(it), 1.0)
     }));

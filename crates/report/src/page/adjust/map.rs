@@ -108,7 +108,7 @@ impl<'a> Map<'a> {
             caption +=
                 &format!(" Not drawn: {} without coordinates.", counted(unplaced, "station"));
         }
-        caption + self.setting.remark()
+        caption + &self.setting.remark()
     }
 }
 

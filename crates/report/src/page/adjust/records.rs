@@ -2,6 +2,8 @@
 //!
 //! Every figure is rounded here, so that the script only shows it.
 
+use std::collections::BTreeMap;
+
 use foldhash::{HashMap, HashSet};
 use microgal_results::adjust::{Adjustment, Change, Observation, SetUpReading, Station};
 use microgal_survey::{Clock, Maybe, Time};
@@ -97,6 +99,8 @@ struct Writer<'a> {
     visits: HashMap<&'a str, Vec<usize>>,
     /// The readings of each set-up, by the origin of its first.
     members: HashMap<Origin<'a>, &'a [SetUpReading]>,
+    /// The station of each reading that `settling_s` left out, by file, meter and line.
+    settling: BTreeMap<(&'a str, &'a str, u32), &'a str>,
     sources: Vec<Value>,
     source_places: HashMap<[&'a str; 4], usize>,
     /// What new sources have added to the page.
@@ -116,8 +120,20 @@ impl<'a> Writer<'a> {
         });
         let members =
             set_ups.map(|all| ((&*all[0].file, all[0].line, &*all[0].meter), all)).collect();
+        let settling = findings.tables.exclusions.iter().filter(|it| &*it.rule == "settling");
+        let settling =
+            settling.map(|it| ((&*it.file, &*it.meter, it.line), &*it.station)).collect();
         let (sources, source_places) = Default::default();
-        Self { histories, findings, visits, members, sources, source_places, added_bytes: 0 }
+        Self {
+            histories,
+            findings,
+            visits,
+            members,
+            settling,
+            sources,
+            source_places,
+            added_bytes: 0,
+        }
     }
 
     fn members(&self, row: &'a Observation) -> &'a [SetUpReading] {
@@ -187,6 +203,20 @@ impl<'a> Writer<'a> {
         (run(before) == run(row)).then(|| round.unwrap_or(row.time.map_or(start, Time::ms)))
     }
 
+    /// The lines of the readings with which a set-up began, before the meter had settled.
+    fn settling_lines(&self, place: usize) -> Vec<u32> {
+        let all = &self.findings.tables.observations;
+        let (row, before) = (&all[place], place.checked_sub(1).map(|at| &all[at]));
+        let before = before
+            .filter(|it| (&it.file, &it.meter) == (&row.file, &row.meter) && it.line < row.line);
+        let key = |line| (&*row.file, &*row.meter, line);
+        let earlier = self.settling.range(key(before.map_or(0, |it| it.line))..key(row.line));
+        let own = earlier.rev().take_while(|(_, station)| **station == &*row.station);
+        let mut lines = Vec::from_iter(own.map(|(key, _)| key.2));
+        lines.reverse();
+        lines
+    }
+
     fn row(&mut self, place: usize) -> Value {
         let row = &self.findings.tables.observations[place];
         let members = Vec::from_iter(self.members(row).iter().map(|it| {
@@ -206,6 +236,7 @@ impl<'a> Writer<'a> {
             figure(row.w, 1),
             plain(&self.findings.note(row)),
             members,
+            self.settling_lines(place),
         ])
     }
 }
