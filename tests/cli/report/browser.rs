@@ -121,7 +121,7 @@ impl Browser {
     pub(super) fn middle(&mut self, selector: &str) -> [f64; 2] {
         let middle = self.evaluate(&format!(
             "{{ const element = document.querySelector({selector:?});
-                const block = element.closest('#panel, tbody') ? 'center' : 'start';
+                const block = element.closest('#panel, table') ? 'center' : 'start';
                 element.scrollIntoView({{ block, inline: 'center' }});
                 const box = element.getBoundingClientRect();
                 [box.x + box.width / 2, box.y + box.height / 2] }}"
