@@ -158,7 +158,8 @@ def test_the_covariance_is_a_matrix_in_the_order_of_the_stations():
 
 
 def test_a_plan_can_be_evaluated_from_memory():
-    stations = "fixtures/volcano/stations.csv"
-    plan = microgal.plan(stations, extra_days=3, hours_per_day=12)
+    # The search is slow in the unoptimised build of CI, so the network is tiny.
+    stations = [{"station": f"S{at}", "lat_deg": 36 + at / 50, "lon_deg": 104.0} for at in range(4)]
+    plan = microgal.plan(stations, extra_days=1, hours_per_day=6)
     again = microgal.plan(stations, schedule=plan["schedule"])
     assert again["summary"]["rms_sd_ugal"] == pytest.approx(plan["summary"]["rms_sd_ugal"])
