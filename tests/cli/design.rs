@@ -56,8 +56,11 @@ fn the_saved_equations_give_the_adjustment() {
 
         let measured =
             equations.iter().filter(|row| ["occupation", "leg"].contains(&&*row["kind"]));
+        let mut saved = Vec::from_iter(measured.map(|row| row["line"].clone()));
         let listed = rows(&result, "observations").iter().map(|row| row["line"].to_string());
-        assert!(measured.map(|row| row["line"].clone()).eq(listed), "{options}");
+        let mut listed = Vec::from_iter(listed);
+        [&mut saved, &mut listed].into_iter().for_each(|lines| lines.sort());
+        assert_eq!(saved, listed, "{options}");
         for station in rows(&result, "stations").iter().filter(|_| !options.contains("free")) {
             let mut own = unknowns
                 .iter()
@@ -70,6 +73,34 @@ fn the_saved_equations_give_the_adjustment() {
             }
         }
     }
+}
+
+/// M2 rides with M1 on one day and with M3 on the next, so its runs are not written in their order.
+#[test]
+fn the_rate_carries_on_when_a_meter_changes_cars() {
+    let sandbox = Sandbox::new();
+    sandbox.json("simulate --stations 30 --meters 3 --together 3 --out p");
+    let readings = table(&sandbox.path("p/readings.csv"));
+    let mut days = Vec::from_iter(readings.iter().map(|row| &row["run"]));
+    days.sort();
+    days.dedup();
+    let stays_home = |row: &BTreeMap<String, String>| {
+        let day = days.iter().position(|run| **run == row["run"]).unwrap();
+        row["meter"] == ["M1", "M3"][day % 2]
+    };
+    let all = sandbox.read("p/readings.csv");
+    let (header, body) = all.split_once('\n').unwrap();
+    let kept = body.lines().zip(&readings).filter(|(_, row)| !stays_home(row));
+    let kept = Vec::from_iter([header].into_iter().chain(kept.map(|(line, _)| line)));
+    sandbox.write("p/readings.csv", &(kept.join("\n") + "\n"));
+    let result = sandbox.json("adjust p --save-design d");
+
+    let (design, equations) =
+        (matrix(&sandbox.read("d/design.mtx")), table(&sandbox.path("d/rows.csv")));
+    let of_kind = |kind| (0..equations.len()).filter(|&at| equations[at]["kind"] == kind).collect();
+    let [steps, priors]: [Vec<usize>; 2] = ["rate_step", "prior"].map(of_kind);
+    assert_eq!(steps.len(), rows(&result, "observations").len() - 3);
+    assert!(steps.iter().all(|&at| design.row(at).sum() == 0.0) && priors.len() > 20);
 }
 
 #[test]

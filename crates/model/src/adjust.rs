@@ -1,16 +1,18 @@
 //! The method of the adjustment, from a network to its fit.
 
-use microgal_survey::settings::{Change, Datum, Variances};
+use microgal_solver::next_variances;
+use microgal_survey::settings::Variances;
 use microgal_survey::{Network, Result, Settings};
 
 use crate::context::Context;
 use crate::datum::connectivity;
+use crate::draft::Draft;
 use crate::fit::adjusted::Fit;
 use crate::model::Model;
 use crate::snooping::{dials::DialSearch, scan::Scan, search::Search};
 use crate::solved::Solved;
 use crate::specification::Options;
-use crate::variances::start::{self, Start};
+use crate::variances::start::Start;
 use crate::variances::{akaike, groups::VarianceGroups, learnt::Learnt, prior, scale_widths};
 
 /// Each round but the last ends with scales to linearise again, or with new variance groups.
@@ -58,6 +60,7 @@ pub fn adjust_with<'a>(
     progress: Progress,
 ) -> Result<Fit<'a>> {
     let (robust, is_site) = (settings.model.robust, options.site.is_some());
+    let wants_suspects = !options.values_only;
     let mut context = Context::new(network, settings, options)?;
     let has_prior = context.errors.variance_prior;
     connectivity::check(&mut context)?;
@@ -93,14 +96,14 @@ pub fn adjust_with<'a>(
             solved.status.out_of_rounds = moved || regrouped.is_some();
         } else if moved {
             searching = robust && (widened || stepped || solved.scales_moved(FAR_PPM));
-            solved = solved.linearise_scales(false)?;
+            solved = solved.linearise_scales(false, None)?;
         } else {
             let Some(regrouped) = regrouped else { break };
             (groups, searching) = (regrouped, robust);
         }
     }
     progress("testing");
-    if !robust && groups.tests_by_trial(&solved) {
+    if !robust && wants_suspects && groups.tests_by_trial(&solved) {
         let (solved, findings) = Search { groups: &groups, progress }.trial(solved)?;
         return Fit::new(solved, groups, Some(findings));
     }
@@ -109,50 +112,32 @@ pub fn adjust_with<'a>(
 
 /// The solution from which the variances are estimated.
 fn begin<'a>(model: Model<'a>, settings: &Settings, dials: &mut DialSearch) -> Result<Solved<'a>> {
+    let context = &model.context;
+    let is_large = context.network.occupations.len() >= LARGE
+        && context.options.site.is_none()
+        && context.errors.variance_prior
+        && !model.dial_steps.0.iter().any(|it| it.is_tested);
+    let solved = if is_large {
+        let (draft, start) =
+            rayon::join(|| Draft::first(&model), || Start::of_sample(context, settings));
+        let draft = draft?;
+        let start = start.unwrap_or_default().components(context, &draft);
+        Solved::started(model, draft, &start)?
+    } else {
+        // A step of a dial can be huge, so it is found before it can sway any scale or variance.
+        dials.revise(Solved::first(model)?)?.0
+    };
+    if !solved.scales_moved(SETTLED_PPM) {
+        return Ok(solved);
+    }
     // One huge blunder can drag a scale to nothing, so a search starts from the given scales.
     // So does a network in which a failed sensor may have done that.
-    let has_priors = !model.calibration.scale_priors.rows.is_empty();
-    let about_given = |farthest_ppm: f64| {
-        settings.model.robust || has_priors && farthest_ppm > scale_widths::WIDEST_PPM
-    };
-    let context = &model.context;
-    let is_large = context.network.occupations.len() >= LARGE && context.options.site.is_none();
-    if is_large
-        && context.errors.variance_prior
-        && !model.dial_steps.0.iter().any(|it| it.is_tested)
-    {
-        let start = start::sample(context)
-            .and_then(|sample| start_of(&sample, settings, context.options.clone()));
-        let start = start.unwrap_or_default();
-        return Solved::ahead(model, about_given, |context, equations, first| {
-            start.components(context, equations, first)
-        });
-    }
-    // A step of a dial can be huge, so it is found before it can sway any scale or variance.
-    let (solved, _) = dials.revise(Solved::first(model)?)?;
-    match solved.scales_moved(SETTLED_PPM) {
-        true => {
-            let about_given = about_given(solved.farthest_scale_ppm());
-            solved.linearise_scales(about_given)
-        }
-        false => Ok(solved),
-    }
-}
-
-/// The variances of a sample of the runs, unless those cannot be adjusted alone.
-fn start_of(sample: &Network, settings: &Settings, options: Options) -> Option<Start> {
-    let mut settings = settings.clone();
-    (settings.model.datum, settings.model.change) = (Datum::Free, Change::Campaign);
-    settings.model.scale_from = Default::default();
-    let mut context = Context::new(sample, &settings, options).ok()?;
-    connectivity::check(&mut context).ok()?;
-    let (model, none) = (Model::new(context).ok()?, Start::default());
-    let mut solved = Solved::ahead(
-        model,
-        |_| false,
-        |context, equations, first| none.components(context, equations, first),
-    )
-    .ok()?;
-    solved.reweigh(&prior::groups(&solved).components, &|_| {}).ok()?;
-    Some(Start::of(&solved))
+    let has_priors = !solved.model.calibration.scale_priors.rows.is_empty();
+    let about_given = settings.model.robust
+        || has_priors && solved.farthest_scale_ppm() > scale_widths::WIDEST_PPM;
+    // A large network takes the first step of its variances on the way, which spares a solution.
+    let step =
+        || next_variances(&solved.solution, &solved.covariance, &prior::groups(&solved).components);
+    let variances = is_large.then(step).and_then(|it| it.ok());
+    solved.linearise_scales(about_given, variances)
 }

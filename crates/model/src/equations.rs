@@ -1,6 +1,5 @@
 //! The one loop that writes the observation equations of any list of terms.
 
-use std::ops::Range;
 use std::sync::Arc;
 
 use microgal_solver::Problem;
@@ -17,8 +16,8 @@ use crate::terms::{gravity::Gravity, station_errors::StationErrors};
 /// Besides stations and a meter's properties, a block of random-walk drift shares up to this many
 /// columns with its neighbours: the run's offset, and a level and a rate at either end.
 const SHARED_BY_DRIFT: usize = 5;
-/// A block of a site has this many occupations. Their common noises make a longer one dear to invert.
-const SITE_BLOCK: usize = 8;
+/// A block of a convoy has at most this many occupations.
+const CONVOY_BLOCK: usize = 44;
 
 /// The terms of one specification, and where their unknowns and rows are in the solver's problem.
 #[derive(Debug)]
@@ -27,8 +26,6 @@ pub(crate) struct Equations {
     pub station_errors: Option<StationErrors>,
     pub labels: Labels,
     pub components: Components,
-    /// Per meter, the rows that were written with its runs.
-    pub run_rows: Vec<Range<usize>>,
     terms: Vec<(Part, Box<dyn Term>)>,
 }
 
@@ -44,26 +41,19 @@ impl Equations {
         all.extend(station_errors.iter().map(|term| term as &dyn Term));
         all.extend(terms.iter().map(|(_, term)| term.as_ref()));
 
-        let (mut system, mut run_rows) = (System::new(context, spec), Vec::new());
-        // An occupation has up to three rows: its own, and two steps of the drift.
-        system.problem.reserve(3 * context.network.occupations.len() + context.network.ties.len());
+        let mut system = System::new(context, spec);
+        // Under a random walk an occupation has two steps of the drift, and often two more errors.
+        let rows = if spec.drift.is_random_walk() { 5 } else { 2 };
+        system
+            .problem
+            .reserve(rows * context.network.occupations.len() + context.network.ties.len());
         context.meters.iter().for_each(|meter| declare_noise(&mut system, meter));
         all.iter().for_each(|term| term.declare(&mut system));
-        let shared: usize = all.iter().map(|term| term.shared_per_occupation()).sum();
-        for meter in &context.meters {
-            let room = Problem::MAX_SHARED_IN_BLOCK - SHARED_BY_DRIFT;
-            let room = room.saturating_sub(model.calibration.columns(meter.index));
-            let length = (room / shared).max(4);
-            let length = if context.options.site.is_some() { SITE_BLOCK } else { length };
-            let start = system.problem.rows();
-            write_runs(&mut system, &all, meter, spec.drift.is_random_walk().then_some(length));
-            all.iter().for_each(|term| term.after_runs(&mut system, meter));
-            run_rows.push(start..system.problem.rows());
-        }
+        write_runs(&mut system, model, &all);
         write_ties(&mut system, &all);
         all.iter().for_each(|term| term.constrain(&mut system));
         let System { problem, labels, components, .. } = system;
-        (Self { gravity, station_errors, labels, components, run_rows, terms }, problem)
+        (Self { gravity, station_errors, labels, components, terms }, problem)
     }
 
     /// Adds what was measured to the rows of a design. Readings count from their run's first.
@@ -84,6 +74,16 @@ impl Equations {
         for (index, (value, _)) in context.control.iter().enumerate() {
             add(RowKind::Control(index), value.g_mgal - self.gravity.base_mgal);
         }
+    }
+
+    /// The rows of a meter's runs: its readings, the steps of its drift, and its errors at stations.
+    pub(crate) fn run_rows(&self, context: &Context, meter: &Meter) -> impl Iterator<Item = usize> {
+        use RowKind::{Jolt, KnotStep, Leg, Occupation, RateStep, StationError};
+        let runs = &context.network.runs[meter.runs.clone()];
+        let ends = runs.first().zip(runs.last());
+        let own = ends.map_or(0..0, |(first, last)| first.occupations.start..last.occupations.end);
+        let kinds = [Occupation, Leg, Jolt, KnotStep, RateStep, StationError];
+        kinds.into_iter().flat_map(move |kind| self.labels.rows_from(kind(own.start), own.len()))
     }
 
     /// Makes `row` some parts of an occupation's equation.
@@ -107,41 +107,69 @@ fn declare_noise(system: &mut System, meter: &Meter) {
     }
 }
 
-/// Writes a meter's runs. Each is one block, or is cut into blocks of `length` occupations.
-fn write_runs(system: &mut System, terms: &[&dyn Term], meter: &Meter, length: Option<usize>) {
+/// Writes the runs. Under a polynomial each is one block. Under a random walk, runs and convoys are
+/// cut into blocks that the solver can eliminate whole.
+fn write_runs(system: &mut System, model: &Model, terms: &[&dyn Term]) {
     let (context, spec) = (system.context, system.spec);
-    let (component, _) = system.component(Source::Noise, meter.index, 1.0);
-    let noise = |at: Visit| a_priori_noise(at.occupation().sd_ugal, meter);
-    let (mut row, mut start) = (Row::default(), Row::default());
-    for run in meter.runs.clone() {
-        let mut last_row = None;
-        for at in Visit::last_of(context, spec, run).so_far() {
-            if length.is_some_and(|length| (at.index - at.start).is_multiple_of(length)) {
-                system.problem.end_block();
-            }
-            terms.iter().for_each(|term| term.declare_at(system, &at));
-            row.clear();
-            terms.iter().for_each(|term| term.add_to(&mut row, &at));
-            let (kind, variance) = match (spec.drift.by_legs(), at.previous()) {
-                (false, _) => (RowKind::Occupation(at.index), noise(at)),
-                (true, None) => continue,
-                (true, Some(previous)) => {
-                    start.clear();
-                    terms.iter().for_each(|term| term.add_to(&mut start, &previous));
-                    start.entries.iter().for_each(|&(unknown, factor)| row.add(unknown, -factor));
-                    row.known -= start.known;
-                    (RowKind::Leg(at.index), (noise(at) + noise(previous)) / 2.0)
-                }
+    let shared: usize = terms.iter().map(|term| term.shared_per_occupation()).sum();
+    let (mut visits, mut rows) = (Vec::new(), Default::default());
+    for run in 0..context.network.runs.len() {
+        let last = Visit::last_of(context, spec, run);
+        let length = if !spec.drift.is_random_walk() {
+            visits.extend(last.so_far());
+            usize::MAX
+        } else if let Some(convoy) = model.convoys.at_turn_of(run) {
+            let visit = |&[run, index]: &[u32; 2]| Visit {
+                index: index as usize,
+                ..Visit::last_of(context, spec, run as usize)
             };
-            let variance = match terms.iter().map(|term| term.variance_at(&at)).sum() {
-                0.0 => Variance::of(component, variance),
-                known => Variance::fixed(known).plus(component, variance),
-            };
-            let new = system.add_row(kind, &row, variance);
-            // A leg's sd, and the test of an occupation between two legs, need these covariances.
-            last_row.replace(new).inspect(|&last| system.problem.couple_rows(last, new));
+            visits.extend(convoy.iter().map(visit));
+            visits.len().div_ceil(visits.len().div_ceil(CONVOY_BLOCK).max(1)).max(1)
+        } else {
+            visits.extend(last.so_far());
+            let room = Problem::MAX_SHARED_IN_BLOCK - SHARED_BY_DRIFT;
+            (room.saturating_sub(model.calibration.columns(last.meter)) / shared).max(4)
+        };
+        for block in visits.chunks(length) {
+            block.iter().for_each(|at| write_occupation(system, terms, *at, &mut rows));
+            system.problem.end_block();
         }
-        system.problem.end_block();
+        visits.clear();
+    }
+}
+
+/// Writes the row of an occupation, or of the leg that ends there. The two rows are working space.
+fn write_occupation(
+    system: &mut System,
+    terms: &[&dyn Term],
+    at: Visit,
+    [row, start]: &mut [Row; 2],
+) {
+    let noise = |at: Visit| a_priori_noise(at.occupation().sd_ugal, &at.context.meters[at.meter]);
+    terms.iter().for_each(|term| term.declare_at(system, &at));
+    row.clear();
+    terms.iter().for_each(|term| term.add_to(row, &at));
+    let (kind, variance): (fn(usize) -> RowKind, _) = match (at.spec.drift.by_legs(), at.previous())
+    {
+        (false, _) => (RowKind::Occupation, noise(at)),
+        (true, None) => return,
+        (true, Some(previous)) => {
+            start.clear();
+            terms.iter().for_each(|term| term.add_to(start, &previous));
+            start.entries.iter().for_each(|&(unknown, factor)| row.add(unknown, -factor));
+            row.known -= start.known;
+            (RowKind::Leg, (noise(at) + noise(previous)) / 2.0)
+        }
+    };
+    let (component, _) = system.component(Source::Noise, at.meter, 1.0);
+    let variance = match terms.iter().map(|term| term.variance_at(&at)).sum() {
+        0.0 => Variance::of(component, variance),
+        known => Variance::fixed(known).plus(component, variance),
+    };
+    let new = system.add_row(kind(at.index), row, variance);
+    // A leg's sd, and the test of an occupation between two legs, need these covariances.
+    if let Some(last) = at.previous().and_then(|it| system.labels.row(kind(it.index))) {
+        system.problem.couple_rows(last, new);
     }
 }
 

@@ -14,7 +14,9 @@
 mod adjust;
 mod analysis;
 mod context;
+mod convoys;
 mod datum;
+mod draft;
 mod equations;
 mod error_model;
 mod estimate;
@@ -24,6 +26,7 @@ mod linearisation;
 mod meter;
 mod model;
 mod noise;
+mod part;
 mod places;
 mod sets;
 mod snooping;
@@ -61,6 +64,7 @@ pub mod internal {
     pub use crate::adjust::{adjust_with, predict};
     pub use crate::fit::export::{Export, Label};
     pub use crate::fit::profile::ProfileFit;
+    pub use crate::part::part;
     pub use crate::specification::{Options, SiteGeometry, SmoothDrift};
     pub use crate::system::Owner;
     pub use crate::variances::learnt::Learnt;

@@ -1,8 +1,10 @@
 //! The model of one network: which terms it has.
 
+use microgal_solver::Solution;
 use microgal_survey::settings::Change;
 use microgal_survey::{Id, Result};
 
+use crate::convoys::Convoys;
 use crate::specification::SmoothDrift::{Carried, Cut, Knots};
 use crate::specification::{DriftModel, Specification};
 use crate::system::{Context, Part, Term, Unknown};
@@ -22,6 +24,7 @@ pub(crate) struct Model<'a> {
     pub calibration: Calibration,
     pub shared_jolts: Option<SharedJolts>,
     pub dial_steps: DialSteps,
+    pub convoys: Convoys,
 }
 
 impl<'a> Model<'a> {
@@ -29,7 +32,11 @@ impl<'a> Model<'a> {
         let shared_jolts =
             context.errors.shared_jolts.then(|| SharedJolts::find(&context)).flatten();
         let dial_steps = DialSteps::find(&context);
-        Ok(Self { calibration: Calibration::new(&mut context)?, context, shared_jolts, dial_steps })
+        let at_once = context.options.site.iter().flat_map(|it| common_noise::pairs(&it.epochs));
+        let together = shared_jolts.iter().flat_map(SharedJolts::pairs).chain(at_once);
+        let convoys = Convoys::new(context.network, together);
+        let calibration = Calibration::new(&mut context)?;
+        Ok(Self { calibration, context, shared_jolts, dial_steps, convoys })
     }
 
     /// The terms of the observation equation, apart from gravity at the stations.
@@ -76,6 +83,12 @@ impl<'a> Model<'a> {
             add(Part::Other, Box::new(faults::Blunders));
         }
         terms
+    }
+
+    /// The degrees of freedom of a solution. The weak prior of a found fault adds none.
+    pub(crate) fn dof(&self, spec: &Specification, solution: &Solution) -> usize {
+        let repeats = usize::from(self.calibration.scale_priors.has_held_mean());
+        solution.dof().saturating_sub(spec.faults.values().flatten().count() + repeats)
     }
 
     /// The unknowns that separate campaigns share: gravity at control stations that are neither

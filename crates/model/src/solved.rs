@@ -1,13 +1,12 @@
 //! One specification of the model, solved.
 
 use microgal_solver::score::Scores;
-use microgal_solver::{
-    Component, Covariance, Error as Failure, Pattern, Solution, estimate_variances,
-};
+use microgal_solver::{Component, Covariance, Error as Failure, Solution, estimate_variances};
 use microgal_survey::settings::Errors;
 use microgal_survey::{Error, Result};
 
-use crate::analysis::{self, Analysed, analyse};
+use crate::analysis::{self, analyse};
+use crate::draft::Draft;
 use crate::equations::Equations;
 use crate::estimate::Estimate;
 use crate::fault::{Fault, Suspect};
@@ -23,7 +22,7 @@ const SMALL_DOF: usize = 300;
 const MOVED_UGAL: f64 = 100.0;
 
 /// How the loops of the adjustment have ended so far.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Status {
     /// The steps of the longest estimation of variances.
     pub iterations: usize,
@@ -46,6 +45,13 @@ impl Status {
     }
 }
 
+/// What brings a solution back, without estimating its variances again.
+pub(crate) struct Mark {
+    pub spec: Specification,
+    components: Vec<f64>,
+    status: Status,
+}
+
 #[derive(Debug)]
 pub(crate) struct Solved<'a> {
     pub model: Model<'a>,
@@ -65,114 +71,57 @@ impl<'a> Solved<'a> {
     pub(crate) fn first(model: Model<'a>) -> Result<Self> {
         let is_smooth = matches!(model.context.drift, DriftModel::Smooth(_));
         let by_legs = model.context.settings.errors == Errors::Ties;
-        let (spec, analysed) = analysis::first(&model)?;
-        let solved = Self::new(model, spec, analysed, &[])?;
-        if is_smooth && solved.dof() == 0 && !solved.context().errors.variance_prior {
+        let mut draft = Draft::first(&model)?;
+        let has_prior = model.context.errors.variance_prior;
+        if is_smooth && !has_prior && model.dof(&draft.spec, &draft.solution) == 0 {
             // Nothing can show jolts or wander, so the drift is linear.
             let drift = DriftModel::Polynomial { degree: 1, per_meter: true, by_legs };
-            let spec = Specification { drift, ..solved.spec };
-            let analysed = analyse(&solved.model, &spec)?;
-            return Self::new(solved.model, spec, analysed, &[]);
+            let spec = Specification { drift, ..draft.spec };
+            let analysed = analyse(&model, &spec)?;
+            draft = Draft::at_a_priori(&model, spec, analysed)?;
         }
-        Ok(solved)
+        let a_priori = draft.solution.components().to_vec();
+        Self::at(model, draft, &a_priori)
     }
 
-    /// Like [`first`](Self::first), but linearised and at the variances that `start` gives for the
-    /// a priori solution. That saves the covariances of the solutions on the way.
-    pub(crate) fn ahead(
-        model: Model<'a>,
-        about_given: impl FnOnce(f64) -> bool,
-        start: impl FnOnce(&Context, &Equations, &Solution) -> Vec<f64>,
-    ) -> Result<Self> {
-        let (mut spec, (mut equations, pattern)) = analysis::first(&model)?;
-        let mut solution = at_a_priori(&model, &spec, &equations, pattern)?;
-        let (chi_squared, wanted) =
-            (solution.chi_squared(), start(&model.context, &equations, &solution));
-        let scales = Vec::from_iter(
-            linearisation::scales_ppm(&model.context, &equations, &solution).flatten(),
-        );
-        if let Some(farthest_ppm) = scales.into_iter().map(f64::abs).reduce(f64::max) {
-            spec.about = Some(linearisation::next(
-                &model.context,
-                &spec,
-                (&equations, &solution),
-                about_given(farthest_ppm),
-            ));
-            let problem;
-            (equations, problem) = analysis::design(&model, &spec);
-            if let Some(problem) = solution.replace_problem(problem) {
-                solution = at_a_priori(
-                    &model,
-                    &spec,
-                    &equations,
-                    analysis::pattern(&model, &spec, &equations, problem)?,
-                )?;
-            }
-        }
-        let mut solved = Self::at(model, spec, (equations, solution), &wanted, chi_squared)?;
-        solved.status.has_start = true;
-        Ok(solved)
+    /// The solution of a large network at the variances where they `start`.
+    pub(crate) fn started(model: Model<'a>, draft: Draft, start: &[f64]) -> Result<Self> {
+        let status = Status { has_start: true, ..Status::default() };
+        Ok(Self { status, ..Self::at(model, draft, start)? })
     }
 
     /// Solves again at the present variances, after a `change` to anything but the drift.
     pub(crate) fn respecify(self, change: impl FnOnce(&mut Specification)) -> Result<Self> {
-        let (components, is_small) = (self.solution.components().to_vec(), self.is_small());
+        let (present, mut next) = (self.solution.components().to_vec(), self.spec.clone());
+        change(&mut next);
+        self.change_to(next, &present)
+    }
+
+    pub(crate) fn mark(&self) -> Mark {
+        let components = self.solution.components().to_vec();
+        Mark { spec: self.spec.clone(), components, status: self.status.clone() }
+    }
+
+    /// Returns to an earlier solution. What the search has found out since stays known.
+    pub(crate) fn back_to(self, Mark { spec, components, status }: Mark) -> Result<Self> {
+        let status = Status { search_unfinished: self.status.search_unfinished, ..status };
+        Ok(Self { status, ..self.change_to(spec, &components)? })
+    }
+
+    fn change_to(self, next: Specification, components: &[f64]) -> Result<Self> {
+        let is_large = self.status.has_start && !self.is_small();
         let Self {
-            model,
-            spec: before,
-            status,
-            equations,
-            solution,
-            covariance,
-            a_priori_chi_squared,
-            ..
+            model, spec, equations, solution, covariance, a_priori_chi_squared, status, ..
         } = self;
-        let mut spec = before.clone();
-        change(&mut spec);
-        // The analysis of the pattern is kept only if it can serve again, since it takes much room.
-        let has_same_unknowns =
-            spec.faults.keys().eq(before.faults.keys()) && spec.dial_steps == before.dial_steps;
-        let mut kept = has_same_unknowns.then_some(solution);
-        drop((equations, covariance));
-        let (equations, problem) = analysis::design(&model, &spec);
-        let refused = match &mut kept {
-            Some(solution) => solution.replace_problem(problem),
-            None => Some(problem),
-        };
-        let solved = if let Some(problem) = refused {
-            drop(kept);
-            let pattern = analysis::pattern(&model, &spec, &equations, problem)?;
-            Self::new(model, spec, (equations, pattern), &components)?
-        } else {
-            let solution = kept.ok_or_else(|| Error::new("the solution was lost"))?;
-            // In a large network, to linearise again leaves the sum of squares as it is.
-            let has_same_weights = (&spec.scale_widths, &spec.loose_control)
-                == (&before.scale_widths, &before.loose_control);
-            let holds = has_same_weights && status.has_start && !is_small;
-            let chi_squared = if holds { a_priori_chi_squared } else { f64::NAN };
-            Self::at(model, spec, (equations, solution), &components, chi_squared)?
-        };
-        Ok(Self { status, ..solved })
+        drop(covariance);
+        let draft = Draft { spec, equations, solution, a_priori_chi_squared };
+        let draft = draft.change_to(&model, next, is_large)?;
+        Ok(Self { status, ..Self::at(model, draft, components)? })
     }
 
-    /// Solves at the `wanted` variance components, or at the a priori ones if there are none.
-    fn new(model: Model<'a>, spec: Specification, new: Analysed, wanted: &[f64]) -> Result<Self> {
-        let solution = at_a_priori(&model, &spec, &new.0, new.1)?;
-        let (chi_squared, wanted) = (
-            solution.chi_squared(),
-            if wanted.is_empty() { &solution.components().to_vec() } else { wanted },
-        );
-        Self::at(model, spec, (new.0, solution), wanted, chi_squared)
-    }
-
-    /// Moves a solution to the `wanted` components, and finds its covariance.
-    fn at(
-        model: Model<'a>,
-        spec: Specification,
-        (equations, mut solution): (Equations, Solution),
-        wanted: &[f64],
-        a_priori_chi_squared: f64,
-    ) -> Result<Self> {
+    /// Moves a draft to the `wanted` components, and finds its covariance.
+    fn at(model: Model<'a>, draft: Draft, wanted: &[f64]) -> Result<Self> {
+        let Draft { spec, equations, mut solution, a_priori_chi_squared } = draft;
         // Variances that a gross fault has blown up may be too far apart for the new equations.
         if solution.resolve(wanted).is_err() {
             let explain = |error| undetermined::explain(&model, &spec, &equations, error);
@@ -267,12 +216,6 @@ impl<'a> Solved<'a> {
         })
     }
 
-    /// How far the farthest estimated scale is from its given value.
-    pub(crate) fn farthest_scale_ppm(&self) -> f64 {
-        let all = linearisation::scales_ppm(self.context(), &self.equations, &self.solution);
-        all.flatten().fold(0.0, |most, ppm| ppm.abs().max(most))
-    }
-
     /// Whether a station is far from where the scales were linearised, as when a fault is found.
     pub(crate) fn stations_moved(&self) -> bool {
         let (mut row, about) = (Row::default(), self.spec.about.iter().flat_map(|it| &it.g_ugal));
@@ -281,15 +224,24 @@ impl<'a> Solved<'a> {
             .any(|(g_ugal, place)| (self.g_ugal(place, &mut row) - g_ugal).abs() > MOVED_UGAL)
     }
 
-    /// Solves again about the present stations, and about the present scales or the given ones.
-    pub(crate) fn linearise_scales(self, about_given: bool) -> Result<Self> {
-        let about = linearisation::next(
-            self.context(),
-            &self.spec,
-            (&self.equations, &self.solution),
-            about_given,
-        );
-        self.respecify(|spec| spec.about = Some(about))
+    /// Solves again about the present stations, and about the present scales or the given ones. It
+    /// keeps the variances, unless it gets others.
+    pub(crate) fn linearise_scales(
+        self,
+        about_given: bool,
+        variances: Option<Vec<f64>>,
+    ) -> Result<Self> {
+        let found = (&self.equations, &self.solution);
+        let about = Some(linearisation::next(self.context(), &self.spec, found, about_given));
+        let next = Specification { about, ..self.spec.clone() };
+        let variances = variances.unwrap_or_else(|| self.solution.components().to_vec());
+        self.change_to(next, &variances)
+    }
+
+    /// How far the farthest estimated scale is from its given value.
+    pub(crate) fn farthest_scale_ppm(&self) -> f64 {
+        let all = linearisation::scales_ppm(self.context(), &self.equations, &self.solution);
+        all.flatten().fold(0.0, |most, ppm| ppm.abs().max(most))
     }
 
     pub(crate) fn context(&self) -> &Context<'a> {
@@ -395,10 +347,8 @@ impl<'a> Solved<'a> {
         (!size.entries.is_empty()).then(|| self.estimate(&mut size))
     }
 
-    /// The degrees of freedom. The weak prior of a found fault adds none.
     pub(crate) fn dof(&self) -> usize {
-        let repeats = usize::from(self.model.calibration.scale_priors.has_held_mean());
-        self.solution.dof().saturating_sub(self.found().count() + repeats)
+        self.model.dof(&self.spec, &self.solution)
     }
 
     /// Whether one observation can sway the variances, and estimating them again costs little.
@@ -416,10 +366,10 @@ impl<'a> Solved<'a> {
     /// Per series, the weighted sum of its squared residuals.
     pub(crate) fn series_chi_squared(&self) -> Vec<f64> {
         let of_row = |row| self.solution.chi_squared_of(row);
-        let meters = self.context().meters.iter().zip(&self.equations.run_rows);
-        let sums = meters.flat_map(|(meter, rows)| {
+        let sums = self.context().meters.iter().flat_map(|meter| {
             let ties = meter.ties.iter().filter_map(|&(tie, _)| self.row(RowKind::Tie(tie)));
-            [rows.clone().map(of_row).sum(), ties.map(of_row).sum()]
+            let read = self.equations.run_rows(self.context(), meter);
+            [read.map(of_row).sum(), ties.map(of_row).sum()]
         });
         sums.collect()
     }
@@ -433,20 +383,4 @@ impl<'a> Solved<'a> {
         }
         sums
     }
-}
-
-/// The first solution tells whether the equations are singular, and so has moderate weights.
-fn at_a_priori(
-    model: &Model,
-    spec: &Specification,
-    equations: &Equations,
-    pattern: Pattern,
-) -> Result<Solution> {
-    let moderate = equations.components.moderate();
-    let explain = |error| undetermined::explain(model, spec, equations, error);
-    let mut solution = pattern.solve(&moderate).map_err(explain)?;
-    if moderate.iter().any(|factor| *factor != 1.0) {
-        solution.resolve(&vec![1.0; moderate.len()]).map_err(explain)?;
-    }
-    Ok(solution)
 }

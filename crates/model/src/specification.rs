@@ -12,6 +12,8 @@ use crate::fault::{Fault, Suspect};
 pub struct Options {
     /// Estimates no property of a meter, whatever the settings ask.
     pub hold_calibration: bool,
+    /// Spares the trials by which a small network finds its suspects, for a caller that shows none.
+    pub values_only: bool,
     /// Adds a height profile and a common noise to a network of one station.
     pub site: Option<SiteGeometry>,
     /// The form of smooth drift; by default it is the one that the settings ask for.

@@ -1,101 +1,53 @@
 //! The dense work on one block: eliminating its local columns, and getting them back.
 //!
-//! A block's `band` has a stride of values per local column j: the reciprocal pivot, the
-//! multipliers of the next local columns, and those of all shared columns (`LDLᵀ`, unit `L`). Its
-//! part of the inverse has the same shape. Its Schur complement is a packed lower triangle.
+//! A block's normal matrix has a band `B` among the local columns, a sparse part `C` between those
+//! and the shared columns, and a square among the shared ones. Its part of the factor is the
+//! factored band, and then `C` at its outer links. Its part of the inverse is the local columns'
+//! variances, the covariances at its links, and the shared columns' triangle, packed by rows.
 
+use faer::{MatMut, MatRef};
+
+use crate::band::{self, Band, dot, padded, unrolled};
+use crate::dense::{add_product, subtract_square};
+use crate::frontal::Front;
 use crate::partition::{Block, Partition};
 use crate::problem::Problem;
 
-/// The position of (i, j), with i ≥ j, in a lower triangle packed by rows.
+/// The position of (i, j) in a lower triangle that is packed by rows.
 #[inline]
-pub(crate) fn packed(i: usize, j: usize) -> usize {
-    i * (i + 1) / 2 + j
+pub(crate) fn packed([i, j]: [usize; 2]) -> usize {
+    i.max(j) * (i.max(j) + 1) / 2 + i.min(j)
 }
 
-#[inline]
-pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
-    // Four sums that do not wait for each other are several times as quick as one.
-    let length = a.len().min(b.len());
-    let ((a, a_rest), (b, b_rest)) = (a[..length].as_chunks::<4>(), b[..length].as_chunks::<4>());
-    let mut sums = [0.0; 4];
-    a.iter().zip(b).for_each(|(a, b)| (0..4).for_each(|k| sums[k] += a[k] * b[k]));
-    let rest: f64 = a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum();
-    (sums[0] + sums[2]) + (sums[1] + sums[3]) + rest
-}
+/// Room to work in, which serves one block after another.
+#[derive(Default)]
+pub(crate) struct Room(Vec<f64>);
 
-#[inline]
-fn subtract_multiple(target: &mut [f64], factor: f64, source: &[f64]) {
-    target.iter_mut().zip(source).for_each(|(target, source)| *target -= factor * source);
-}
-
-impl Block {
-    /// The position in `band` of the slots (i, j), with j local and i ≥ j.
+impl Room {
+    /// Arrays of zeros, of these lengths.
     #[inline]
-    pub(crate) fn band_index(&self, i: usize, j: usize) -> usize {
-        let locals = usize::from(self.locals);
-        let within = if i < locals { i - j } else { 1 + usize::from(self.bandwidth) + i - locals };
-        j * self.stride() + within
+    pub(crate) fn zeros<const N: usize>(&mut self, lengths: [usize; N]) -> [&mut [f64]; N] {
+        self.0.clear();
+        self.0.resize(lengths.iter().sum(), 0.0);
+        let mut rest = &mut self.0[..];
+        lengths.map(|length| rest.split_off_mut(..length).unwrap_or_default())
     }
+}
 
-    /// Forms the block's normal equations.
-    pub(crate) fn assemble(
-        &self,
-        (problem, partition): (&Problem, &Partition),
-        weights: &[f64],
-        band: &mut [f64],
-        schur: &mut [f64],
-    ) {
-        let locals = usize::from(self.locals);
-        band.fill(0.0);
-        schur.fill(0.0);
-        for row in self.rows() {
-            let (slots, coefficients) = partition.row(problem, row);
-            for (k, (&a, &coefficient)) in slots.iter().zip(coefficients).enumerate() {
-                let weighted = weights[row] * coefficient;
-                for (&b, &other) in slots[..=k].iter().zip(coefficients) {
-                    let (i, j) = (a.max(b) as usize, a.min(b) as usize);
-                    let product = weighted * other;
-                    if j < locals {
-                        band[self.band_index(i, j)] += product;
-                    } else {
-                        schur[packed(i - locals, j - locals)] += product;
-                    }
-                }
-            }
-        }
-    }
+/// A block with the rows that it is made of.
+#[derive(Clone, Copy)]
+pub(crate) struct Rows<'a> {
+    pub block: &'a Block,
+    pub problem: &'a Problem,
+    pub partition: &'a Partition,
+}
 
-    /// Eliminates the local columns. Returns whether every pivot was positive.
-    pub(crate) fn eliminate(&self, band: &mut [f64], schur: &mut [f64]) -> bool {
-        let (stride, reach) = (self.stride(), usize::from(self.bandwidth));
-        let mut rest = band;
-        while let Some((column, later)) = rest.split_at_mut_checked(stride) {
-            if column[0].is_nan() || column[0] <= 0.0 {
-                return false;
-            }
-            let reciprocal = 1.0 / column[0];
-            let (near, shared) = column[1..].split_at(reach);
-            for (k, target) in later.chunks_exact_mut(stride).take(reach).enumerate() {
-                if near[k] != 0.0 {
-                    subtract_multiple(target, near[k] * reciprocal, &near[k..]);
-                    subtract_multiple(&mut target[1 + reach..], near[k] * reciprocal, shared);
-                }
-            }
-            for (i, &value) in shared.iter().enumerate().filter(|(_, value)| **value != 0.0) {
-                subtract_multiple(&mut schur[packed(i, 0)..][..=i], value * reciprocal, shared);
-            }
-            column.iter_mut().for_each(|value| *value *= reciprocal);
-            column[0] = reciprocal;
-            rest = later;
-        }
-        true
-    }
-
+impl<'a> Rows<'a> {
     /// Adds `value` times a row's coefficients to a right-hand side.
     #[inline]
-    pub(crate) fn spread(row: (&[u32], &[f64]), value: f64, local: &mut [f64], shared: &mut [f64]) {
-        for (&slot, coefficient) in row.0.iter().zip(row.1) {
+    pub(crate) fn spread(self, row: usize, value: f64, local: &mut [f64], shared: &mut [f64]) {
+        let (slots, coefficients) = self.partition.row(self.problem, row);
+        for (&slot, coefficient) in slots.iter().zip(coefficients) {
             match (slot as usize).checked_sub(local.len()) {
                 None => local[slot as usize] += value * coefficient,
                 Some(slot) => shared[slot] += value * coefficient,
@@ -103,68 +55,167 @@ impl Block {
         }
     }
 
-    /// Forward substitution: carries the local part of a right-hand side over to the shared part.
-    pub(crate) fn forward(&self, band: &[f64], local: &mut [f64], shared: &mut [f64]) {
-        let reach = usize::from(self.bandwidth);
-        for (j, column) in band.chunks_exact(self.stride()).enumerate() {
-            let value = local[j];
-            subtract_multiple(&mut local[j + 1..], value, &column[1..=reach]);
-            subtract_multiple(shared, value, &column[1 + reach..]);
-        }
+    /// Calls `each` for each two entries of a row, with the higher slot, the lower one and the
+    /// product of their coefficients. An entry is also paired with itself.
+    #[inline(always)]
+    fn pairs(self, row: usize, mut each: impl FnMut(usize, usize, f64)) {
+        let (slots, coefficients) = self.partition.row(self.problem, row);
+        unrolled(
+            slots.len(),
+            #[inline(always)]
+            |count| {
+                let (slots, coefficients) = (&slots[..count], &coefficients[..count]);
+                for k in 0..count {
+                    for l in 0..k + 1 {
+                        let (a, b) = (slots[k] as usize, slots[l] as usize);
+                        each(a.max(b), a.min(b), coefficients[k] * coefficients[l]);
+                    }
+                }
+            },
+        );
     }
 
-    /// Back substitution: turns `local` into the solution, given that of the shared columns.
-    pub(crate) fn backward(&self, band: &[f64], local: &mut [f64], shared: &[f64]) {
-        let reach = usize::from(self.bandwidth);
-        for (j, column) in band.chunks_exact(self.stride()).enumerate().rev() {
-            local[j] = local[j] * column[0]
-                - dot(&column[1..=reach], &local[j + 1..])
-                - dot(&column[1 + reach..], shared);
-        }
-    }
-
-    /// Takahashi's recurrences for the local columns, from the full square of the inverse on the
-    /// shared ones.
-    pub(crate) fn invert(&self, band: &[f64], shared_inverse: &[f64], inverse: &mut [f64]) {
-        let ((locals, width), stride) = (self.size(), self.stride());
-        let reach = usize::from(self.bandwidth);
-        for (j, column) in band.chunks_exact(stride).enumerate().rev() {
-            let (near, shared) = column[1..].split_at(reach);
-            let near = &near[..reach.min(locals - 1 - j)];
-            let (target, later) = inverse[j * stride..].split_at_mut(stride);
-            target.fill(0.0);
-            let (own, far) = target.split_at_mut(1 + reach);
-            for (k, known) in later.chunks_exact(stride).take(near.len()).enumerate() {
-                subtract_multiple(far, near[k], &known[1 + reach..]);
-                own[1 + k] -= dot(&near[k..], known) + dot(shared, &known[1 + reach..]);
-                subtract_multiple(&mut own[2 + k..1 + near.len()], near[k], &known[1..]);
-            }
-            for (i, &value) in shared.iter().enumerate().filter(|(_, value)| **value != 0.0) {
-                subtract_multiple(far, value, &shared_inverse[i * width..][..width]);
-            }
-            own[0] = column[0] - dot(near, &own[1..]) - dot(shared, far);
-        }
-    }
-
-    /// The variance of a row's adjusted value.
-    #[inline]
-    pub(crate) fn row_variance(
-        &self,
-        (slots, coefficients): (&[u32], &[f64]),
-        inverse: &[f64],
-        shared_inverse: &[f64],
-    ) -> f64 {
-        let (locals, width) = self.size();
-        let entry = |a: u32, b: u32| match (a.max(b) as usize, a.min(b) as usize) {
-            (i, j) if j < locals => inverse[self.band_index(i, j)],
-            (i, j) => shared_inverse[(i - locals) * width + j - locals],
+    /// Finds the entry of a higher and a lower slot in the block's whole matrix. That has the band
+    /// and some `margin`, and then for each slot a padded row of the shared columns.
+    #[inline(always)]
+    fn layout(self, margin: usize) -> (usize, impl Fn(usize, usize) -> usize + Copy) {
+        let ((locals, shared), reach) = (self.block.size(), usize::from(self.block.bandwidth));
+        let (band, width) = ((locals + margin) * (reach + 1), padded(shared));
+        let at = move |i: usize, j: usize| {
+            std::hint::select_unpredictable(i < locals, j * reach, band - locals + j * width) + i
         };
-        let mut variance = 0.0;
-        for (k, (&a, &coefficient)) in slots.iter().zip(coefficients).enumerate() {
-            let before: f64 =
-                slots[..k].iter().zip(coefficients).map(|(&b, other)| other * entry(a, b)).sum();
-            variance += coefficient * (coefficient * entry(a, a) + 2.0 * before);
+        (band, at)
+    }
+
+    /// The outer links, each as its shared column and its local one.
+    #[inline]
+    fn outer_links(self) -> impl Iterator<Item = (usize, usize)> + 'a {
+        let outer = &self.partition.links_of(self.block)[self.block.inner_links.into()..];
+        outer.iter().map(|&[i, j]| (usize::from(i) - self.block.size().0, usize::from(j)))
+    }
+
+    /// The band in its part of the factor, and each entry of `C` with its two columns.
+    #[inline]
+    pub(crate) fn factored(
+        self,
+        factor: &'a [f64],
+    ) -> (Band<'a>, impl Iterator<Item = ((usize, usize), &'a f64)>) {
+        let (own, stride) = (&factor[self.block.span(|at| at.factor)], self.block.stride());
+        let (band, links) = own.split_at(self.block.size().0 * stride);
+        (Band(band, stride), self.outer_links().zip(links))
+    }
+
+    /// Fills its `own` part of the factor, and adds its Schur complement to a front, in which its
+    /// shared columns have these `places`. `added` goes to the diagonal of the local columns.
+    /// Returns whether every pivot was positive.
+    pub(crate) fn eliminate(
+        self,
+        (weights, added): (&[f64], impl Iterator<Item = f64>),
+        own: &mut [f64],
+        (front, places): (&mut Front, &[u32]),
+        room: &mut Room,
+    ) -> bool {
+        let ((locals, shared), stride) = (self.block.size(), self.block.stride());
+        if locals == 0 {
+            for row in self.block.rows() {
+                self.pairs(row, |i, j, it| front.add([places[i], places[j]], weights[row] * it));
+            }
+            return true;
         }
-        variance
+        let ((band, links), width) = (own.split_at_mut(locals * stride), padded(shared));
+        let ([matrix], (_, at)) =
+            (room.zeros([band.len() + (locals + shared) * width]), self.layout(0));
+        (0..locals).zip(added).for_each(|(j, added)| matrix[at(j, j)] = added);
+        for (row, weight) in self.block.rows().zip(&weights[self.block.rows()]) {
+            self.pairs(
+                row,
+                #[inline(always)]
+                |i, j, product| matrix[at(i, j)] += weight * product,
+            );
+        }
+        band.copy_from_slice(&matrix[..band.len()]);
+        let (outer, square) = matrix[band.len()..].split_at_mut(locals * width);
+        self.outer_links().zip(links).for_each(|((i, j), link)| *link = outer[j * width + i]);
+        if !band::factorise(band, stride) {
+            return false;
+        }
+        Band(band, stride).substitute::<false>(outer, width);
+        Band(band, stride).scale(outer, width, f64::sqrt);
+        subtract_square(square, (outer, width), shared);
+        for (j, &column) in places.iter().enumerate() {
+            let entries = places[j..].iter().zip(&square[j * width + j..]);
+            entries.for_each(|(&row, &value)| front.add([row, column], value));
+        }
+        true
+    }
+
+    /// Fills its `own` part of the inverse and the variances of its rows' adjusted values, from a
+    /// front of the inverse in which its shared columns have these `places`.
+    pub(crate) fn invert(
+        self,
+        factor: &'a [f64],
+        (own, row_variances): (&mut [f64], &mut [f64]),
+        (front, places): (&Front, &[u32]),
+        room: &mut Room,
+    ) {
+        let ((locals, shared), stride) = (self.block.size(), self.block.stride());
+        let (variances, rest) = own.split_at_mut(locals);
+        let (links, triangle) = rest.split_at_mut(self.block.links());
+        for (i, &column) in places.iter().enumerate() {
+            let (known, line) =
+                (front.column(column as usize), &mut triangle[packed([i, 0])..][..=i]);
+            line.iter_mut().zip(places).for_each(|(value, &row)| *value = known[row as usize]);
+        }
+        if locals == 0 {
+            return self.row_variances(row_variances, |i, j| triangle[packed([i, j])]);
+        }
+        // With `X = B⁻¹C` and the inverse `Z` of the shared columns, the inverse is `−XZ` between
+        // the two kinds of column, and `B⁻¹ + XZXᵀ` among the local ones.
+        let (width, (length, at)) = (padded(shared), self.layout(stride));
+        let [x, inverse] = room.zeros([locals * width, length + (locals + shared) * width]);
+        let (near, rest) = inverse.split_at_mut(length);
+        let (outer, square) = rest.split_at_mut(locals * width);
+        for (line, &column) in square.chunks_exact_mut(width).zip(places) {
+            let known = front.column(column as usize);
+            line.iter_mut().zip(places).for_each(|(value, &row)| *value = known[row as usize]);
+        }
+        let (band, entries) = self.factored(factor);
+        entries.for_each(|((i, j), &value)| x[j * width + i] = value);
+        band.substitute::<false>(x, width);
+        band.scale(x, width, |reciprocal| reciprocal);
+        band.substitute::<true>(x, width);
+        add_product(
+            MatMut::from_column_major_slice_mut(outer, width, locals),
+            MatRef::from_column_major_slice(square, width, shared),
+            MatRef::from_column_major_slice(x, width, locals).subrows(0, shared),
+            -1.0,
+        );
+        band.invert(near);
+        let inner = self.partition.links_of(self.block)[..self.block.inner_links.into()].iter();
+        for [i, j] in inner.map(|link| link.map(usize::from)).chain((0..locals).map(|j| [j, j])) {
+            near[at(i, j)] -= dot(&x[j * width..][..width], &outer[i * width..]);
+        }
+        let entry = |i: usize, j: usize| inverse[at(i, j)];
+        variances.iter_mut().enumerate().for_each(|(j, variance)| *variance = entry(j, j));
+        for (link, &[i, j]) in links.iter_mut().zip(self.partition.links_of(self.block)) {
+            *link = entry(i.into(), j.into());
+        }
+        self.row_variances(row_variances, entry);
+    }
+
+    /// Fills in the variance of each row's adjusted value, given each `entry` of the inverse.
+    #[inline]
+    fn row_variances(self, variances: &mut [f64], entry: impl Fn(usize, usize) -> f64) {
+        for (row, variance) in self.block.rows().zip(variances) {
+            let mut sum = 0.0;
+            self.pairs(
+                row,
+                #[inline(always)]
+                |i, j, product| {
+                    sum += if i == j { product } else { 2.0 * product } * entry(i, j);
+                },
+            );
+            *variance = sum;
+        }
     }
 }

@@ -1,14 +1,12 @@
-//! The covariance of the unknowns, wherever two of them share a block, and what follows from it.
+//! The covariance of the unknowns, wherever two of them share a row, and what follows from it.
 
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
 use rayon::prelude::*;
 
-use crate::block::packed;
+use crate::block::{Room, packed};
 use crate::column::Column;
-use crate::frontal::selected_inverse;
-use crate::normal::Normal;
-use crate::partition::Block;
+use crate::frontal::{self, fill, parts};
 use crate::solution::{Solution, TASK_ROWS};
 use crate::structure::Structure;
 
@@ -16,8 +14,8 @@ use crate::structure::Structure;
 #[derive(Debug)]
 pub struct Covariance {
     structure: Arc<Structure>,
-    shared: Vec<f64>,
-    bands: Vec<f64>,
+    /// Each block's part of the inverse.
+    blocks: Vec<f64>,
     row_variances: Vec<f64>,
 }
 
@@ -33,8 +31,7 @@ impl Covariance {
         let total = solution.structure.partition.total;
         let mut covariance = Self {
             structure: Arc::clone(&solution.structure),
-            shared: vec![0.0; solution.structure.normal.lower.items.len()],
-            bands: vec![0.0; total.band],
+            blocks: vec![0.0; total.inverse],
             row_variances: vec![0.0; total.row],
         };
         covariance.refresh(solution);
@@ -47,25 +44,19 @@ impl Covariance {
             *self = Self::new(solution);
             return;
         }
-        let Structure { problem, partition, normal, supernodes, .. } = &*self.structure;
-        selected_inverse(supernodes, &solution.factor.shared, &normal.lower, &mut self.shared);
-        let shared = &self.shared;
-        let bands = partition.split(&mut self.bands, |at| at.band);
-        let rows = partition.split(&mut self.row_variances, |at| at.row);
-        (partition.batches(), bands, rows).into_par_iter().for_each(
-            |(blocks, bands, variances)| {
-                let mut square = Vec::new();
-                for block in blocks {
-                    gather(block, normal, shared, 0, &mut square);
-                    let inverse = &mut bands[block.span(&blocks[0].at, |at| at.band)];
-                    block.invert(solution.factor.band(block), &square, inverse);
-                    for row in block.rows() {
-                        variances[row - blocks[0].at.row] =
-                            block.row_variance(partition.row(problem, row), inverse, &square);
-                    }
-                }
-            },
-        );
+        let (structure, factor) = (&*self.structure, &solution.factor);
+        let blocks = || structure.partition.blocks.iter();
+        let own = parts(&mut self.blocks, blocks().map(|it| it.span(|at| at.inverse).len()));
+        let rows = parts(&mut self.row_variances, blocks().map(|it| it.rows().len()));
+        let own = Vec::from_iter(own.zip(rows).map(Mutex::new));
+        frontal::invert(&structure.supernodes, &factor.shared, |node, front| {
+            let mut room = Room::default();
+            for (index, rows, places) in structure.blocks_at(node) {
+                fill(&own[index], |(own, variances)| {
+                    rows.invert(&factor.blocks, (own, variances), (front, places), &mut room);
+                });
+            }
+        });
     }
 
     /// The variance of an unknown.
@@ -78,22 +69,28 @@ impl Covariance {
     /// Whether it is there otherwise depends on their roles and on the size of their block.
     #[inline]
     pub fn between(&self, a: Column, b: Column) -> Option<f64> {
-        let Structure { partition, normal, places, .. } = &*self.structure;
+        let Structure { partition, places, .. } = &*self.structure;
         let (a, b) = (places[a.index()] as usize, places[b.index()] as usize);
         let (first, second, locals) = (a.min(b), a.max(b), partition.total.local);
         if first >= locals {
-            return normal.entry(first - locals, second - locals).map(|entry| self.shared[entry]);
+            let (block, slots) = partition.block_with(first - locals, second - locals)?;
+            return Some(
+                self.blocks[block.at.inverse + block.size().0 + block.links() + packed(slots)],
+            );
         }
         let block = &partition.blocks[partition.block_of_local[first] as usize];
-        let slot = if second >= locals {
+        let (own, lower) = (&self.blocks[block.at.inverse..], first - block.at.local);
+        if first == second {
+            return Some(own[lower]);
+        }
+        let higher = if second >= locals {
             let mut columns = partition.shared_of(block).iter();
             block.size().0 + columns.position(|&column| column as usize == second - locals)?
-        } else if second < block.end().local && second - first <= block.bandwidth.into() {
-            second - block.at.local
         } else {
-            return None;
+            (second < block.end().local).then(|| second - block.at.local)?
         };
-        Some(self.bands[block.at.band + block.band_index(slot, first - block.at.local)])
+        let link = partition.links_of(block).binary_search(&[higher as u8, lower as u8]).ok()?;
+        Some(own[block.size().0 + link])
     }
 
     /// The variance of a linear combination, if the covariance of each pair in it is there.
@@ -120,7 +117,7 @@ impl Covariance {
     /// They are there if the rows lie in one block that is small enough to be eliminated whole,
     /// and each of that block's local columns shares a row with the first of them.
     pub fn running_variances(&self, solution: &Solution, rows: &[usize]) -> Option<Vec<f64>> {
-        let Structure { problem, partition, normal, .. } = &*self.structure;
+        let Structure { problem, partition, .. } = &*self.structure;
         let first = *rows.first()?;
         let block = partition
             .blocks
@@ -131,14 +128,15 @@ impl Covariance {
         {
             return None;
         }
-        let mut square = Vec::new();
-        gather(block, normal, &self.shared, locals, &mut square);
-        for j in 0..locals {
-            for i in j..width {
-                let value = self.bands[block.at.band + block.band_index(i, j)];
-                (square[i * width + j], square[j * width + i]) = (value, value);
-            }
-        }
+        let pairs = (0..locals).map(|j| [j, j]);
+        let pairs = pairs.chain(partition.links_of(block).iter().map(|it| it.map(usize::from)));
+        let pairs = pairs.chain((locals..width).flat_map(|i| (locals..=i).map(move |j| [i, j])));
+        let (mut square, mut values) =
+            (vec![0.0; width * width], self.blocks[block.at.inverse..].iter());
+        pairs.for_each(|[i, j]| {
+            let value = values.next().copied().unwrap_or(f64::NAN);
+            (square[i * width + j], square[j * width + i]) = (value, value);
+        });
         // The covariance of each column with the sum so far.
         let (mut with_sum, mut variance) = (vec![0.0; width], 0.0);
         let running = rows.iter().map(|&row| {
@@ -169,19 +167,5 @@ impl Covariance {
         let tasks: Vec<_> =
             (0..problem.rows()).into_par_iter().step_by(TASK_ROWS).map(of_task).collect();
         (0..components.len()).map(|at| tasks.iter().fold(0.0, |sum, task| sum + task[at])).collect()
-    }
-}
-
-/// Makes `square` the inverse on a block's shared columns, after `margin` rows and columns.
-#[inline]
-fn gather(block: &Block, normal: &Normal, shared: &[f64], margin: usize, square: &mut Vec<f64>) {
-    let (width, positions) = (margin + block.size().1, &normal.positions[block.at.schur..]);
-    square.resize(width * width, 0.0);
-    for i in margin..width {
-        let row = &positions[packed(i - margin, 0)..][..=i - margin];
-        for (j, &position) in (margin..).zip(row) {
-            let value = shared[position as usize];
-            (square[i * width + j], square[j * width + i]) = (value, value);
-        }
     }
 }

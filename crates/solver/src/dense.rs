@@ -7,6 +7,8 @@ use faer::linalg::triangular_solve::solve_lower_triangular_in_place;
 use faer::reborrow::{Reborrow, ReborrowMut};
 use faer::{Accum, Mat, MatMut, MatRef, Par};
 
+use crate::band::{dot, subtract_multiple};
+
 /// The columns that are taken in one step.
 const PANEL: usize = 96;
 /// A product of more multiplications than this is halved for two threads.
@@ -26,7 +28,7 @@ pub(crate) fn add_product(target: MatMut<f64>, a: MatRef<f64>, b: MatRef<f64>, s
 }
 
 /// Subtracts `l · lᵀ` from the lower triangle of `target`.
-fn subtract_square(target: MatMut<f64>, l: MatRef<f64>) {
+fn subtract_gram(target: MatMut<f64>, l: MatRef<f64>) {
     use BlockStructure::{Rectangular, TriangularLower};
     let rows = target.nrows();
     if rows < 128 || rows * rows * l.ncols() < 2 * TASK_WORK {
@@ -45,9 +47,23 @@ fn subtract_square(target: MatMut<f64>, l: MatRef<f64>) {
     }
     let ((first, _, between, last), (top, bottom)) =
         (target.split_at_mut(rows / 2, rows / 2), l.split_at_row(rows / 2));
-    let triangles =
-        || rayon::join(|| subtract_square(first, top), || subtract_square(last, bottom));
+    let triangles = || rayon::join(|| subtract_gram(first, top), || subtract_gram(last, bottom));
     rayon::join(triangles, || add_product(between, bottom, top.transpose(), -1.0));
+}
+
+/// Subtracts the outer product of each row with itself from the lower triangle of a `square` of this
+/// `size`. The rows, and the square's columns, are stored at this `width`.
+pub(crate) fn subtract_square(square: &mut [f64], (rows, width): (&[f64], usize), size: usize) {
+    if rows.len() * size >= 2 * SMALL_WORK {
+        let all = MatRef::from_column_major_slice(rows, width, rows.len() / width);
+        let square = MatMut::from_column_major_slice_mut(square, width, size);
+        return subtract_gram(square.subrows_mut(0, size), all.subrows(0, size));
+    }
+    for row in rows.chunks_exact(width) {
+        for j in (0..size).filter(|&j| row[j] != 0.0) {
+            subtract_multiple(&mut square[j * width..][j..size], row[j], &row[j..]);
+        }
+    }
 }
 
 /// Eliminates `columns` by plain loops, within the rows and columns before `end`.
@@ -86,7 +102,7 @@ pub(crate) fn eliminate(front: &mut [f64], size: usize, width: usize) -> bool {
         let rest = MatMut::from_column_major_slice_mut(front, size, size).get_mut(start.., start..);
         let (top, _, mut below, trailing) = rest.split_at_mut(end - start, end - start);
         solve_lower_triangular_in_place(top.rb(), below.rb_mut().transpose_mut(), Par::Seq);
-        subtract_square(trailing, below.rb());
+        subtract_gram(trailing, below.rb());
     }
     true
 }
@@ -132,7 +148,7 @@ fn invert_plainly(front: &mut [f64], size: usize, factor: &[f64]) {
                 .zip(&known[j + 1..])
                 .for_each(|(z, known)| *z -= share * known);
         }
-        column[j] = reciprocal * (reciprocal - crate::block::dot(&l[j + 1..], &column[j + 1..]));
+        column[j] = reciprocal * (reciprocal - dot(&l[j + 1..], &column[j + 1..]));
         later.chunks_exact_mut(size).zip(&column[j + 1..]).for_each(|(other, z)| other[j] = *z);
     }
 }

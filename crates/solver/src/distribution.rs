@@ -42,12 +42,22 @@ pub fn t_critical(p: f64, dof: f64) -> f64 {
     if t_p_value(1.0, dof).is_nan() || !(0.0..=1.0).contains(&p) {
         return f64::NAN;
     }
-    let (mut low, mut high) = (1e-12f64, 1e100f64);
-    for _ in 0..56 {
-        let middle = (low * high).sqrt();
-        *(if t_p_value(middle, dof) > p { &mut low } else { &mut high }) = middle;
+    // The secant method on the logarithms, within a bracket that is halved where that fails.
+    let excess = |log: f64| (t_p_value(log.exp(), dof) / p).ln();
+    let (mut low, mut high) = (1e-12f64.ln(), 1e100f64.ln());
+    let start = normal_critical(p).ln().clamp(low, high);
+    let (mut before, mut log) = ((start, excess(start)), (start + 0.1).min(high));
+    for _ in 0..100 {
+        let now = excess(log);
+        *(if now > 0.0 { &mut low } else { &mut high }) = log;
+        let next = log - now * (log - before.0) / (now - before.1);
+        if (next - log).abs() < 1e-13 && before.1.is_finite() || high - low < 1e-13 {
+            break;
+        }
+        before = (log, now);
+        log = if low < next && next < high { next } else { low.midpoint(high) };
     }
-    high
+    log.exp()
 }
 
 /// The critical value of Pope's tau: a residual standardised by an sd that it helped to estimate.

@@ -1,24 +1,26 @@
 //! The factor of the whole normal matrix: each block's band, then the shared columns' supernodes.
 
+use std::sync::Mutex;
+
 use rayon::prelude::*;
 
+use crate::block::{Room, Rows};
 use crate::column::Column;
-use crate::frontal::factorise;
-use crate::partition::{Block, Offsets, Partition};
-use crate::problem::Problem;
+use crate::frontal::{factorise, fill, parts};
+use crate::partition::{Block, Offsets};
 use crate::structure::Structure;
 
 /// A pivot under this fraction of its diagonal is taken for rounding.
 const SINGULAR_PIVOT: f64 = 1e-11;
 /// The diagonal of the factor at a probe: so large that the probe cannot move.
 pub(crate) const PROBE_PIVOT: f64 = 1e60;
+/// The blocks of one task of a substitution.
+const TASK_BLOCKS: usize = 256;
 
 #[derive(Debug)]
 pub(crate) struct Factor {
-    pub bands: Vec<f64>,
+    pub blocks: Vec<f64>,
     pub shared: Vec<f64>,
-    /// The blocks' Schur complements. The space is kept, since fresh pages are slow to come by.
-    schur: Vec<f64>,
     /// The probes' normal matrix after eliminating every other column, row-major.
     pub probe_information: Vec<f64>,
     /// The normal matrix's diagonal at the first weights, by place.
@@ -26,7 +28,8 @@ pub(crate) struct Factor {
 }
 
 impl Factor {
-    pub(crate) fn new(problem: &Problem, partition: &Partition, weights: &[f64]) -> Self {
+    pub(crate) fn new(structure: &Structure, weights: &[f64]) -> Self {
+        let Structure { problem, partition, supernodes, .. } = structure;
         let mut diagonal = vec![0.0; problem.roles.len()];
         for (row, weight) in weights.iter().enumerate() {
             for (column, coefficient) in problem.terms(row) {
@@ -36,69 +39,33 @@ impl Factor {
         let columns = partition.local_columns.iter().chain(&partition.shared_columns);
         let positive = |value: f64| if value > 0.0 { value } else { 1.0 };
         Self {
-            bands: vec![0.0; partition.total.band],
-            shared: Vec::new(),
-            schur: vec![0.0; partition.total.schur],
+            blocks: vec![0.0; partition.total.factor],
+            shared: vec![0.0; supernodes.stored_values()],
             probe_information: Vec::new(),
             diagonal: columns.map(|&column| positive(diagonal[column as usize])).collect(),
         }
     }
 
-    /// A block's part of `bands`.
-    #[inline]
-    pub(crate) fn band(&self, block: &Block) -> &[f64] {
-        &self.bands[block.span(&Offsets::default(), |at| at.band)]
-    }
-
     /// Factors the normal matrix plus `ridge` times its diagonal. Returns whether that worked.
     pub(crate) fn compute(&mut self, structure: &Structure, weights: &[f64], ridge: f64) -> bool {
-        self.eliminate_blocks((&structure.problem, &structure.partition), weights, ridge)
-            && self.factor_shared(structure, ridge)
-    }
-
-    /// Fills `bands` and `schur`. Returns whether every pivot was positive.
-    pub(crate) fn eliminate_blocks(
-        &mut self,
-        (problem, partition): (&Problem, &Partition),
-        weights: &[f64],
-        ridge: f64,
-    ) -> bool {
-        let bands = partition.split(&mut self.bands, |at| at.band);
-        let schurs = partition.split(&mut self.schur, |at| at.schur);
-        (partition.batches(), bands, schurs).into_par_iter().all(|batch| {
-            let (blocks, bands, schurs) = batch;
-            blocks.iter().all(|block| {
-                let band = &mut bands[block.span(&blocks[0].at, |at| at.band)];
-                let schur = &mut schurs[block.span(&blocks[0].at, |at| at.schur)];
-                block.assemble((problem, partition), weights, band, schur);
-                if ridge > 0.0 {
-                    let pivots = band.iter_mut().step_by(block.stride());
-                    let diagonal = &self.diagonal[block.at.local..];
-                    pivots.zip(diagonal).for_each(|(pivot, diagonal)| *pivot += ridge * diagonal);
-                }
-                block.eliminate(band, schur)
+        let Structure { partition, supernodes, probes, .. } = structure;
+        let (local_diagonal, diagonal) = self.diagonal.split_at(partition.total.local);
+        let lengths = partition.blocks.iter().map(|block| block.span(|at| at.factor).len());
+        let own = Vec::from_iter(parts(&mut self.blocks, lengths).map(Mutex::new));
+        let factored = factorise(supernodes, &mut self.shared, |node, front| {
+            for (column, at) in supernodes.columns(node).zip(0..) {
+                // Probes need not be determinable, so theirs is a whole diagonal more.
+                let share = if column < diagonal.len() - probes { ridge } else { 1.0 };
+                front.add([at, at], share * diagonal[column]);
+            }
+            let mut room = Room::default();
+            structure.blocks_at(node).all(|(index, rows, places)| {
+                let added = local_diagonal[rows.block.at.local..].iter().map(|it| ridge * it);
+                let given = (weights, added.take_while(|_| ridge > 0.0));
+                fill(&own[index], |own| rows.eliminate(given, own, (front, places), &mut room))
             })
-        })
-    }
-
-    /// Factors the sum of the Schur complements. Returns whether that worked.
-    pub(crate) fn factor_shared(&mut self, structure: &Structure, ridge: f64) -> bool {
-        let Structure { partition, normal, supernodes, probes, .. } = structure;
-        let shared_diagonal = &self.diagonal[partition.total.local..];
-        let mut matrix = vec![0.0; normal.lower.items.len()];
-        for (&entry, value) in normal.positions.iter().zip(&self.schur) {
-            matrix[entry as usize] += value;
-        }
-        // Fresh pages are slow to come by, so every thread fetches some.
-        let missing = supernodes.stored_values() - self.shared.len();
-        self.shared.par_extend(rayon::iter::repeat_n(0.0, missing).with_min_len(1 << 15));
-        // Probes need not be determinable, so theirs is a whole diagonal more.
-        let first_probe = shared_diagonal.len() - probes;
-        for (column, diagonal) in shared_diagonal.iter().enumerate() {
-            let share = if column < first_probe { ridge } else { 1.0 };
-            matrix[normal.lower.span(column).start] += share * diagonal;
-        }
-        let factored = factorise(supernodes, &normal.lower, &matrix, &mut self.shared);
+        });
+        drop(own);
         self.hold_probes(structure);
         factored
     }
@@ -124,7 +91,7 @@ impl Factor {
     /// The pivots of `LDLᵀ`, by place, without those of the probes.
     pub(crate) fn pivots<'a>(&'a self, structure: &'a Structure) -> impl Iterator<Item = f64> + 'a {
         let local = structure.partition.blocks.iter().flat_map(|block| {
-            self.band(block).iter().step_by(block.stride()).map(|reciprocal| 1.0 / reciprocal)
+            structure.rows(block).factored(&self.blocks).0.reciprocal_pivots().map(f64::recip)
         });
         let shared = structure.supernodes.diagonal(&self.shared).map(|root| root * root);
         local.chain(shared).take(self.diagonal.len() - structure.probes)
@@ -140,37 +107,40 @@ impl Factor {
         &self,
         structure: &Structure,
         x: &mut [f64],
-        add: impl Fn(&Block, &mut [f64], &mut [f64]) + Sync,
+        add: impl Fn(Rows, &mut [f64], &mut [f64]) + Sync,
     ) {
         let partition = &structure.partition;
+        let tasks = Vec::from_iter(partition.blocks.chunks(TASK_BLOCKS));
+        let lengths = |offset: fn(&Offsets) -> usize| {
+            tasks.iter().map(move |own| offset(&own[own.len() - 1].end()) - offset(&own[0].at))
+        };
         let (local, shared) = x.split_at_mut(partition.total.local);
+        let mut locals = Vec::from_iter(parts(local, lengths(|at| at.local)));
         let mut carried = vec![0.0; partition.total.shared];
-        let locals = partition.split(local, |at| at.local);
-        let carries = partition.split(&mut carried, |at| at.shared);
-        (partition.batches(), locals, carries).into_par_iter().for_each(
-            |(blocks, local, carried)| {
-                for block in blocks {
-                    let local = &mut local[block.span(&blocks[0].at, |at| at.local)];
-                    let carried = &mut carried[block.span(&blocks[0].at, |at| at.shared)];
-                    add(block, local, carried);
-                    block.forward(self.band(block), local, carried);
-                }
-            },
-        );
+        let carries = Vec::from_iter(parts(&mut carried, lengths(|at| at.shared)));
+        (&tasks, &mut locals, carries).into_par_iter().for_each(|(blocks, local, carried)| {
+            let local = parts(local, blocks.iter().map(|block| block.size().0));
+            let carried = parts(carried, blocks.iter().map(|block| block.size().1));
+            for (block, (local, carried)) in blocks.iter().zip(local.zip(carried)) {
+                add(structure.rows(block), local, carried);
+                let (band, links) = structure.rows(block).factored(&self.blocks);
+                band.solve(local);
+                links.for_each(|((i, j), link)| carried[i] -= link * local[j]);
+            }
+        });
         for (&column, value) in partition.shared_of_slot.iter().zip(carried) {
             shared[column as usize] += value;
         }
         structure.supernodes.solve(&self.shared, shared);
-        let locals = partition.split(local, |at| at.local);
-        (partition.batches(), locals).into_par_iter().for_each(|(blocks, local)| {
-            let mut known = Vec::new();
-            for block in blocks.iter().filter(|block| block.locals > 0) {
-                known.clear();
-                known.extend(
-                    partition.shared_of(block).iter().map(|&column| shared[column as usize]),
-                );
-                let local = &mut local[block.span(&blocks[0].at, |at| at.local)];
-                block.backward(self.band(block), local, &known);
+        (tasks, locals).into_par_iter().for_each(|(blocks, local): (&[Block], _)| {
+            let mut room = Room::default();
+            let local = parts(local, blocks.iter().map(|block| block.size().0));
+            for (block, local) in blocks.iter().zip(local).filter(|it| it.0.locals > 0) {
+                let ([pull], columns) = (room.zeros([local.len()]), partition.shared_of(block));
+                let (band, links) = structure.rows(block).factored(&self.blocks);
+                links.for_each(|((i, j), link)| pull[j] += link * shared[columns[i] as usize]);
+                band.solve(pull);
+                local.iter_mut().zip(pull).for_each(|(value, pull)| *value -= *pull);
             }
         });
     }

@@ -1,96 +1,102 @@
-//! The multifrontal Cholesky factorisation, and the inverse on the pattern of the matrix.
+//! The multifrontal Cholesky factorisation, and the inverse on the pattern of the factor.
 //!
 //! A supernode's *front* is the dense square of its columns and of the rows below them. The
 //! factorisation passes what is left of each front up the tree, and the inverse passes fronts down,
-//! so that neither holds more than a few at a time.
+//! so that neither holds more than a few at a time. The normal matrix itself is never formed.
 
 use std::sync::{Mutex, PoisonError};
 
 use crate::dense;
-use crate::lists::Lists;
 use crate::supernodal::Supernodes;
 
-/// Cuts `values` into parts of these lengths, each of which one task may fill.
+/// A square matrix, by columns.
+#[derive(Default)]
+pub(crate) struct Front {
+    values: Vec<f64>,
+    size: usize,
+}
+
+impl Front {
+    /// Adds to an entry of the lower triangle, whose row and column may come in either order.
+    #[inline]
+    pub(crate) fn add(&mut self, [a, b]: [u32; 2], value: f64) {
+        self.values[a.min(b) as usize * self.size + a.max(b) as usize] += value;
+    }
+
+    #[inline]
+    pub(crate) fn column(&self, column: usize) -> &[f64] {
+        &self.values[column * self.size..][..self.size]
+    }
+}
+
+/// Cuts `values` into parts of these lengths.
 pub(crate) fn parts(
     mut values: &mut [f64],
     lengths: impl Iterator<Item = usize>,
-) -> Vec<Mutex<&mut [f64]>> {
-    lengths.map(|length| Mutex::new(values.split_off_mut(..length).unwrap_or_default())).collect()
+) -> impl Iterator<Item = &mut [f64]> {
+    lengths.map(move |length| values.split_off_mut(..length).unwrap_or_default())
 }
 
-pub(crate) fn fill(part: &Mutex<&mut [f64]>, write: impl FnOnce(&mut [f64])) {
-    write(&mut part.lock().unwrap_or_else(PoisonError::into_inner));
+/// Writes to a part that one task of a walk through the tree has to itself.
+#[inline]
+pub(crate) fn fill<T, R>(part: &Mutex<T>, write: impl FnOnce(&mut T) -> R) -> R {
+    write(&mut part.lock().unwrap_or_else(PoisonError::into_inner))
 }
 
-/// Factors a lower triangle. Returns whether it was positive definite.
+/// Factors the sum of what `add` gives each node's front, and returns whether that was positive
+/// definite. `add` may fail too. It is also called for the tree's root, whose front is empty.
 pub(crate) fn factorise(
     nodes: &Supernodes,
-    lower: &Lists,
-    values: &[f64],
     factor: &mut [f64],
+    add: impl Fn(usize, &mut Front) -> bool + Sync,
 ) -> bool {
-    type Front = Option<(usize, Vec<f64>)>;
-    let parts = parts(factor, (0..nodes.count()).map(|node| nodes.node(node).values.len()));
-    let visit = |index: usize, children: &mut dyn Iterator<Item = Front>| -> Front {
+    type Left = Option<(usize, Front)>;
+    let lengths = (0..nodes.count()).map(|node| nodes.node(node).values.len());
+    let parts = Vec::from_iter(parts(factor, lengths).map(Mutex::new));
+    let visit = |index: usize, children: &mut dyn Iterator<Item = Left>| -> Left {
         if index == nodes.tree.root() {
-            return (children.filter(Option::is_none).count() == 0).then_some((index, Vec::new()));
+            let worked = children.filter(Option::is_none).count() == 0;
+            return (worked && add(index, &mut Front::default())).then(Default::default);
         }
         // The front takes its room only once the first branch below it is done.
         let (node, first) = (nodes.node(index), children.next());
         let size = node.height();
-        let mut front = vec![0.0; size * size];
+        let mut front = Front { values: vec![0.0; size * size], size };
         for child in first.into_iter().chain(children) {
             let (child, left) = child?;
-            let (places, skipped) = (nodes.in_parent.of(child), nodes.node(child).columns.len());
-            let columns = left.chunks_exact(skipped + places.len()).skip(skipped);
-            for (j, column) in columns.enumerate() {
-                let target = &mut front[places[j] as usize * size..][..size];
-                let entries = places[j..].iter().zip(&column[skipped + j..]);
+            let places = nodes.in_parent.of(child);
+            let skipped = left.size - places.len();
+            for (j, &column) in places.iter().enumerate() {
+                let target = &mut front.values[column as usize * size..][..size];
+                let entries = places[j..].iter().zip(&left.column(skipped + j)[skipped + j..]);
                 entries.for_each(|(&row, value)| target[row as usize] += value);
             }
         }
-        for (column, target) in node.columns.clone().zip(front.chunks_exact_mut(size)) {
-            lower.span(column).for_each(|at| target[nodes.entry_rows[at] as usize] += values[at]);
-        }
-        dense::eliminate(&mut front, size, node.columns.len()).then_some(())?;
-        fill(&parts[index], |own| own.copy_from_slice(&front[..node.values.len()]));
+        add(index, &mut front).then_some(())?;
+        dense::eliminate(&mut front.values, size, node.columns.len()).then_some(())?;
+        fill(&parts[index], |own| own.copy_from_slice(&front.values[..node.values.len()]));
         Some((index, front))
     };
-    nodes.tree.climb(nodes.tree.root(), &visit).is_some()
+    nodes.tree.climb(nodes.tree.root(), &|_| true, &visit).is_some()
 }
 
-/// Makes `selected` the inverse at each entry of `lower`.
-pub(crate) fn selected_inverse(
-    nodes: &Supernodes,
-    factor: &[f64],
-    lower: &Lists,
-    selected: &mut [f64],
-) {
-    let entries = |node: usize| {
-        let columns = nodes.node(node).columns;
-        lower.starts[columns.start] as usize..lower.starts[columns.end] as usize
-    };
-    let parts = parts(selected, (0..nodes.count()).map(|node| entries(node).len()));
-    let visit = |index: usize, (above, stride): &(Vec<f64>, usize)| {
+/// Shows `found` each node's front of the inverse, with both triangles, and the root's empty one.
+pub(crate) fn invert(nodes: &Supernodes, factor: &[f64], found: impl Fn(usize, &Front) + Sync) {
+    let visit = |index: usize, above: &Front| {
         let (node, places) = (nodes.node(index), nodes.in_parent.of(index));
         let (size, width) = (node.height(), node.columns.len());
-        let mut front = Vec::with_capacity(size * size);
-        front.resize(width * size, 0.0);
+        let mut values = Vec::with_capacity(size * size);
+        values.resize(width * size, 0.0);
         for &column in places {
-            let known = &above[column as usize * stride..][..*stride];
-            front.resize(front.len() + width, 0.0);
-            front.extend(places.iter().map(|&row| known[row as usize]));
+            let known = above.column(column as usize);
+            values.resize(values.len() + width, 0.0);
+            values.extend(places.iter().map(|&row| known[row as usize]));
         }
-        dense::invert(&mut front, size, &factor[node.values.clone()]);
-        fill(&parts[index], |own| {
-            let first = entries(index).start;
-            for (column, known) in node.columns.clone().zip(front.chunks_exact(size)) {
-                lower
-                    .span(column)
-                    .for_each(|at| own[at - first] = known[nodes.entry_rows[at] as usize]);
-            }
-        });
-        Some((front, size))
+        dense::invert(&mut values, size, &factor[node.values.clone()]);
+        let front = Front { values, size };
+        found(index, &front);
+        Some(front)
     };
-    nodes.tree.descend(nodes.tree.root(), (Vec::new(), 0), &visit);
+    found(nodes.tree.root(), &Front::default());
+    nodes.tree.descend(nodes.tree.root(), Front::default(), &visit);
 }

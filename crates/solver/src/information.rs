@@ -4,33 +4,22 @@
 //! and redundancy numbers `r`, the score of a relative change is `(Σ sₖ w e² − Σ sₖ r) / 2` and the
 //! information is `(sₖ e)ᵀ P (sₗ e) / 2`, where `P` projects out the unknowns.
 
-use std::ops::Range;
-
 use rayon::prelude::*;
 
+use crate::band::{padded, subtract_multiple};
+use crate::block::{Room, Rows};
 use crate::covariance::Covariance;
+use crate::dense::subtract_square;
+use crate::families::Families;
+use crate::frontal::parts;
 use crate::many;
-use crate::partition::Block;
 use crate::solution::Solution;
 use crate::variance::Variance;
 
-/// In a large problem, the information is kept only within families of about this many groups.
-/// Groups that share no block are linked weakly, and the score stays exact, so this costs a little
-/// speed of convergence and no accuracy.
-const FAMILY_SIZE: usize = 12;
-/// Up to this many groups times shared columns, all groups are one family.
-const ONE_FAMILY_VALUES: usize = 100_000;
-/// A family's blocks are shared among up to this many tasks, each of which holds a whole matrix.
-const MAX_TASKS: usize = 8;
-/// The fewest blocks that are worth a task of their own.
-const TASK_BLOCKS: usize = 128;
-
-/// Groups of components whose steps are found together.
-pub(crate) struct Family {
-    pub groups: Range<usize>,
-    /// Its blocks, each with the groups that it has.
-    blocks: Vec<(usize, Range<usize>)>,
-}
+/// The blocks are shared among up to this many tasks, each of which holds every family's matrix.
+const MAX_TASKS: usize = 32;
+/// The fewest rows that are worth a task of their own.
+const TASK_ROWS: usize = 2048;
 
 /// A quadratic model of twice the restricted log-likelihood of one family.
 pub(crate) struct Information {
@@ -49,138 +38,139 @@ impl Information {
     }
 }
 
-/// Splits the groups into families, never between two that share a block.
-pub(crate) fn families(solution: &Solution, group_of: &[Option<usize>]) -> Vec<Family> {
-    let (problem, partition) = (solution.problem(), &solution.structure.partition);
-    let count = group_of.iter().flatten().max().map_or(0, |last| last + 1);
-    let spans = partition.blocks.iter().enumerate().filter_map(|(index, block)| {
-        let groups = (block.rows())
-            .flat_map(|row| problem.components_of(row))
-            .filter_map(|(component, _)| group_of[component]);
-        let span = groups.map(|group| group..group + 1);
-        Some((index, span.reduce(|a, b| a.start.min(b.start)..a.end.max(b.end))?))
-    });
-    let spans: Vec<_> = spans.collect();
-    let mut tied_to_previous = vec![false; count];
-    spans.iter().for_each(|(_, span)| tied_to_previous[span.start + 1..span.end].fill(true));
-
-    let small =
-        count <= 4 * FAMILY_SIZE && count * partition.shared_columns.len() <= ONE_FAMILY_VALUES;
-    let size = if small { count } else { FAMILY_SIZE };
-    let mut families: Vec<Family> = Vec::new();
-    for (group, tied) in tied_to_previous.into_iter().enumerate() {
-        match families.last_mut() {
-            Some(family) if tied || family.groups.len() < size => family.groups.end += 1,
-            _ => families.push(Family { groups: group..group + 1, blocks: Vec::new() }),
-        }
-    }
-    for (block, span) in spans {
-        let family = families.partition_point(|family| family.groups.end <= span.start);
-        families[family].blocks.push((block, span));
-    }
-    families
-}
-
 /// The information of every family.
 pub(crate) fn information(
-    families: &[Family],
+    families: &Families,
     solution: &Solution,
     covariance: &Covariance,
-    group_of: &[Option<usize>],
 ) -> Vec<Information> {
-    families.par_iter().map(|family| family.information(solution, covariance, group_of)).collect()
+    let (structure, groups) = (&*solution.structure, &families.of_block);
+    let blocks = &structure.partition.blocks;
+    // Each block passes a right-hand side for each of its groups on to its shared columns.
+    let mut starts = vec![0];
+    for (index, block) in blocks.iter().enumerate() {
+        starts.push(starts[index] + groups.span(index).len() * block.size().1);
+    }
+    let mut carried = vec![0.0; starts[blocks.len()]];
+    let size =
+        blocks.len().div_ceil((solution.problem().rows() / TASK_ROWS).clamp(1, MAX_TASKS)).max(1);
+    let tasks = || (0..blocks.len()).step_by(size).map(|at| at..blocks.len().min(at + size));
+    let own = parts(&mut carried, tasks().map(|task| starts[task.end] - starts[task.start]));
+    let zero = || Vec::from_iter(families.all.iter().map(|it| Information::zero(it.len())));
+    let of_tasks = Vec::from_iter(tasks().zip(own)).into_par_iter().map(|(task, carried)| {
+        let mut sums = Sums { families, solution, covariance, all: zero() };
+        let carried = parts(carried, task.clone().map(|at| starts[at + 1] - starts[at]));
+        let mut room = Room::default();
+        for (index, carried) in task.zip(carried).filter(|it| !groups.span(it.0).is_empty()) {
+            sums.add_block(structure.rows(&blocks[index]), groups.of(index), carried, &mut room);
+        }
+        sums.all
+    });
+
+    // The tasks are added in order, so that the sums are the same on any number of threads.
+    let mut sums = Sums { families, solution, covariance, all: zero() };
+    for task in of_tasks.collect::<Vec<_>>() {
+        for (Information { observed, expected, matrix }, part) in sums.all.iter_mut().zip(task) {
+            let parts = part.observed.iter().chain(&part.expected).chain(&part.matrix);
+            let sums = observed.iter_mut().chain(expected).chain(matrix);
+            sums.zip(parts).for_each(|(sum, part)| *sum += part);
+        }
+    }
+    let (carried, starts) = (&carried, &starts);
+    let pieces = |node| {
+        structure.blocks_at(node).flat_map(move |(index, _, places)| {
+            let sides = carried[starts[index]..starts[index + 1]].chunks_exact(places.len());
+            groups.of(index).iter().zip(sides).map(move |(&group, side)| (group, places, side))
+        })
+    };
+    let forwarded =
+        many::forward((&structure.supernodes, &solution.factor.shared), &|_| true, pieces);
+    let family = |group: &u32| families.of_group[*group as usize];
+    many::squares(&forwarded, |a, b| family(a) == family(b), |own, it| sums.add(own, it, -1.0));
+    for Information { observed, matrix, .. } in &mut sums.all {
+        let width = observed.len();
+        (0..width).for_each(|k| (0..k).for_each(|l| matrix[k * width + l] = matrix[l * width + k]));
+    }
+    sums.all
 }
 
-impl Family {
-    fn information(
-        &self,
-        solution: &Solution,
-        covariance: &Covariance,
-        group_of: &[Option<usize>],
-    ) -> Information {
-        let width = self.groups.len();
-        let tasks = self.blocks.par_chunks(self.blocks.len().div_ceil(MAX_TASKS).max(TASK_BLOCKS));
-        let tasks: Vec<_> =
-            tasks.map(|blocks| self.within(blocks, solution, covariance, group_of)).collect();
+/// The information of every family in the making, with one triangle of its matrix.
+struct Sums<'a> {
+    families: &'a Families,
+    solution: &'a Solution,
+    covariance: &'a Covariance,
+    all: Vec<Information>,
+}
 
-        // The tasks are added in order, so that the sums are the same on any number of threads.
-        let Information { mut observed, mut expected, mut matrix } = Information::zero(width);
-        let mut shared = Vec::with_capacity(tasks.iter().map(|task| task.1.len()).sum());
-        for (part, passed_on) in tasks {
-            let sums = observed.iter_mut().chain(&mut expected).chain(&mut matrix);
-            let parts = part.observed.iter().chain(&part.expected).chain(&part.matrix);
-            sums.zip(parts).for_each(|(sum, part)| *sum += part);
-            shared.extend(passed_on);
+impl Sums<'_> {
+    /// Adds the lower triangle of a square of some groups, as far as they share a family.
+    fn add(&mut self, groups: &[u32], square: &[f64], sign: f64) {
+        for (k, (&group, column)) in
+            groups.iter().zip(square.chunks_exact(square.len() / groups.len())).enumerate()
+        {
+            let family = self.families.of_group[group as usize];
+            let members = &self.families.all[family];
+            let target =
+                &mut self.all[family].matrix[(group as usize - members.start) * members.len()..];
+            let entries = groups[k..].iter().map(|&other| other as usize).zip(&column[k..]);
+            for (other, value) in entries.take_while(|it| it.0 < members.end) {
+                target[other - members.start] += sign * value;
+            }
         }
-
-        let explained =
-            many::products(&solution.structure.supernodes, &solution.factor.shared, &shared, width);
-        matrix.iter_mut().zip(explained).for_each(|(entry, explained)| *entry -= explained);
-        for k in 0..width {
-            (0..k).for_each(|l| matrix[l * width + k] = matrix[k * width + l]);
-        }
-        Information { observed, expected, matrix }
     }
 
-    /// The sums over some blocks with their local columns projected out, and what the blocks pass
-    /// on to the shared columns, with a right-hand side for each group.
-    fn within(
-        &self,
-        blocks: &[(usize, Range<usize>)],
-        solution: &Solution,
-        covariance: &Covariance,
-        group_of: &[Option<usize>],
-    ) -> (Information, Vec<(u32, u32, f64)>) {
-        let (problem, partition) = (solution.problem(), &solution.structure.partition);
-        let (width, first) = (self.groups.len(), self.groups.start);
-        let Information { mut observed, mut expected, mut matrix } = Information::zero(width);
-        let (mut sides, mut passed_on) = (Vec::new(), Vec::new());
-
-        for (block, groups) in blocks {
-            let block = &partition.blocks[*block];
-            let (locals, length) = (block.size().0, block.size().0 + block.size().1);
-            sides.clear();
-            sides.resize(groups.len() * length, 0.0);
-            for row in block.rows() {
-                let (weight, e) = (solution.weights()[row], solution.residuals()[row]);
-                let mut shares = [(0, 0.0); Variance::MAX_TERMS];
-                let mut count = 0;
-                for (component, share) in solution.shares(row) {
-                    if let Some(group) = group_of[component] {
-                        shares[count] = (group, share);
-                        count += 1;
-                    }
-                }
-                for &(group, share) in &shares[..count] {
-                    let squared = share * weight * e * e;
-                    observed[group - first] += squared;
-                    expected[group - first] += share * covariance.redundancy(solution, row);
-                    for &(other, other_share) in &shares[..count] {
-                        matrix[(group - first) * width + other - first] += squared * other_share;
-                    }
-                    let side = &mut sides[(group - groups.start) * length..][..length];
-                    let (local, carried) = side.split_at_mut(locals);
-                    Block::spread(partition.row(problem, row), share * weight * e, local, carried);
+    /// Adds the sums over a block with its local columns projected out, and fills what is `carried`
+    /// on to its shared columns.
+    fn add_block(&mut self, rows: Rows, groups: &[u32], carried: &mut [f64], room: &mut Room) {
+        let (solution, (locals, shared), count) = (self.solution, rows.block.size(), groups.len());
+        let width = padded(count);
+        let [sides, square, observed, expected] =
+            room.zeros([(locals + shared) * width, count * width, count, count]);
+        for row in rows.block.rows() {
+            let (weight, e) = (solution.weights()[row], solution.residuals()[row]);
+            let (mut shares, mut terms) = ([(0, 0.0); Variance::MAX_TERMS], 0);
+            for (component, share) in solution.shares(row) {
+                if let Some(group) = self.families.group_of[component] {
+                    shares[terms] =
+                        (groups.iter().filter(|&&it| (it as usize) < group).count(), share);
+                    terms += 1;
                 }
             }
-
-            let (band, offset) = (solution.factor.band(block), groups.start - first);
-            for k in 0..groups.len() {
-                let (local, carried) = sides[k * length..][..length].split_at_mut(locals);
-                block.forward(band, local, carried);
-                for (&column, &value) in partition.shared_of(block).iter().zip(&*carried) {
-                    if value != 0.0 {
-                        passed_on.push((column, (offset + k) as u32, value));
-                    }
-                }
-                for l in 0..=k {
-                    let pairs = sides[k * length..].iter().zip(&sides[l * length..]);
-                    let reciprocals = band.iter().step_by(block.stride());
-                    let explained: f64 = reciprocals.zip(pairs).map(|(d, (a, b))| d * a * b).sum();
-                    matrix[(offset + k) * width + offset + l] -= explained;
+            let redundancy = self.covariance.redundancy(solution, row);
+            let (slots, coefficients) = rows.partition.row(rows.problem, row);
+            for &(k, share) in &shares[..terms] {
+                let value = share * weight * e;
+                observed[k] += value * e;
+                expected[k] += share * redundancy;
+                shares[..terms]
+                    .iter()
+                    .for_each(|&(l, other)| square[k * width + l] += value * e * other);
+                for (&slot, coefficient) in slots.iter().zip(coefficients) {
+                    sides[slot as usize * width + k] += value * coefficient;
                 }
             }
         }
-        (Information { observed, expected, matrix }, passed_on)
+
+        let (local, outer) = sides.split_at_mut(locals * width);
+        if locals > 0 {
+            let (band, links) = rows.factored(&solution.factor.blocks);
+            band.substitute::<false>(local, width);
+            band.scale(local, width, f64::sqrt);
+            subtract_square(square, (local, width), count);
+            band.scale(local, width, f64::sqrt);
+            band.substitute::<true>(local, width);
+            for ((i, j), &link) in links {
+                subtract_multiple(&mut outer[i * width..][..width], link, &local[j * width..]);
+            }
+        }
+        for (k, &group) in groups.iter().enumerate() {
+            let side = carried[k * shared..].iter_mut().zip(outer.chunks_exact(width));
+            side.for_each(|(value, row)| *value = row[k]);
+            let family = self.families.of_group[group as usize];
+            let at = group as usize - self.families.all[family].start;
+            self.all[family].observed[at] += observed[k];
+            self.all[family].expected[at] += expected[k];
+        }
+        self.add(groups, square, 1.0);
     }
 }

@@ -22,7 +22,9 @@
 //! # Ok::<(), microgal_solver::Error>(())
 //! ```
 
+mod band;
 mod block;
+mod blocking;
 mod column;
 mod combinations;
 mod component;
@@ -31,11 +33,12 @@ mod dense;
 pub mod distribution;
 mod error;
 mod factor;
+mod families;
 mod frontal;
 mod information;
+mod likelihood;
 mod lists;
 mod many;
-mod normal;
 mod ordering;
 mod partition;
 mod pattern;
@@ -47,6 +50,7 @@ pub mod score;
 mod solution;
 mod structure;
 mod supernodal;
+mod symbolic;
 mod tree;
 mod variance;
 
@@ -55,6 +59,8 @@ pub use component::{Component, Estimation, Prior};
 pub use covariance::Covariance;
 pub use error::Error;
 pub use pattern::Pattern;
+#[doc(hidden)]
+pub use posterior::next_variances;
 pub use problem::Problem;
 pub use reml::estimate_variances;
 pub use solution::{Probes, Solution};

@@ -11,11 +11,13 @@ pub(crate) struct Lists<T = u32> {
     pub items: Vec<T>,
 }
 
-impl<T: Copy + Default> Lists<T> {
-    pub(crate) fn new() -> Self {
+impl<T> Default for Lists<T> {
+    fn default() -> Self {
         Self { starts: vec![0], items: Vec::new() }
     }
+}
 
+impl<T: Copy + Default> Lists<T> {
     /// Adds a list after the others.
     #[inline]
     pub(crate) fn push(&mut self, items: impl Iterator<Item = T>) {

@@ -6,6 +6,7 @@ use faer::sparse::linalg::amd;
 use crate::column::Role;
 use crate::error::Error;
 use crate::lists::Lists;
+use crate::partition::Partition;
 
 #[derive(Debug)]
 pub(crate) struct Ordering {
@@ -22,18 +23,31 @@ impl Ordering {
     ///
     /// Minimum degree is slow on columns that touch a large part of the matrix and would put them
     /// last anyway, so it is not shown them.
-    pub(crate) fn new(lower: &Lists, roles: &[Role]) -> Result<Self, Error> {
+    pub(crate) fn new(partition: &Partition, roles: &[Role]) -> Result<Self, Error> {
         let ordinary = |column: u32| matches!(roles[column as usize], Role::Shared | Role::Local);
         let all = || 0..roles.len() as u32;
         let kept: Vec<u32> = all().filter(|&column| ordinary(column)).collect();
         let mut number = vec![0; roles.len()];
         kept.iter().zip(0..).for_each(|(&column, new)| number[column as usize] = new);
 
+        let (mut lower, mut latest) = (Lists::default(), vec![u32::MAX; roles.len()]);
+        all().filter(|&column| !ordinary(column)).for_each(|column| latest[column as usize] = 0);
+        for (&column, stamp) in kept.iter().zip((0..u32::MAX).rev()) {
+            // Stamps fall, so a row is new to this column if its last stamp is a higher one.
+            for &(block, slot) in partition.blocks_of.of(column as usize) {
+                let columns = partition.shared_of(&partition.blocks[block as usize]);
+                for &row in &columns[slot as usize + 1..] {
+                    if latest[row as usize] > stamp {
+                        latest[row as usize] = stamp;
+                        lower.items.push(number[row as usize]);
+                    }
+                }
+            }
+            lower.starts.push(lower.items.len() as u32);
+        }
         // Transposing sorts the rows, as the ordering needs.
-        let graph = Lists::group(kept.len(), || {
-            let links = lower.pairs().filter(|&(a, b)| a != b && ordinary(a) && ordinary(b));
-            links.map(|(column, row)| (number[row as usize], number[column as usize]))
-        });
+        let graph = Lists::group(kept.len(), || lower.pairs().map(|(column, row)| (row, column)));
+        drop(lower);
         let (mut order, mut inverse) = (vec![0u32; kept.len()], vec![0u32; kept.len()]);
         let too_large = || Error::TooLarge(graph.items.len() as f64);
         let scratch = amd::order_scratch::<u32>(kept.len(), graph.items.len());

@@ -41,7 +41,7 @@ impl Default for Problem {
             design: no_rows(),
             roles: Vec::new(),
             observed: Vec::new(),
-            variances: Lists::new(),
+            variances: Lists::default(),
             components: 0,
             has_overfull_variance: false,
             block_ends: Vec::new(),
@@ -57,8 +57,8 @@ fn no_rows() -> CsMatI<f64, u32> {
 }
 
 impl Problem {
-    /// A block is eliminated as a whole only if it has no more columns that are not local to it.
-    /// Elimination links all of those, which pays only while they are few.
+    /// A block with few local columns is eliminated as a whole only if it has no more others than
+    /// this. Elimination links all of those, which pays only while they are few.
     pub const MAX_SHARED_IN_BLOCK: usize = 32;
 
     /// Makes room for about this many more rows, which saves copying them as the problem grows.

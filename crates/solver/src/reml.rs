@@ -1,10 +1,11 @@
 //! Variance components by restricted maximum likelihood.
 
-use crate::block::dot;
+use crate::band::dot;
 use crate::component::{Component, Estimation};
 use crate::covariance::Covariance;
-use crate::error::{Error, require};
-use crate::information::{Information, families, information};
+use crate::error::Error;
+use crate::families::Families;
+use crate::information::{Information, information};
 use crate::posterior;
 use crate::solution::Solution;
 
@@ -24,14 +25,11 @@ pub fn estimate_variances(
     components: &[Component],
     progress: &dyn Fn(usize),
 ) -> Result<Estimation, Error> {
-    let is_complete = components.len() >= solution.problem().components;
-    require(is_complete, "a variance component is neither held nor estimated")?;
     if components.iter().any(|component| component.prior.is_some()) {
         return posterior::maximise(solution, covariance, components, progress);
     }
-    let group_of: Vec<_> = components.iter().map(|component| component.group).collect();
-    let families = families(solution, &group_of);
-    let groups = families.last().map_or(0, |family| family.groups.end);
+    let families = Families::new(solution, components)?;
+    let (groups, group_of) = (families.of_group.len(), &families.group_of);
     // A gain of g is a step of √g standard errors; a large problem has very small ones.
     let tolerance = 1e-6 * groups as f64 * (solution.problem().rows() as f64 / 1000.0).max(1.0);
     let mut bounds = vec![Bounds::default(); groups];
@@ -41,9 +39,9 @@ pub fn estimate_variances(
     let converged = loop {
         let lowest = lowest_factors(solution, components, groups);
         let (mut steps, mut gain) = (Vec::with_capacity(groups), 0.0);
-        let models = information(&families, solution, covariance, &group_of);
-        for (family, model) in families.iter().zip(models) {
-            let limits = family.groups.clone().map(|group| bounds[group].limits(lowest[group]));
+        let models = information(&families, solution, covariance);
+        for (family, model) in families.all.iter().zip(models) {
+            let limits = family.clone().map(|group| bounds[group].limits(lowest[group]));
             let (family_steps, family_gain) = best_step(model, &limits.collect::<Vec<_>>());
             steps.extend(family_steps);
             gain += family_gain;
@@ -53,7 +51,7 @@ pub fn estimate_variances(
         }
         iterations += 1;
         progress(iterations);
-        let Some((length, lower)) = descend(solution, &group_of, &steps, deviance)? else {
+        let Some((length, lower)) = descend(solution, group_of, &steps, deviance)? else {
             // Rounding hides so small a gain.
             break gain <= 1e3 * tolerance;
         };

@@ -7,7 +7,6 @@ use rayon::prelude::*;
 use crate::column::Column;
 use crate::error::{Error, require};
 use crate::factor::{Factor, PROBE_PIVOT};
-use crate::partition::{Block, Partition};
 use crate::problem::Problem;
 use crate::structure::Structure;
 
@@ -42,28 +41,6 @@ pub struct Probes {
     pub information: Vec<f64>,
 }
 
-/// The part of a first solution that need not wait for the symbolic factorisation.
-pub(crate) struct Begun {
-    weights: Vec<f64>,
-    factor: Factor,
-    /// Whether every pivot of the blocks was positive.
-    eliminated: bool,
-}
-
-impl Begun {
-    pub(crate) fn new(
-        problem: &Problem,
-        partition: &Partition,
-        components: &[f64],
-    ) -> Result<Self, Error> {
-        let mut weights = vec![0.0; problem.rows()];
-        weigh(problem, components, &mut weights)?;
-        let mut factor = Factor::new(problem, partition, &weights);
-        let eliminated = factor.eliminate_blocks((problem, partition), &weights, 0.0);
-        Ok(Self { weights, factor, eliminated })
-    }
-}
-
 /// Sets each row's weight to the reciprocal of its variance.
 fn weigh(problem: &Problem, components: &[f64], weights: &mut [f64]) -> Result<(), Error> {
     problem.check_components(components)?;
@@ -78,14 +55,12 @@ fn weigh(problem: &Problem, components: &[f64], weights: &mut [f64]) -> Result<(
 }
 
 impl Solution {
-    pub(crate) fn new(
-        structure: Arc<Structure>,
-        components: &[f64],
-        Begun { weights, mut factor, eliminated }: Begun,
-    ) -> Result<Self, Error> {
+    pub(crate) fn new(structure: Arc<Structure>, components: &[f64]) -> Result<Self, Error> {
         let problem = &structure.problem;
-        let factored = eliminated && factor.factor_shared(&structure, 0.0);
-        if !(factored && factor.has_full_rank(&structure)) {
+        let mut weights = vec![0.0; problem.rows()];
+        weigh(problem, components, &mut weights)?;
+        let mut factor = Factor::new(&structure, &weights);
+        if !(factor.compute(&structure, &weights, 0.0) && factor.has_full_rank(&structure)) {
             let columns = factor.undetermined(&structure, &weights);
             return Err(match columns.is_empty() {
                 true => Error::IllConditioned,
@@ -138,12 +113,11 @@ impl Solution {
 
     /// Solves for the residuals and adds the result, which also removes earlier rounding.
     pub fn refine(&mut self) -> Result<(), Error> {
-        let Structure { problem, partition, places, probes, .. } = &*self.structure;
+        let Structure { places, probes, .. } = &*self.structure;
         let mut step = vec![0.0; places.len()];
-        self.factor.solve(&self.structure, &mut step, |block, local, shared| {
-            for row in block.rows() {
-                let weighted = self.weights[row] * self.residuals[row];
-                Block::spread(partition.row(problem, row), weighted, local, shared);
+        self.factor.solve(&self.structure, &mut step, |rows, local, shared| {
+            for row in rows.block.rows() {
+                rows.spread(row, self.weights[row] * self.residuals[row], local, shared);
             }
         });
         if !step.iter().all(|value| value.is_finite()) {
@@ -222,12 +196,8 @@ impl Solution {
 
     /// Minus twice the restricted log-likelihood, up to a constant.
     pub fn deviance(&self) -> f64 {
-        let weights = self.weights.iter().copied();
-        let (of_rows, of_pivots) = rayon::join(
-            || self.chi_squared() - log_product(weights),
-            || log_product(self.factor.pivots(&self.structure)),
-        );
-        of_rows + of_pivots
+        let of_rows = self.chi_squared() - log_product(self.weights.iter().copied());
+        of_rows + log_product(self.factor.pivots(&self.structure))
     }
 
     /// The covariance of every unknown, by [`Column::index`], with a linear combination of them.

@@ -1,27 +1,31 @@
-//! The supernodes of the shared columns' Cholesky factor, as faer finds them, and substitution.
+//! The supernodes of the shared columns' Cholesky factor, and substitution.
 
 use std::ops::Range;
 
 use faer::MatRef;
-use faer::dyn_stack::{MemBuffer, MemStack};
-use faer::sparse::linalg::cholesky::simplicial;
-use faer::sparse::linalg::cholesky::supernodal::{self, SymbolicSupernodalCholesky};
 
-use crate::block::dot;
+use crate::band::dot;
 use crate::lists::Lists;
+use crate::partition::{Block, Partition};
+use crate::symbolic;
 use crate::tree::Tree;
 
 /// The structure of the factor.
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub(crate) struct Supernodes {
-    symbolic: SymbolicSupernodalCholesky<u32>,
+    /// Per supernode, its first column and its first value. Each list ends with the total.
+    first_columns: Vec<u32>,
+    first_values: Vec<usize>,
+    below: Lists,
     /// Per column, its supernode.
     pub of_column: Vec<u32>,
     pub tree: Tree,
     /// Per supernode, where each of the rows below it lies among all rows of its parent.
     pub in_parent: Lists,
-    /// Per entry of the matrix, where its row lies among those of its column's supernode.
-    pub entry_rows: Vec<u32>,
+    /// Per node of the tree, the blocks whose first shared column it has. The root has the rest.
+    pub blocks: Lists,
+    /// Per block and shared slot, where the column lies among all rows of that node.
+    pub slot_places: Vec<u32>,
 }
 
 /// Consecutive columns with the same rows below them, stored as one column-major block.
@@ -45,80 +49,78 @@ impl Supernode<'_> {
 }
 
 impl Supernodes {
-    /// The symbolic factorisation of a matrix's two triangles; `None` if it does not fit in memory.
-    pub(crate) fn analyse(upper: &Lists, lower: &Lists) -> Option<Self> {
-        let n = upper.count();
-        let scratch = simplicial::prefactorize_symbolic_cholesky_scratch::<u32>(n, 0)
-            .or(supernodal::factorize_supernodal_symbolic_cholesky_scratch::<u32>(n));
-        let mut scratch = MemBuffer::try_new(scratch).ok()?;
-        let stack = MemStack::new(&mut scratch);
-        let (mut parents, mut counts, matrix) = (vec![0i32; n], vec![0u32; n], upper.as_matrix());
-        let tree =
-            simplicial::prefactorize_symbolic_cholesky(&mut parents, &mut counts, matrix, stack);
-        let symbolic = supernodal::factorize_supernodal_symbolic_cholesky(
-            matrix,
-            tree,
-            &counts,
-            stack,
-            Default::default(),
-        )
-        .ok()?;
-        let (tree, in_parent, entry_rows) =
-            (Tree::new(Vec::new(), Vec::new()), Lists::new(), Vec::new());
-        let mut this = Self { symbolic, of_column: vec![0; n], tree, in_parent, entry_rows };
+    /// The symbolic factorisation, for shared columns that are numbered in their final order.
+    pub(crate) fn analyse(partition: &Partition) -> Self {
+        let count = partition.shared_columns.len();
+        let first = |it: &Block| partition.shared_of(it).iter().copied().min();
+        let firsts = partition.blocks.iter().map(|it| first(it).unwrap_or(count as u32));
+        let firsts = Vec::from_iter(firsts);
+        let by_column = Lists::group(count + 1, || firsts.iter().copied().zip(0u32..));
+        let (first_columns, below) = symbolic::supernodes(partition, &by_column);
+        let starts = first_columns.iter().map(|&column| by_column.starts[column as usize]);
+        let starts = starts.chain([firsts.len() as u32]).collect();
+        let blocks = Lists { starts, items: by_column.items };
+        let mut this = Self { first_columns, below, blocks, ..Self::default() };
+        this.first_values.push(0);
         for node in 0..this.count() {
-            let columns = this.node(node).columns;
-            this.of_column[columns].fill(node as u32);
+            let (columns, below) = (this.columns(node), this.below.span(node).len());
+            this.of_column.resize(columns.end, node as u32);
+            this.first_values.push(this.stored_values() + columns.len() * (columns.len() + below));
         }
-        this.link(lower);
-        Some(this)
+        this.link(partition);
+        this
     }
 
-    /// Finds the tree, and the places of the children's rows and of the matrix's entries.
-    fn link(&mut self, lower: &Lists) {
-        let nodes = || (0..self.count()).map(|node| self.node(node));
-        let parent = |node: Supernode| {
-            node.below.first().map_or(self.count() as u32, |&row| self.of_column[row as usize])
+    /// Finds the tree, and the places of the children's rows and of the blocks' columns.
+    fn link(&mut self, partition: &Partition) {
+        let parent = |node: usize| {
+            let first = self.below.of(node).first();
+            first.map_or(self.count() as u32, |&row| self.of_column[row as usize])
         };
-        let work = |node: Supernode| {
-            ((node.columns.len() + 8) * node.height().pow(2)) as f64 / 2.0 + 2000.0
+        let blocks = |node| self.blocks.of(node).iter().map(|&it| &partition.blocks[it as usize]);
+        let work = |index: usize| {
+            let of_block = |it: &Block| {
+                let (locals, shared) = it.size();
+                200 * it.rows as usize + (locals + 8) * shared * shared / 2
+            };
+            let node = self.node(index);
+            let of_front = (node.columns.len() + 8) * node.height().pow(2) / 2 + 2000;
+            (of_front + blocks(index).map(of_block).sum::<usize>()) as f64
         };
+        let nodes = || 0..self.count();
         let tree = Tree::new(nodes().map(parent).collect(), nodes().map(work).collect());
-        let mut in_parent = Lists::new();
-        nodes().for_each(|node| in_parent.push(node.below.iter().copied()));
-        let (mut entry_rows, mut places) =
-            (Vec::with_capacity(lower.items.len()), vec![0; lower.count()]);
-        for (index, node) in nodes().enumerate() {
-            let rows = node.columns.clone().chain(node.below.iter().map(|&row| row as usize));
+        let (mut in_parent, mut slots) = (self.below.clone(), partition.shared_of_slot.clone());
+        let mut places = vec![0; self.of_column.len()];
+        for (index, node) in nodes().map(|index| (index, self.node(index))) {
+            let rows = node.columns.chain(node.below.iter().map(|&row| row as usize));
             rows.zip(0..).for_each(|(row, place)| places[row] = place);
+            let place = |row: &mut u32| *row = places[*row as usize];
             for &child in tree.children(index) {
-                let span = in_parent.span(child as usize);
-                in_parent.items[span].iter_mut().for_each(|row| *row = places[*row as usize]);
+                in_parent.items[self.below.span(child as usize)].iter_mut().for_each(place);
             }
-            entry_rows.extend(
-                node.columns.flat_map(|column| lower.of(column)).map(|&row| places[row as usize]),
-            );
+            blocks(index).for_each(|it| slots[it.span(|at| at.shared)].iter_mut().for_each(place));
         }
-        (self.tree, self.in_parent, self.entry_rows) = (tree, in_parent, entry_rows);
+        (self.tree, self.in_parent, self.slot_places) = (tree, in_parent, slots);
     }
 
     pub(crate) fn count(&self) -> usize {
-        self.symbolic.n_supernodes()
+        self.below.count()
     }
 
     pub(crate) fn stored_values(&self) -> usize {
-        self.symbolic.len_val()
+        self.first_values.last().copied().unwrap_or(0)
+    }
+
+    /// The columns of a node. The tree's root has none.
+    #[inline]
+    pub(crate) fn columns(&self, node: usize) -> Range<usize> {
+        self.first_columns[node] as usize..self.first_columns[self.count().min(node + 1)] as usize
     }
 
     #[inline]
     pub(crate) fn node(&self, node: usize) -> Supernode<'_> {
-        let (symbolic, starts) = (&self.symbolic, self.symbolic.col_ptr_for_val());
-        Supernode {
-            columns: symbolic.supernode_begin()[node] as usize
-                ..symbolic.supernode_end()[node] as usize,
-            below: symbolic.supernode(node).pattern(),
-            values: starts[node] as usize..starts[node + 1] as usize,
-        }
+        let values = self.first_values[node]..self.first_values[node + 1];
+        Supernode { columns: self.columns(node), below: self.below.of(node), values }
     }
 
     /// The rows of a column from its diagonal down, each with its position among the values.

@@ -17,7 +17,7 @@ const FORK_SHARE: f64 = 1.0 / 128.0;
 const BATCH: usize = 16;
 
 /// The nodes, and after them a root that stands above all.
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub(crate) struct Tree {
     pub parents: Vec<u32>,
     /// Per node, its children, the one with the most work first.
@@ -56,20 +56,37 @@ impl Tree {
         self.lighter(self.children(node)) > TASK_WORK.max(FORK_SHARE * self.work[self.root()])
     }
 
-    /// Visits each node of a branch after its children, whose results it gets in their order.
+    /// Per node, whether its branch has one of these nodes.
+    pub(crate) fn above(&self, nodes: impl Iterator<Item = u32>) -> Vec<bool> {
+        let mut is_above = vec![false; self.root() + 1];
+        for mut node in nodes.map(|node| node as usize) {
+            while !std::mem::replace(&mut is_above[node], true) && node < self.root() {
+                node = self.parents[node] as usize;
+            }
+        }
+        is_above
+    }
+
+    /// Visits each node of a branch after its children, whose results it gets in their order. A
+    /// branch that is not wanted is left out.
     pub(crate) fn climb<T: Send>(
         &self,
         top: usize,
+        is_wanted: &(dyn Fn(usize) -> bool + Sync),
         visit: &(impl Fn(usize, &mut dyn Iterator<Item = T>) -> T + Sync),
     ) -> T {
         // The heaviest line of descent is walked in a loop, since it may be very long.
         let (mut above, mut node) = (Vec::new(), top);
-        while let Some(&heavy) = self.children(node).first().filter(|_| !self.is_fork(node)) {
+        while let Some(&heavy) = self.children(node).first()
+            && is_wanted(heavy as usize)
+            && !self.is_fork(node)
+        {
             above.push(std::mem::replace(&mut node, heavy as usize));
         }
         let branches = |nodes: &[u32]| -> Vec<T> {
-            let climb = |&node: &u32| self.climb(node as usize, visit);
-            match self.lighter(nodes) > TASK_WORK {
+            let nodes = Vec::from_iter(nodes.iter().copied().filter(|&it| is_wanted(it as usize)));
+            let climb = |&node: &u32| self.climb(node as usize, is_wanted, visit);
+            match self.lighter(&nodes) > TASK_WORK {
                 true => nodes.par_iter().with_max_len(1).map(climb).collect(),
                 false => nodes.iter().map(climb).collect(),
             }

@@ -112,6 +112,8 @@ impl Dense {
         for row in (0..self.a.nrows()).filter(|&row| self.roots[row] > 0.0) {
             let expected = 1.0 - projected.row(row).dot(&self.a.row(row));
             assert_abs_diff_eq!(covariance.redundancy(solution, row), expected, epsilon = 1e-9);
+            let terms = Vec::from_iter(solution.problem().terms(row));
+            assert!(covariance.variance_of(&terms).is_some(), "row {row} lacks a covariance");
         }
         assert_abs_diff_eq!(solution.deviance(), self.deviance, epsilon = 1e-7);
 

@@ -27,6 +27,17 @@ fn students_t_holds_far_in_the_tails_and_at_many_degrees_of_freedom() {
 }
 
 #[test]
+fn every_critical_t_has_the_p_value_that_was_asked_for() {
+    for dof in [0.3, 1.0, 2.5, 30.0, 1999.0, 5e4, f64::INFINITY] {
+        for p in [0.99, 0.4, 0.05, 1e-5, 1e-14] {
+            assert_relative_eq!(t_p_value(t_critical(p, dof), dof), p, max_relative = 1e-6);
+        }
+    }
+    assert!(t_critical(0.01, 1e-3) > 1e99 && t_critical(1.0, 5.0) < 1e-6);
+    assert!(t_critical(0.0, 5.0) > 1e50);
+}
+
+#[test]
 fn chi_squared_and_f_hold_at_many_degrees_of_freedom() {
     for (x, dof, p) in [
         (3.0, 1.0, 8.3264517e-02),

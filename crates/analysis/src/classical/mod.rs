@@ -9,7 +9,7 @@ use microgal_survey::{Warning, listed_in_full};
 
 pub(crate) use averages::{Estimate, extremes, mean, median, weighted_median};
 pub(crate) use network::{
-    KnownGravity, copied_readings, describe_run, part, require_readings, split_at_tares,
+    KnownGravity, copied_readings, describe_run, require_readings, split_at_tares,
 };
 pub(crate) use regression::{Fitted, Regression};
 pub(crate) use scale::scale_difference;

@@ -1,14 +1,12 @@
 //! One meter's part of a network, adjusted by itself.
 
 use foldhash::HashMap;
-use microgal_model::internal::{Options, adjust_with};
+use microgal_model::internal::{Options, adjust_with, part};
 use microgal_results::adjust::Suspect;
 use microgal_survey::settings::{Change, Datum};
 use microgal_survey::{
     ControlValue, Id, InstrumentId, Network, Result, Settings, StationId, record,
 };
-
-use crate::classical::part;
 
 /// What one meter measured in one campaign.
 #[derive(Default)]
@@ -105,7 +103,7 @@ impl MeterNetwork {
 
         let mut settings = settings.clone();
         (settings.model.datum, settings.model.change) = (Datum::Control, Change::Campaign);
-        let options = Options { hold_calibration: true, ..Options::default() };
+        let options = Options { hold_calibration: true, values_only: true, ..Options::default() };
         let fit = adjust_with(&network, &settings, options, &|_| {})?;
         let (mut g_mgal, mut sd_ugal) = (vec![0.0; places.len()], vec![0.0; places.len()]);
         for (value, &place) in fit.stations().iter().zip(&places) {

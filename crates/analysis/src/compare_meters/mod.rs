@@ -70,12 +70,17 @@ pub fn compare_meters(survey: &Survey, settings: &Settings) -> Result<Document> 
 
     let (mut tables, mut unlike) = (Comparison::default(), Vec::new());
     let level = settings.significance / overlaps.len() as f64;
-    for (two, overlap) in &overlaps {
-        if let [Some(Ok(a)), Some(Ok(b))] = two.map(|part| &results[part]) {
-            overlap.compare(&network, "before", [&a.before, &b.before], &mut tables);
-            overlap.compare(&network, "after", [a.after(), b.after()], &mut tables);
-            unlike.extend(overlap.unlike_scales(&network, [a.after(), b.after()], level));
-        }
+    let compare = |(two, overlap): &([usize; 2], Overlap)| {
+        let [Some(Ok(a)), Some(Ok(b))] = two.map(|part| &results[part]) else { return None };
+        let mut own = Comparison::default();
+        overlap.compare(&network, "before", [&a.before, &b.before], &mut own);
+        overlap.compare(&network, "after", [a.after(), b.after()], &mut own);
+        Some((own, overlap.unlike_scales(&network, [a.after(), b.after()], level)))
+    };
+    for (own, words) in overlaps.par_iter().filter_map(compare).collect::<Vec<_>>() {
+        tables.pairs.extend(own.pairs);
+        tables.differences.extend(own.differences);
+        unlike.extend(words);
     }
     let (mut left_out, mut errors) = (Vec::new(), Error::default());
     let (mut removed, mut unsettled) = (Vec::new(), Vec::new());

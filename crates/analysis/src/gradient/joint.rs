@@ -3,7 +3,7 @@
 //! Where the common noise is large the result is the simultaneous method's, and where the zero
 //! points jump it is the conventional one's.
 
-use microgal_model::internal::{Options, ProfileFit, SiteGeometry, adjust_with};
+use microgal_model::internal::{Options, ProfileFit, SiteGeometry, adjust_with, part};
 use microgal_results::adjust::Suspect;
 use microgal_survey::settings::{Change, Datum, Drift, Variances};
 use microgal_survey::units::UGAL_PER_MGAL;
@@ -12,7 +12,7 @@ use microgal_survey::{Name, Network, Settings, Station, StationId, Warning, reco
 use super::concerns::Concern;
 use super::curve::{Curve, Pier, Three, powers};
 use super::site::Site;
-use crate::classical::{Estimate, mean, part};
+use crate::classical::{Estimate, mean};
 
 pub(super) struct Joint<'a> {
     pub curve: Curve<'a>,

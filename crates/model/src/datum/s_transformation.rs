@@ -19,6 +19,10 @@ use crate::sets::Sets;
 use crate::solved::Solved;
 use crate::system::Row;
 
+/// A weight under this is taken as zero. Where every campaign has all stations, a level has none in
+/// the other campaigns.
+const ROUNDING: f64 = 1e-13;
+
 /// What refers values and their covariances to the mean of some stations.
 #[derive(Debug)]
 pub struct STransformation {
@@ -268,7 +272,8 @@ impl STransformation {
                 let entry = |place| inverse[(campaign(place), level)];
                 let sum = own.iter().copied().map(entry).sum::<f64>();
                 let common = (1.0 / stations[roots[level]] - sum) / own.len() as f64;
-                weights.extend(own.iter().copied().map(|place| (place, entry(place) + common)));
+                let each = own.iter().map(|&place| (place, entry(place) + common));
+                weights.extend(each.filter(|(_, weight)| weight.abs() > ROUNDING));
             }
             let mean = self.add_mean(solved, &weights);
             let tilt = self.tilt(&solved.context().places, &weights).into_iter();

@@ -34,13 +34,9 @@ impl ProfileFit {
             own * solved.solution.weights()[row]
                 * terms().map(|(at, k)| k * with_dg[at.index()]).sum::<f64>()
         };
+        let rows = |meter| solved.equations.run_rows(solved.context(), meter);
         Self {
-            weights: solved
-                .equations
-                .run_rows
-                .iter()
-                .map(|rows| rows.clone().map(say).sum())
-                .collect(),
+            weights: solved.context().meters.iter().map(|it| rows(it).map(say).sum()).collect(),
             values: [0, 1, 2].map(|number| solved.value_of(Profile(number)).unwrap_or(0.0)),
             covariance: columns.map(|a| columns.map(|b| covariance(a, b).unwrap_or(0.0))),
             common_noise_ugal: solved.component(Source::CommonNoise, 0).map(|(_, sd)| sd),

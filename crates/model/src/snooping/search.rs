@@ -68,7 +68,7 @@ impl Search<'_> {
 
     /// Finds the faults that `run` would take out, with their rivals, and leaves them in.
     pub(crate) fn trial<'a>(&self, solved: Solved<'a>) -> Result<(Solved<'a>, Findings)> {
-        let mut solved = self.run(solved)?;
+        let (before, mut solved) = (solved.mark(), self.run(solved)?);
         let now = |it: &Suspect| Some(Suspect { size: solved.fault_size(it.fault)?, ..*it });
         let mut suspects = Vec::from_iter(solved.found().filter_map(now));
         if suspects.is_empty() {
@@ -81,8 +81,7 @@ impl Search<'_> {
         (solved, rivals) = joint_rivals::find(solved, self.groups)?;
         rivals.extend(alone);
         rivals.iter_mut().for_each(|it| it.shift_ugal = None);
-        solved = solved.respecify(|spec| spec.faults.retain(|_, found| found.is_none()))?;
-        Ok((self.reweigh(solved)?, Findings { suspects, rivals }))
+        Ok((solved.back_to(before)?, Findings { suspects, rivals }))
     }
 
     /// Takes out the strongest fault for as long as it is significant once it is out. In a small
@@ -96,15 +95,14 @@ impl Search<'_> {
                 (!control::explains(by_control, &first)).then_some(first)
             };
             // The fault may have swollen the wrong variance, so the prior's ratios get a say too.
-            let mut tries = Vec::from_iter(strongest(&solved));
+            let (before, mut tries) = (solved.mark(), Vec::from_iter(strongest(&solved)));
             if solved.start_from_prior(&self.groups.components).is_ok() {
                 tries.extend(strongest(&solved));
             }
             tries.dedup_by_key(|it| it.fault);
-            let before = solved.spec.faults.clone();
             for tried in tries {
                 solved = self.reweigh(solved.respecify(|spec| {
-                    spec.faults.clone_from(&before);
+                    spec.faults.clone_from(&before.spec.faults);
                     spec.faults.insert(tried.fault, Some(tried));
                 })?)?;
                 let limits = Scan::new(&solved, self.groups).critical(Evidence::t);
@@ -113,7 +111,7 @@ impl Search<'_> {
                     continue 'faults;
                 }
             }
-            return self.reweigh(solved.respecify(|spec| spec.faults = before)?);
+            return solved.back_to(before);
         }
         Ok(solved)
     }

@@ -137,6 +137,12 @@ impl Labels {
         self.rows[kind].get(index)?.map(|row| row as usize)
     }
 
+    /// The rows that exist among `count` labels of one kind, from the `first` on.
+    pub(crate) fn rows_from(&self, first: RowKind, count: usize) -> impl Iterator<Item = usize> {
+        let (kind, index) = first.key();
+        self.rows[kind].iter().skip(index).take(count).flatten().map(|&row| row as usize)
+    }
+
     /// The same combination by its columns.
     pub(super) fn resolve(&self, sum: &[(Unknown, f64)]) -> impl Iterator<Item = (Column, f64)> {
         sum.iter().filter_map(|&(unknown, share)| Some((self.column(unknown)?, share)))

@@ -3,7 +3,6 @@
 use microgal_survey::{Id, Occupation, ReducedTie, Run};
 
 use crate::context::Context;
-use crate::meter::Meter;
 use crate::specification::Specification;
 use crate::system::builder::{Row, System};
 
@@ -28,9 +27,6 @@ pub(crate) trait Term: std::fmt::Debug + Send + Sync {
     fn shared_per_occupation(&self) -> usize {
         0
     }
-
-    /// Writes the rows that belong to a meter and to none of its runs.
-    fn after_runs(&self, _system: &mut System, _meter: &Meter) {}
 
     /// Adds its part of a row of a ties table.
     fn add_to_tie(&self, _row: &mut Row, _tie: TableTie) {}

@@ -51,6 +51,10 @@ impl Term for RandomWalk {
             // A carried rate is free at the meter's first run. It is free at every run of a site,
             // since those may be months apart, with the meter at work elsewhere in between.
             let follows = at.run > meter.runs.start && at.context.options.site.is_none();
+            if follows && self.carried && !in_run {
+                // The run before may belong to a convoy that is written later.
+                system.declare(other, Role::Local);
+            }
             if in_run || !self.carried || follows {
                 let step = [(other, -1.0), (DriftRate(now), 1.0)];
                 system.add_condition(RowKind::RateStep(now), &step, variance);

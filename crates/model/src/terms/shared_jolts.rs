@@ -3,13 +3,12 @@
 //! Meters that read a station at about the same time share that *stop*. Legs between the same two
 //! stops share a step of the zero point, whose variance is `c²·Δt`. Each campaign has its own c.
 
-use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use rayon::prelude::*;
 
 use crate::meter::{MIN_INTERVAL_H, hours};
-use crate::system::{Context, Role, Source, System, Term, Unknown};
+use crate::system::{Context, Meter, Role, Source, System, Term, Unknown, Visit};
 
 /// A stop lasts this long at most, in milliseconds: 24 minutes.
 const STOP_MS: i64 = 24 * 60_000;
@@ -50,6 +49,11 @@ impl SharedJolts {
         firsts.iter().any(Option::is_some).then(|| Self(firsts.into()))
     }
 
+    /// The end of each shared leg, with the first occupation that ends the same leg.
+    pub(crate) fn pairs(&self) -> impl Iterator<Item = [usize; 2]> {
+        self.0.iter().enumerate().filter_map(|(at, first)| Some([at, (*first)? as usize]))
+    }
+
     /// The shared jolt on the way to an occupation.
     pub(crate) fn before(&self, occupation: usize) -> Option<Unknown> {
         self.0.get(occupation)?.map(|first| Unknown::SharedJolt(first as usize))
@@ -61,23 +65,25 @@ impl Term for SharedJolts {
         let Context { network, meters, .. } = system.context;
         let campaign = |index: usize| network.instruments[index].campaign;
         for together in meters.chunk_by(|a, b| campaign(a.index) == campaign(b.index)) {
-            let legs = together.iter().flat_map(|meter| {
+            let shares = |meter: &&Meter| {
                 let own = network.runs[meter.runs.clone()].iter();
-                let shared = own.flat_map(|run| run.occupations.clone());
-                shared.filter(|&at| self.0[at].is_some()).map(|at| (meter.index, at))
-            });
-            let sharing = Vec::from_iter(BTreeSet::from_iter(legs.clone().map(|(meter, _)| meter)));
+                own.flat_map(|run| run.occupations.clone()).any(|at| self.0[at].is_some())
+            };
+            let sharing = Vec::from_iter(together.iter().filter(shares).map(|meter| meter.index));
             if !sharing.is_empty() {
                 let a_priori = A_PRIORI_UGAL_PER_SQRT_H.powi(2);
                 system.components.declare(Source::SharedJolts, &sharing, a_priori);
             }
-            for (meter, at) in legs.filter(|&(_, at)| self.0[at] == Some(at as u32)) {
-                let hours = hours(&network.occupations[at - 1..=at]);
-                let variance =
-                    system.variance(Source::SharedJolts, meter, hours.max(MIN_INTERVAL_H));
-                system.declare_random(Unknown::SharedJolt(at), Role::Shared, variance);
-                system.problem.end_block();
-            }
+        }
+    }
+
+    fn declare_at(&self, system: &mut System, at: &Visit) {
+        let Some(first) = self.0[at.index].map(|first| first as usize) else { return };
+        if system.labels.column(Unknown::SharedJolt(first)).is_none() {
+            let hours = hours(&at.context.network.occupations[first - 1..=first]);
+            let variance =
+                system.variance(Source::SharedJolts, at.meter, hours.max(MIN_INTERVAL_H));
+            system.declare_random(Unknown::SharedJolt(first), Role::Local, variance);
         }
     }
 

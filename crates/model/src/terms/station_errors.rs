@@ -79,13 +79,12 @@ impl StationErrors {
         rest.iter().take_while(move |it| it.0 as usize == place).map(|it| it.1 as usize)
     }
 
-    /// The unknowns through which a place's gravity is correlated with that of other places.
-    fn links(&self, place: usize) -> Vec<(Unknown, f64)> {
-        match self.is_mean[place] {
-            true => self.seen_at(place).map(|first| (SeenGravity(first), 1.0)).collect(),
-            false => {
-                std::mem::take(&mut self.gravity.sum(&mut Row::default(), &[(place, 1.0)]).entries)
-            }
+    /// Makes `row` the unknowns through which a place's gravity is correlated with that of others.
+    fn links(&self, place: usize, row: &mut Row) {
+        self.gravity.sum(row, &[(place, 1.0)]);
+        if self.is_mean[place] {
+            row.clear();
+            self.seen_at(place).for_each(|first| row.add(SeenGravity(first), 1.0));
         }
     }
 
@@ -96,7 +95,8 @@ impl StationErrors {
         labels: &Labels,
         solution: &Solution,
     ) -> Vec<(Column, f64)> {
-        let mut links = Row::of(self.links(place));
+        let mut links = Row::default();
+        self.links(place, &mut links);
         if self.is_mean[place] {
             let weight = |kind| labels.row(kind).map_or(0.0, |row| solution.weights()[row]);
             let weights = Vec::from_iter(self.seen_at(place).map(|first| weight(self.row(first))));
@@ -111,25 +111,9 @@ impl StationErrors {
         }
         links.columns(labels).to_vec()
     }
-}
 
-impl Term for StationErrors {
-    fn declare(&self, system: &mut System) {
-        let estimates = system.context.settings.variance == Variances::Estimate;
-        for meter in (0..self.is_compared.len()).filter(|&at| estimates && self.is_compared[at]) {
-            system.components.declare(Source::StationError, &[meter], A_PRIORI_TAU_UGAL.powi(2));
-        }
-    }
-
-    fn declare_at(&self, system: &mut System, at: &Visit) {
-        system.declare(SeenGravity(self.firsts[at.index] as usize), Role::Shared);
-    }
-
-    fn add_to(&self, row: &mut Row, at: &Visit) {
-        row.add(SeenGravity(self.firsts[at.index] as usize), 1.0);
-    }
-
-    fn after_runs(&self, system: &mut System, meter: &Meter) {
+    /// Ties what a meter sees at each of its places to true gravity.
+    fn write_rows(&self, system: &mut System, meter: &Meter) {
         let (Context { network, places, .. }, share) = (system.context, SHARE_OF_LEG.powi(2));
         let parts = [
             (Source::Noise, 2.0 * share),
@@ -150,10 +134,28 @@ impl Term for StationErrors {
             system.problem.end_block();
         }
     }
+}
 
-    /// Asks for the covariances that the sd of each leg needs.
+impl Term for StationErrors {
+    fn declare(&self, system: &mut System) {
+        let estimates = system.context.settings.variance == Variances::Estimate;
+        for meter in (0..self.is_compared.len()).filter(|&at| estimates && self.is_compared[at]) {
+            system.components.declare(Source::StationError, &[meter], A_PRIORI_TAU_UGAL.powi(2));
+        }
+    }
+
+    fn declare_at(&self, system: &mut System, at: &Visit) {
+        system.declare(SeenGravity(self.firsts[at.index] as usize), Role::Shared);
+    }
+
+    fn add_to(&self, row: &mut Row, at: &Visit) {
+        row.add(SeenGravity(self.firsts[at.index] as usize), 1.0);
+    }
+
+    /// Writes the rows of the errors, and asks for the covariances that the sd of each leg needs.
     fn constrain(&self, system: &mut System) {
-        let Context { network, places, .. } = system.context;
+        let Context { network, places, meters, .. } = system.context;
+        meters.iter().for_each(|meter| self.write_rows(system, meter));
         let ends = network.runs.iter().flat_map(|run| run.occupations.clone().skip(1));
         let leg = |at: usize| {
             let [from, to] = [at - 1, at].map(|at| places.of_occupation(at) as u32);
@@ -162,9 +164,13 @@ impl Term for StationErrors {
         let mut legs = Vec::from_iter(ends.map(leg));
         legs.sort_unstable();
         legs.dedup();
+        let (mut starts, mut ends) = (Row::default(), Row::default());
         for [from, to] in legs.into_iter().filter(|[from, to]| from != to) {
-            let [from, to] = [from, to].map(|place| self.links(place as usize));
-            from.iter().for_each(|a| to.iter().for_each(|b| system.couple(a.0, b.0)));
+            self.links(from as usize, &mut starts);
+            self.links(to as usize, &mut ends);
+            for (a, _) in &starts.entries {
+                ends.entries.iter().for_each(|(b, _)| system.couple(*a, *b));
+            }
         }
     }
 }
