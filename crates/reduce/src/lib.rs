@@ -18,8 +18,6 @@ mod pressure;
 mod select;
 mod stations;
 mod tares;
-#[cfg(test)]
-mod tests;
 mod tide;
 mod ties;
 

@@ -1,6 +1,7 @@
 //! The reductions on surveys built in memory. Expected values are worked by hand.
 
 use approx::assert_abs_diff_eq;
+use microgal_reduce::{Steps, precise_tide_ugal, reduce};
 use microgal_survey::settings::{
     CalibrationLine, MeterSettings, PressureFit, PressureFromElevation, Section,
 };
@@ -9,12 +10,15 @@ use microgal_survey::{
     CalibrationRow, CalibrationTable, FileId, Id, Logged, Maybe, Origin, Position, Reading, Site,
     SourceFile, Tie, Time, record,
 };
+use microgal_survey::{Network, Settings, Survey};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
-use super::*;
-
-const ITEMISED: Steps = Steps { itemise: true, ..Steps::ALL };
+const ITEMISED: Steps = {
+    let mut steps = Steps::ALL;
+    steps.itemise = true;
+    steps
+};
 
 #[derive(Default)]
 struct Book {
