@@ -5,6 +5,7 @@ use microgal_results::report::ReportOptions;
 use microgal_survey::listed;
 
 use super::plain;
+use crate::plot::geometry::{bounds, nearest_on};
 use crate::plot::palette::WHITE;
 use crate::plot::{Axis, Backdrop, Marker, Pen, Plot, Points, Shape, Subject, Xy};
 
@@ -142,18 +143,4 @@ impl<'a> Setting<'a> {
         let names = self.overlays.iter().flat_map(|it| it.points.iter().chain(&it.named));
         names.filter(|(_, name)| !name.is_empty()).copied().collect()
     }
-}
-
-/// The south-west and the north-east corner of some positions.
-fn bounds<'a>(positions: impl Iterator<Item = &'a Xy>) -> [Xy; 2] {
-    positions.fold([[f64::NAN; 2]; 2], |[low, high], at| {
-        [[0, 1].map(|n| low[n].min(at[n])), [0, 1].map(|n| high[n].max(at[n]))]
-    })
-}
-
-/// The point of a straight line that is nearest to `at`.
-fn nearest_on([from, to]: &[Xy; 2], at: Xy) -> Xy {
-    let along = |end: Xy| (0..2).map(|n| (end[n] - from[n]) * (to[n] - from[n])).sum::<f64>();
-    let share = (along(at) / along(*to).max(1e-30)).clamp(0.0, 1.0);
-    [0, 1].map(|n| from[n] + share * (to[n] - from[n]))
 }

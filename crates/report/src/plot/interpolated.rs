@@ -8,6 +8,7 @@ use std::collections::BTreeMap;
 use spade::{DelaunayTriangulation, HasPosition, Point2, PositionInTriangulation, Triangulation};
 
 use super::canvas::{Canvas, cell};
+use super::geometry::distance_to;
 use super::surface::{Lattice, SPACING};
 use super::{Layer, Xy, is_drawable, is_usable};
 
@@ -62,17 +63,6 @@ fn reach_of(mesh: &Mesh) -> f64 {
     let mut lengths: Vec<f64> = mesh.undirected_edges().map(|e| e.length_2().sqrt()).collect();
     lengths.sort_by(f64::total_cmp);
     (0.75 * lengths[lengths.len() * 4 / 5]).max(RIM)
-}
-
-/// The distance from `at` to the nearest of some lines.
-fn distance_to(lines: &[[Xy; 2]], at: Xy) -> f64 {
-    let square = |[a, b]: &[Xy; 2]| {
-        let [along, to] = [*b, at].map(|end| [end[0] - a[0], end[1] - a[1]]);
-        let dot = |other: Xy| along[0] * other[0] + along[1] * other[1];
-        let share = (dot(to) / dot(along)).clamp(0.0, 1.0);
-        (to[0] - share * along[0]).powi(2) + (to[1] - share * along[1]).powi(2)
-    };
-    lines.iter().map(square).fold(f64::MAX, f64::min).sqrt()
 }
 
 /// The mesh with a fence of points around it, each with the value of the nearest station.

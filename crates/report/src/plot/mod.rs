@@ -8,6 +8,7 @@ mod axis;
 mod canvas;
 mod contour;
 mod frame;
+pub(crate) mod geometry;
 mod interpolated;
 mod labels;
 mod legend;

@@ -30,14 +30,11 @@ pub(super) struct Findings<'a> {
 
 impl<'a> Findings<'a> {
     pub(super) fn of(tables: &'a Adjustment) -> Self {
-        let mut faults = HashMap::<_, Vec<_>>::default();
-        for fault in &tables.suspects {
-            faults.entry((&*fault.file, fault.line, &*fault.meter)).or_default().push(fault);
-        }
+        let faults = grouped(&tables.suspects, |&it| (&*it.file, it.line, &*it.meter));
         let still_in = tables.suspects.iter().filter(|it| !it.removed);
         Self {
             tables,
-            faults,
+            faults: faults.into_iter().collect(),
             by_station: grouped(still_in, |&it| &*it.station).into_iter().collect(),
         }
     }

@@ -12,6 +12,7 @@ use serde_json::{Value, json};
 use super::history::Step;
 use super::{Findings, Histories, Map, or_empty};
 use crate::page::plain;
+use crate::plot::geometry::bounds;
 use crate::plot::hours;
 use crate::view::uplift::has_heights;
 use crate::view::words::{rounded, with_sd, with_sd_ugal};
@@ -44,10 +45,9 @@ pub(super) fn json(map: &Map<'_>, histories: &Histories<'_>, findings: &Findings
     }
     let campaigns =
         tables.campaigns.iter().map(|row| json!([or_empty(&row.campaign), row.time.map(hours)]));
-    let mut pairs =
-        Vec::from_iter(tables.changes.iter().map(|row| [plain(&row.from), plain(&row.to)]));
     let mut seen = HashSet::default();
-    pairs.retain(|pair| seen.insert(pair.clone()));
+    let pairs = tables.changes.iter().map(|row| [&row.from, &row.to]).filter(|it| seen.insert(*it));
+    let pairs = Vec::from_iter(pairs.map(|pair| pair.map(|name| plain(name))));
     records["campaigns"] = campaigns.collect();
     records["pairs"] = json!(pairs);
     records["changeHeadings"] =
@@ -59,11 +59,8 @@ pub(super) fn json(map: &Map<'_>, histories: &Histories<'_>, findings: &Findings
 
 /// The name and the place of every station, or of as many as have room.
 fn places(map: &Map<'_>) -> Value {
-    let ends = |axis: usize, end: fn(f64, f64) -> f64| {
-        map.stations.iter().map(|(_, at)| at[axis]).fold(f64::NAN, end)
-    };
-    let low = [0, 1].map(|axis| ends(axis, f64::min));
-    let step = (ends(0, f64::max) - low[0]).max(ends(1, f64::max) - low[1]).max(1e-9) / STEPS;
+    let [low, high] = bounds(map.stations.iter().map(|(_, at)| at));
+    let step = (high[0] - low[0]).max(high[1] - low[1]).max(1e-9) / STEPS;
     let mut bytes = 0;
     let stations = Vec::from_iter(map.stations.iter().take_while(|(row, _)| {
         bytes += row.station.len() + r#""",99999,99999,"#.len();
