@@ -9,7 +9,7 @@ from tools import HERE, LONG_S, build_microgal
 
 # No case may take more than this many times the baseline's time.
 LIMIT = 1.1
-# The cores are shared, so a case over the limit gets up to this many more runs of both builds.
+# The cores are shared, so a case just over the limit gets up to this many more runs of both builds.
 MORE_RUNS = 4
 
 
@@ -39,7 +39,7 @@ class Baseline:
         """Times both builds in turn, and notes the least time of each."""
         old, new, runs = theirs(), ours(), 1
         repeats = repeats if new < LONG_S else 1
-        while runs < repeats + (MORE_RUNS if new > LIMIT * old else 0):
+        while runs < repeats + (MORE_RUNS if LIMIT * old < new < 1.3 * old else 0):
             old, new, runs = min(old, theirs()), min(new, ours()), runs + 1
         self.seconds[case] = (old, new)
 

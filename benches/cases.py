@@ -43,6 +43,7 @@ class Bench:
         python = peers / "bin" / "python"
         self.python = str(python) if python.exists() else sys.executable
         self.cholmod_version = "not run"
+        self.baseline_costs: dict[str, Cost] = {}
         self.targets: list[Sequence[str]] = []
 
     def target(self, case: str, target: str, measured: str, met: bool) -> None:
@@ -66,13 +67,23 @@ class Bench:
         """The command's quickest run. A baseline runs in turn with it."""
         if not self.baseline:
             return measure([self.microgal, *words], repeats)
-        theirs, costs = [self.baseline.microgal, *words], list[Cost]()
+        baseline, case = self.baseline, self.case(*words)
+        costs, earlier = list[Cost](), list[Cost]()
+
+        def theirs() -> float:
+            earlier.append(measure([baseline.microgal, *words]))
+            return earlier[-1].seconds
 
         def ours() -> float:
             costs.append(measure([self.microgal, *words]))
             return costs[-1].seconds
 
-        self.baseline.compare(self.case(*words), lambda: measure(theirs).seconds, ours, repeats)
+        try:
+            baseline.compare(case, theirs, ours, repeats)
+        except Failed:
+            # The baseline may not know an option. A failure of ours comes again here.
+            return measure([self.microgal, *words], repeats)
+        self.baseline_costs[case] = min(earlier, key=lambda cost: cost.seconds)
         return min(costs, key=lambda cost: cost.seconds)
 
     def whole(self, command: str, *words: object) -> Cost:
@@ -130,6 +141,7 @@ class Bench:
             tables = sum(it for phase, it in linear.items() if phase not in NOT_IN_MEMORY)
             peer = self.time_cholmod(equations, repeats)
             plain, default = self.whole("adjust", project, *PLAIN), self.whole("adjust", project)
+            before = self.baseline_costs.get(self.case("adjust", project, "--json"))
             rows.append(
                 (
                     name,
@@ -138,6 +150,7 @@ class Bench:
                     f"{tables:.3g} s",
                     shown(plain),
                     shown(default),
+                    shown(before) if before else "",
                 )
             )
             smooth = self.timed_phases(self.phases, project, 1)
@@ -171,6 +184,7 @@ class Bench:
             "with tests and tables",
             "linear, file to JSON",
             "default, file to JSON",
+            "the baseline's default",
         )
         table("Sizes, at ten readings a station", header, rows)
         table("Phases", ("stations", "model", "ms"), phases)

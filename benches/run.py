@@ -9,7 +9,7 @@ A peer that is not installed is left out. This installs both, on Linux:
 
 Debian's libsuitesparse-dev serves too. Times are wall times, the least of --repeats. CHOLMOD runs
 on one thread and on all, and its better time counts. RAYON_NUM_THREADS=1 holds microgal to one.
-With --baseline 19345fb, every case of microgal also runs under release 0.1, in turn.
+With --baseline 19345fb, each case that release 0.1 can run is also timed under it, in turn.
 Peak memory is the resident size of the process, and reads no lower than this script's 25 MB.
 """
 

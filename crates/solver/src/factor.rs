@@ -7,6 +7,7 @@ use rayon::prelude::*;
 use crate::block::{Room, Rows};
 use crate::column::Column;
 use crate::frontal::{factorise, fill, parts};
+use crate::memory::zeros;
 use crate::partition::{Block, Offsets};
 use crate::structure::Structure;
 
@@ -30,7 +31,7 @@ pub(crate) struct Factor {
 impl Factor {
     pub(crate) fn new(structure: &Structure, weights: &[f64]) -> Self {
         let Structure { problem, partition, supernodes, .. } = structure;
-        let mut diagonal = vec![0.0; problem.roles.len()];
+        let mut diagonal = zeros(problem.roles.len());
         for (row, weight) in weights.iter().enumerate() {
             for (column, coefficient) in problem.terms(row) {
                 diagonal[column.index()] += weight * coefficient * coefficient;
@@ -116,7 +117,7 @@ impl Factor {
         };
         let (local, shared) = x.split_at_mut(partition.total.local);
         let mut locals = Vec::from_iter(parts(local, lengths(|at| at.local)));
-        let mut carried = vec![0.0; partition.total.shared];
+        let mut carried = zeros(partition.total.shared);
         let carries = Vec::from_iter(parts(&mut carried, lengths(|at| at.shared)));
         (&tasks, &mut locals, carries).into_par_iter().for_each(|(blocks, local, carried)| {
             let local = parts(local, blocks.iter().map(|block| block.size().0));

@@ -7,16 +7,30 @@
 use std::sync::{Mutex, PoisonError};
 
 use crate::dense;
+use crate::memory::Spare;
 use crate::supernodal::Supernodes;
 
 /// A square matrix, by columns.
-#[derive(Default)]
-pub(crate) struct Front {
+pub(crate) struct Front<'a> {
     values: Vec<f64>,
     size: usize,
+    spare: &'a Spare,
 }
 
-impl Front {
+impl Drop for Front<'_> {
+    fn drop(&mut self) {
+        self.spare.give_back(std::mem::take(&mut self.values));
+    }
+}
+
+impl<'a> Front<'a> {
+    /// A front whose first `width` columns are zero. The others are yet to be added.
+    fn new(size: usize, width: usize, spare: &'a Spare) -> Self {
+        let mut values = spare.take(size * size);
+        values.resize(width * size, 0.0);
+        Self { values, size, spare }
+    }
+
     /// Adds to an entry of the lower triangle, whose row and column may come in either order.
     #[inline]
     pub(crate) fn add(&mut self, [a, b]: [u32; 2], value: f64) {
@@ -50,18 +64,20 @@ pub(crate) fn factorise(
     factor: &mut [f64],
     add: impl Fn(usize, &mut Front) -> bool + Sync,
 ) -> bool {
-    type Left = Option<(usize, Front)>;
+    type Left<'a> = Option<(usize, Front<'a>)>;
+    let spare = &Spare::default();
     let lengths = (0..nodes.count()).map(|node| nodes.node(node).values.len());
     let parts = Vec::from_iter(parts(factor, lengths).map(Mutex::new));
-    let visit = |index: usize, children: &mut dyn Iterator<Item = Left>| -> Left {
+    let visit = |index: usize, children: &mut dyn Iterator<Item = Left<'_>>| {
         if index == nodes.tree.root() {
             let worked = children.filter(Option::is_none).count() == 0;
-            return (worked && add(index, &mut Front::default())).then(Default::default);
+            let mut front = Front::new(0, 0, spare);
+            return (worked && add(index, &mut front)).then_some((index, front));
         }
         // The front takes its room only once the first branch below it is done.
         let (node, first) = (nodes.node(index), children.next());
         let size = node.height();
-        let mut front = Front { values: vec![0.0; size * size], size };
+        let mut front = Front::new(size, size, spare);
         for child in first.into_iter().chain(children) {
             let (child, left) = child?;
             let places = nodes.in_parent.of(child);
@@ -82,21 +98,22 @@ pub(crate) fn factorise(
 
 /// Shows `found` each node's front of the inverse, with both triangles, and the root's empty one.
 pub(crate) fn invert(nodes: &Supernodes, factor: &[f64], found: impl Fn(usize, &Front) + Sync) {
+    let spare = &Spare::default();
     let visit = |index: usize, above: &Front| {
         let (node, places) = (nodes.node(index), nodes.in_parent.of(index));
         let (size, width) = (node.height(), node.columns.len());
-        let mut values = Vec::with_capacity(size * size);
-        values.resize(width * size, 0.0);
+        let mut front = Front::new(size, width, spare);
+        let values = &mut front.values;
         for &column in places {
             let known = above.column(column as usize);
             values.resize(values.len() + width, 0.0);
             values.extend(places.iter().map(|&row| known[row as usize]));
         }
-        dense::invert(&mut values, size, &factor[node.values.clone()]);
-        let front = Front { values, size };
+        dense::invert(values, size, &factor[node.values.clone()]);
         found(index, &front);
         Some(front)
     };
-    found(nodes.tree.root(), &Front::default());
-    nodes.tree.descend(nodes.tree.root(), Front::default(), &visit);
+    let root = Front::new(0, 0, spare);
+    found(nodes.tree.root(), &root);
+    nodes.tree.descend(nodes.tree.root(), root, &visit);
 }

@@ -39,6 +39,7 @@ mod information;
 mod likelihood;
 mod lists;
 mod many;
+mod memory;
 mod ordering;
 mod partition;
 mod pattern;

@@ -7,6 +7,7 @@ use rayon::prelude::*;
 use crate::column::Column;
 use crate::error::{Error, require};
 use crate::factor::{Factor, PROBE_PIVOT};
+use crate::memory::zeros;
 use crate::problem::Problem;
 use crate::structure::Structure;
 
@@ -72,7 +73,7 @@ impl Solution {
             components: components.to_vec(),
             is_factored: true,
             weights,
-            values: vec![0.0; problem.roles.len()],
+            values: zeros(problem.roles.len()),
             residuals: problem.observed.clone(),
             probe_scores: Vec::new(),
             structure,
@@ -114,7 +115,7 @@ impl Solution {
     /// Solves for the residuals and adds the result, which also removes earlier rounding.
     pub fn refine(&mut self) -> Result<(), Error> {
         let Structure { places, probes, .. } = &*self.structure;
-        let mut step = vec![0.0; places.len()];
+        let mut step = zeros(places.len());
         self.factor.solve(&self.structure, &mut step, |rows, local, shared| {
             for row in rows.block.rows() {
                 rows.spread(row, self.weights[row] * self.residuals[row], local, shared);
@@ -206,7 +207,7 @@ impl Solution {
     /// does not.
     pub fn covariances_with(&self, terms: &[(Column, f64)]) -> Vec<f64> {
         let places = &self.structure.places;
-        let mut x = vec![0.0; places.len()];
+        let mut x = zeros(places.len());
         terms.iter().for_each(|&(column, factor)| x[places[column.index()] as usize] += factor);
         self.factor.solve(&self.structure, &mut x, |_, _, _| {});
         places.iter().map(|&place| x[place as usize]).collect()
