@@ -8,10 +8,11 @@ use crate::context::Context;
 use crate::datum::connectivity;
 use crate::draft::Draft;
 use crate::fit::adjusted::Fit;
+use crate::linearisation::{self, farthest_scale_ppm};
 use crate::model::Model;
 use crate::snooping::{dials::DialSearch, scan::Scan, search::Search};
 use crate::solved::Solved;
-use crate::specification::Options;
+use crate::specification::{Options, Specification};
 use crate::variances::start::Start;
 use crate::variances::{akaike, groups::VarianceGroups, learnt::Learnt, prior, scale_widths};
 
@@ -117,27 +118,47 @@ fn begin<'a>(model: Model<'a>, settings: &Settings, dials: &mut DialSearch) -> R
         && context.options.site.is_none()
         && context.errors.variance_prior
         && !model.dial_steps.0.iter().any(|it| it.is_tested);
-    let solved = if is_large {
-        let (draft, start) =
-            rayon::join(|| Draft::first(&model), || Start::of_sample(context, settings));
-        let draft = draft?;
-        let start = start.unwrap_or_default().components(context, &draft);
-        Solved::started(model, draft, &start)?
-    } else {
-        // A step of a dial can be huge, so it is found before it can sway any scale or variance.
-        dials.revise(Solved::first(model)?)?.0
-    };
-    if !solved.scales_moved(SETTLED_PPM) {
+    if is_large {
+        return begin_large(model, settings);
+    }
+    // A step of a dial can be huge, so it is found before it can sway any scale or variance.
+    let (solved, _) = dials.revise(Solved::first(model)?)?;
+    match farthest_scale_ppm(solved.context(), (&solved.equations, &solved.solution)) {
+        Some(ppm) if solved.scales_moved(SETTLED_PPM) => {
+            let about_given = starts_about_given(&solved.model, ppm);
+            solved.linearise_scales(about_given, None)
+        }
+        Some(_) | None => Ok(solved),
+    }
+}
+
+/// The same with as few covariances on the way as can be.
+fn begin_large<'a>(model: Model<'a>, settings: &Settings) -> Result<Solved<'a>> {
+    let context = &model.context;
+    let (draft, start) =
+        rayon::join(|| Draft::first(&model), || Start::of_sample(context, settings));
+    let (mut draft, mut about_given) = (draft?, false);
+    let start = start.unwrap_or_default().components(context, &draft);
+    let found = (&draft.equations, &draft.solution);
+    if let Some(ppm) = farthest_scale_ppm(context, found) {
+        about_given = starts_about_given(&model, ppm);
+        let about = Some(linearisation::next(context, &draft.spec, found, about_given));
+        let spec = Specification { about, ..draft.spec.clone() };
+        draft = draft.change_to(&model, spec, true)?;
+    }
+    let solved = Solved::started(model, draft, &start)?;
+    if about_given || !(solved.scales_moved(SETTLED_PPM) || solved.stations_moved()) {
         return Ok(solved);
     }
-    // One huge blunder can drag a scale to nothing, so a search starts from the given scales.
-    // So does a network in which a failed sensor may have done that.
-    let has_priors = !solved.model.calibration.scale_priors.rows.is_empty();
-    let about_given = settings.model.robust
-        || has_priors && solved.farthest_scale_ppm() > scale_widths::WIDEST_PPM;
-    // A large network takes the first step of its variances on the way, which spares a solution.
-    let step =
-        || next_variances(&solved.solution, &solved.covariance, &prior::groups(&solved).components);
-    let variances = is_large.then(step).and_then(|it| it.ok());
-    solved.linearise_scales(about_given, variances)
+    // The scales need another solution, which can also serve the first step of the variances.
+    let components = prior::groups(&solved).components;
+    let variances = next_variances(&solved.solution, &solved.covariance, &components).ok();
+    solved.linearise_scales(false, variances)
+}
+
+/// One huge blunder can drag a scale to nothing, so a search starts from the given scales. So does
+/// a network in which a failed sensor may have done that.
+fn starts_about_given(model: &Model, farthest_ppm: f64) -> bool {
+    let has_priors = !model.calibration.scale_priors.rows.is_empty();
+    model.context.settings.robust || has_priors && farthest_ppm > scale_widths::WIDEST_PPM
 }

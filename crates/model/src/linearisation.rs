@@ -8,13 +8,21 @@ use crate::system::{Context, Part, Row, Unknown, Visit};
 use crate::terms::property::PPM;
 
 /// Per meter, the correction to its given scale, if that is estimated.
-pub(crate) fn scales_ppm(
+fn scales_ppm(
     context: &Context,
     equations: &Equations,
     solution: &Solution,
 ) -> impl Iterator<Item = Option<f64>> {
     (0..context.meters.len())
         .map(|meter| Some(solution.value(equations.labels.column(Unknown::Scale(meter))?)))
+}
+
+/// How far the farthest estimated scale is from its given value, if any is estimated.
+pub(crate) fn farthest_scale_ppm(
+    context: &Context,
+    (equations, solution): (&Equations, &Solution),
+) -> Option<f64> {
+    scales_ppm(context, equations, solution).flatten().map(f64::abs).reduce(f64::max)
 }
 
 /// The stations of a solution, with its scales or else the given ones.

@@ -238,12 +238,6 @@ impl<'a> Solved<'a> {
         self.change_to(next, &variances)
     }
 
-    /// How far the farthest estimated scale is from its given value.
-    pub(crate) fn farthest_scale_ppm(&self) -> f64 {
-        let all = linearisation::scales_ppm(self.context(), &self.equations, &self.solution);
-        all.flatten().fold(0.0, |most, ppm| ppm.abs().max(most))
-    }
-
     pub(crate) fn context(&self) -> &Context<'a> {
         &self.model.context
     }
