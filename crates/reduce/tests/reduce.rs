@@ -1,5 +1,7 @@
 //! The reductions on surveys built in memory. Expected values are worked by hand.
 
+#![cfg(test)]
+
 use approx::assert_abs_diff_eq;
 use microgal_reduce::{Steps, precise_tide_ugal, reduce};
 use microgal_survey::settings::{
