@@ -260,6 +260,7 @@ class Bench:
         meters = max(200 // self.options.shrink, 8)
         shapes = {
             "an ordinary network": (4,),
+            "one meter": (1, "--together", 1),
             "one run": (1, "--layout", "one-run", "--together", 1),
             "a base that every run visits": (4, "--layout", "base"),
             f"{meters} meters": (meters,),

@@ -23,6 +23,7 @@
 //! ```
 
 mod band;
+mod bisection;
 mod block;
 mod blocking;
 mod column;
@@ -30,11 +31,13 @@ mod combinations;
 mod component;
 mod covariance;
 mod dense;
+mod dissection;
 pub mod distribution;
 mod error;
 mod factor;
 mod families;
 mod frontal;
+mod hypergraph;
 mod information;
 mod likelihood;
 mod lists;

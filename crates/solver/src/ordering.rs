@@ -4,14 +4,22 @@ use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::sparse::linalg::amd;
 
 use crate::column::Role;
+use crate::dissection;
 use crate::error::Error;
 use crate::lists::Lists;
 use crate::partition::Partition;
+use crate::supernodal::Supernodes;
+
+/// Dissection repays its time if minimum degree leaves more multiplications than this for each
+/// shared column of each block.
+const WORTH_DISSECTING: f64 = 2000.0;
 
 #[derive(Debug)]
 pub(crate) struct Ordering {
     /// The columns, in their order of elimination.
     pub order: Vec<u32>,
+    /// How many of them are ordinary, and so come first.
+    ordinary: usize,
     /// The factor's entries among the ordinary columns, as the ordering counts them.
     pub entries: f64,
     /// The multiplications that factoring those takes.
@@ -61,6 +69,28 @@ impl Ordering {
         for role in [Role::Dense, Role::Probe] {
             order.extend(all().filter(|&column| roles[column as usize] == role));
         }
-        Ok(Self { order, entries: count.n_div, multiplications: count.n_mult_subs_ldl })
+        let (entries, multiplications) = (count.n_div, count.n_mult_subs_ldl);
+        Ok(Self { order, ordinary: kept.len(), entries, multiplications })
+    }
+
+    /// Takes a partition from this order to that of nested dissection, and gives its supernodes,
+    /// if that saves work.
+    pub(crate) fn dissect(&self, partition: &mut Partition) -> Option<Supernodes> {
+        if self.multiplications <= WORTH_DISSECTING * partition.total.shared as f64 {
+            return None;
+        }
+        let mut blocks_of = Lists::default();
+        for column in 0..self.ordinary {
+            blocks_of.push(partition.blocks_of.of(column).iter().map(|&(block, _)| block));
+        }
+        let mut order = dissection::order(blocks_of, partition.blocks.len());
+        order.extend(self.ordinary as u32..self.order.len() as u32);
+        let back = partition.permute(&order);
+        let supernodes = Supernodes::analyse(partition);
+        if supernodes.multiplications() < self.multiplications {
+            return Some(supernodes);
+        }
+        partition.permute(&back);
+        None
     }
 }

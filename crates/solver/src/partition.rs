@@ -131,8 +131,8 @@ impl Partition {
         });
     }
 
-    /// Renumbers the shared columns, so that `order[new] = old`.
-    pub(crate) fn permute(&mut self, order: &[u32]) {
+    /// Renumbers the shared columns, so that `order[new] = old`. Returns the order that undoes it.
+    pub(crate) fn permute(&mut self, order: &[u32]) -> Vec<u32> {
         let (mut position, before) = (vec![0; order.len()], std::mem::take(&mut self.blocks_of));
         self.blocks_of.items.reserve(before.items.len());
         for (&old, new) in order.iter().zip(0..) {
@@ -141,6 +141,7 @@ impl Partition {
         }
         self.shared_of_slot.iter_mut().for_each(|shared| *shared = position[*shared as usize]);
         self.shared_columns = order.iter().map(|&old| self.shared_columns[old as usize]).collect();
+        position
     }
 
     /// Per column of the problem, its place in a vector of the local and then the shared columns.

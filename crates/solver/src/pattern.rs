@@ -34,7 +34,8 @@ impl Pattern {
         Ok(Self { problem, partition, ordering })
     }
 
-    /// About how many multiplications one factorisation will take.
+    /// About how many multiplications one factorisation takes in the order of minimum degree. Where
+    /// they are many, [`solve`](Self::solve) looks for an order with fewer.
     pub fn factor_multiplications(&self) -> f64 {
         self.ordering.multiplications
     }
@@ -50,11 +51,12 @@ impl Pattern {
     /// span no more than some eight orders of magnitude. [`Solution::resolve`] takes any.
     pub fn solve(self, components: &[f64]) -> Result<Solution, Error> {
         let Self { problem, mut partition, ordering } = self;
-        if ordering.entries > MOST_VALUES {
-            return Err(Error::TooLarge(ordering.entries));
-        }
         partition.permute(&ordering.order);
-        let (supernodes, places) = (Supernodes::analyse(&partition), partition.places());
+        let supernodes = match ordering.dissect(&mut partition) {
+            Some(supernodes) => supernodes,
+            None if ordering.entries <= MOST_VALUES => Supernodes::analyse(&partition),
+            None => return Err(Error::TooLarge(ordering.entries)),
+        };
         // Beside the factor, a front is held with that of its child and with its inverse.
         let largest = (0..supernodes.count()).map(|node| supernodes.node(node).height()).max();
         let held = supernodes.stored_values() as f64 + 3.0 * (largest.unwrap_or(0) as f64).powi(2);
@@ -62,6 +64,7 @@ impl Pattern {
             return Err(Error::TooLarge(held));
         }
         let probes = problem.roles.iter().filter(|&&role| role == Role::Probe).count();
+        let places = partition.places();
         let structure = Structure { problem, partition, supernodes, places, probes };
         Solution::new(Arc::new(structure), components)
     }

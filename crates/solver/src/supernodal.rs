@@ -111,6 +111,13 @@ impl Supernodes {
         self.first_values.last().copied().unwrap_or(0)
     }
 
+    /// About how many multiplications one factorisation takes.
+    pub(crate) fn multiplications(&self) -> f64 {
+        let cube = |size: usize| (size as f64).powi(3) / 6.0;
+        let nodes = (0..self.count()).map(|node| self.node(node));
+        nodes.map(|node| cube(node.height()) - cube(node.below.len())).sum()
+    }
+
     /// The columns of a node. The tree's root has none.
     #[inline]
     pub(crate) fn columns(&self, node: usize) -> Range<usize> {
