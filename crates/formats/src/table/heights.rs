@@ -8,11 +8,14 @@ use super::header::{split_note, words};
 use super::row::{Row, Table};
 use crate::intake::{Flaw, Intake};
 use crate::text::Lines;
-use crate::value::{ELEVATION, clean_name, is_any, is_missing, quoted};
+use crate::value::{ELEVATION, Number, clean_name, is_any, is_missing, quoted};
 
 /// The words of a title or a header by which the numbers below are not what we would take them for.
 const NO_UPLIFT: [&str; 8] =
     ["rate", "rates", "velocity", "yr", "subsidence", "settlement", "sinking", "lowering"];
+
+/// The numbers that programs write for a height that they lack.
+const MARKS: [f64; 6] = [-999.0, -999.9, -999.99, -9999.0, -9999.9, -99999.0];
 
 /// A column of a wide table: its index, its campaign or two, and what turns its numbers into metres.
 type Period<'a> = (usize, &'a str, f64);
@@ -37,11 +40,21 @@ fn is_unknown(cell: &str) -> bool {
     is_missing(cell) || is_any(cell, &["nan"])
 }
 
+/// A mark such as -999 lies in the range of true heights, so it cannot be left out in silence.
+fn refuse_mark(cell: &str) -> Result<(), Flaw> {
+    if !Number::parse(cell).is_some_and(|it| MARKS.contains(&it.value)) {
+        return Ok(());
+    }
+    let remedy = "if so, leave the cell empty, and if not, change it by 0.001";
+    Err(format!("the height {} may be a mark for no value; {remedy}", quoted(cell)).into())
+}
+
 fn long(row: &Row, field: Field, intake: &mut Intake) -> Result<(), Flaw> {
     let station = row.station(Field::Station, intake)?;
     if is_unknown(row.text(field)) {
         return Ok(());
     }
+    refuse_mark(row.text(field))?;
     let period = intake.input.source.campaign.as_deref().unwrap_or(row.label(Field::Campaign));
     if period.is_empty() {
         let message =
@@ -98,6 +111,7 @@ fn wide(row: &Row, periods: &[Period], intake: &mut Intake) -> Result<(), Flaw> 
     let station = row.station(Field::Station, intake)?;
     for &(index, period, factor) in periods {
         let Some(cell) = row.cells.get(index).filter(|cell| !is_unknown(cell)) else { continue };
+        refuse_mark(cell)?;
         let height = record!(Height {
             origin: intake.origin(row.line),
             station,
