@@ -26,7 +26,7 @@ pub(crate) fn bisect(graph: &Hypergraph) -> Vec<u8> {
             return Cut::improved(graph, clusters.iter().map(|&it| sides[it as usize])).sides;
         }
     }
-    // One side grows from the first vertex, since the other is too large.
+    // The first vertex starts alone. The other side is then over the limit, so the moves shrink it.
     Cut::improved(graph, (0..count).map(|vertex| u8::from(vertex == 0))).sides
 }
 

@@ -15,7 +15,8 @@ const LEAF: u32 = 600;
 /// A block with no more shared columns than this stays with a larger neighbour.
 const SMALL_BLOCK: u32 = 2;
 
-/// The order of some columns, given the blocks of each. Within a part or a cut, they keep theirs.
+/// The order of some columns, given the blocks of each. Those of one cut, or of a part that is not
+/// cut, keep their given order.
 pub(crate) fn order(blocks_of: Lists, blocks: usize) -> Vec<u32> {
     let mut sizes = vec![0; blocks];
     blocks_of.items.iter().for_each(|&block| sizes[block as usize] += 1);
@@ -27,7 +28,8 @@ pub(crate) fn order(blocks_of: Lists, blocks: usize) -> Vec<u32> {
         let own = whole.vertices_of.of(column).iter();
         let mut own = own.map(|&block| paths[clusters[block as usize] as usize]);
         let first = own.next().unwrap_or(0);
-        // The smallest part that has all of its blocks: that part's last path, and then its height.
+        // A column belongs to the smallest part that has all its blocks, whose paths differ only in
+        // the bits `below`. It follows that part's last path, and the columns of any smaller parts.
         let differing = own.fold(0, |bits, path| bits | path ^ first);
         let below = u64::MAX.unbounded_shr(differing.leading_zeros());
         (first | below, below.count_ones(), column as u32)
@@ -37,7 +39,7 @@ pub(crate) fn order(blocks_of: Lists, blocks: usize) -> Vec<u32> {
     places.into_iter().map(|(.., column)| column).collect()
 }
 
-/// Per vertex, its side of each cut as a bit, from this `bit` down.
+/// Per vertex, its *path*: its side of each cut as a bit, from this `bit` down.
 fn paths(graph: Hypergraph, bit: u64) -> Vec<u64> {
     let is_leaf = graph.size() <= LEAF || graph.weights.is_empty() || bit == 0;
     let sides = if is_leaf { Vec::new() } else { bisect(&graph) };

@@ -62,7 +62,8 @@ impl Hypergraph {
     }
 
     /// Per vertex, its cluster. Each vertex that is still alone joins the cluster with which it shares
-    /// most for that cluster's size, of those that `may_join` allows by the sizes of the two.
+    /// most for that cluster's size, of those that `may_join` allows by the sizes of the two. A vertex
+    /// without columns is left out.
     pub(crate) fn clusters(&self, may_join: impl Fn(u32, u32) -> bool) -> Vec<u32> {
         let count = self.sizes.len();
         let (mut leaders, mut sizes) = (Vec::from_iter(0..count as u32), self.sizes.clone());
@@ -92,7 +93,7 @@ impl Hypergraph {
                 sizes[leader] += size;
             }
         }
-        let numbers = numbered(leaders.iter().zip(0..).map(|(&leader, own)| leader == own));
+        let numbers = numbered((0..count).map(|at| leaders[at] as usize == at && sizes[at] > 0));
         leaders.iter().map(|&leader| numbers[leader as usize]).collect()
     }
 }

@@ -87,6 +87,7 @@ impl Ordering {
         order.extend(self.ordinary as u32..self.order.len() as u32);
         let back = partition.permute(&order);
         let supernodes = Supernodes::analyse(partition);
+        // Only this count includes the dense columns, so a close call goes to minimum degree.
         if supernodes.multiplications() < self.multiplications {
             return Some(supernodes);
         }

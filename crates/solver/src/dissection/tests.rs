@@ -2,8 +2,13 @@ use approx::assert_abs_diff_eq;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
+use crate::column::{Column, Role};
+use crate::dissection;
+use crate::error::Error;
 use crate::lists::Lists;
-use crate::{Column, Error, Pattern, Problem, Role, Variance};
+use crate::pattern::Pattern;
+use crate::problem::Problem;
+use crate::variance::Variance;
 
 const SIDE: usize = 60;
 
@@ -14,7 +19,8 @@ fn swept_grid() -> (Problem, Vec<Column>) {
     let stations = Vec::from_iter((0..SIDE * SIDE).map(|_| problem.add_column(Role::Shared)));
     let (scale, mut rate) = (problem.add_column(Role::Dense), problem.add_column(Role::Shared));
     problem.add_row(&[(stations[0], 1.0)], 0.0, one);
-    problem.add_row(&[(scale, 1.0)], 0.0, one);
+    // Like the priors of many meters' scales, these blocks have no column that is dissected.
+    (0..200).for_each(|_| _ = problem.add_row(&[(scale, 1.0)], 0.0, one));
     for sweep in 0..4 {
         let station = |step: usize| {
             let (line, along) = (step / SIDE, step % SIDE);
@@ -68,7 +74,7 @@ fn every_column_is_ordered_once_whatever_its_blocks() {
             let share = (mean / f64::from(blocks)).min(1.0);
             blocks_of.push((0..blocks).filter(|_| random.random_bool(share)));
         }
-        let mut order = super::order(blocks_of, blocks as usize);
+        let mut order = dissection::order(blocks_of, blocks as usize);
         order.sort_unstable();
         assert_eq!(order, Vec::from_iter(0..columns));
     }
