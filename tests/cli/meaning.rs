@@ -79,6 +79,7 @@ fn a_question_that_has_no_answer_is_refused_with_its_cause() {
         ("# Uplift (cm)\n# Errors (mm)\nstation,2021,2022\nS16,0,16\n", "no unit that is clear"),
         ("station,2022-2021 (cm)\nS16,16\n", "backwards"),
         ("station,2021 (mm),2022 (mm)\nS16,0,-999\n", "a mark for no value"),
+        ("station,campaign,uplift_m\nS16,2021,0\nS16,2022,-99.99 cm\n", "a mark for no value"),
         ("station;campaign;uplift_cm\nS16;2021;0\nS16;2022;-9999,0\n", "a mark for no value"),
     ];
     for (table, cause) in tables {

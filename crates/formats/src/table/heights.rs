@@ -14,9 +14,6 @@ use crate::value::{ELEVATION, Number, clean_name, is_any, is_missing, quoted};
 const NO_UPLIFT: [&str; 8] =
     ["rate", "rates", "velocity", "yr", "subsidence", "settlement", "sinking", "lowering"];
 
-/// The numbers that programs write for a height that they lack.
-const MARKS: [f64; 6] = [-999.0, -999.9, -999.99, -9999.0, -9999.9, -99999.0];
-
 /// A column of a wide table: its index, its campaign or two, and what turns its numbers into metres.
 type Period<'a> = (usize, &'a str, f64);
 
@@ -40,9 +37,12 @@ fn is_unknown(cell: &str) -> bool {
     is_missing(cell) || is_any(cell, &["nan"])
 }
 
-/// A mark such as -999 lies in the range of true heights, so it cannot be left out in silence.
+/// Programs also write a minus and nines, as in -999 or -99.99. That may as well be a true height.
 fn refuse_mark(cell: &str) -> Result<(), Flaw> {
-    if !Number::parse(cell).is_some_and(|it| MARKS.contains(&it.value)) {
+    let is_mark =
+        |value: f64| value < -99.0 && value.to_string().chars().all(|c| "-9.".contains(c));
+    let number = Number::parse(cell.trim_end_matches(char::is_alphabetic).trim_end());
+    if !number.is_some_and(|it| is_mark(it.value)) {
         return Ok(());
     }
     let remedy = "if so, leave the cell empty, and if not, change it by 0.001";
