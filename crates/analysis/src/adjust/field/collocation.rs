@@ -11,11 +11,10 @@ use faer::linalg::triangular_solve::{
 use faer::{Col, Mat, Par, Side};
 use rayon::prelude::*;
 
+use super::correlation::{Distances, LEVEL_SHARE};
 use crate::classical::median;
 use crate::plane::{Xy, distance};
 
-/// The signal includes a level with this share of its variance, as a datum shifts every change alike.
-const LEVEL_SHARE: f64 = 0.3;
 /// Every point has this share of the usual sd as an error of its own, so that none is held exactly.
 const LEAST_ERROR: f64 = 0.15;
 /// The least size, as a share of the usual sd, and the step to the next.
@@ -29,12 +28,6 @@ const NEGLIGIBLE: f64 = 1e-3;
 /// Points are set apart in so many rounds, each taking those within this share of the worst.
 const ROUNDS: usize = 3;
 const SHARE_OF_WORST: f64 = 0.7;
-
-/// Matérn's correlation of order 5/2, and the level.
-fn correlation(km: f64, length_km: f64) -> f64 {
-    let r = 5.0_f64.sqrt() * km / length_km;
-    (1.0 + r + r * r / 3.0) * (-r).exp() + LEVEL_SHARE
-}
 
 /// The signal at one length.
 struct Basis {
@@ -51,16 +44,13 @@ struct Basis {
 impl Basis {
     /// `lower` is the Cholesky factor of `Q`. The weights are left as logarithms.
     fn new(
-        points: &[Xy],
+        distances: &Distances,
         length_km: f64,
         lower: &Mat<f64>,
         values: &Col<f64>,
         variances: &[f64],
     ) -> Option<Self> {
-        let count = points.len();
-        let mut whitened = Mat::from_fn(count, count, |a, b| {
-            correlation(distance(points[a], points[b]), length_km)
-        });
+        let mut whitened = distances.correlations(length_km);
         solve_lower_triangular_in_place(lower.as_ref(), whitened.as_mut(), Par::Seq);
         solve_lower_triangular_in_place(
             lower.as_ref(),
@@ -142,10 +132,12 @@ impl Collocation {
         let mut errors = Mat::from_fn(count, count, |a, b| covariance[a * count + b]);
         (0..count).for_each(|at| errors[(at, at)] += (LEAST_ERROR * sd_ugal).powi(2));
         let (values, mut is_local) = (Col::from_fn(count, |at| values[at]), vec![false; count]);
+        let distances = Distances::between(&points, &points);
         for round in 0.. {
             let lower = errors.llt(Side::Lower).ok()?.L().to_owned();
-            let bases =
-                lengths.par_iter().map(|&km| Basis::new(&points, km, &lower, &values, &variances));
+            let bases = lengths
+                .par_iter()
+                .map(|&km| Basis::new(&distances, km, &lower, &values, &variances));
             let bases: Vec<Basis> = bases.collect::<Option<_>>()?;
             let all =
                 bases.iter().flat_map(|basis| basis.sizes.iter().map(move |size| (basis, *size)));
@@ -192,11 +184,9 @@ impl Collocation {
     fn at_some(&self, targets: &[Xy]) -> Vec<Smooth> {
         // Per target, the means over all sizes and lengths of the signal, its square and its variance.
         let mut sums = vec![[0.0; 3]; targets.len()];
+        let distances = Distances::between(targets, &self.points);
         for Basis { length_km, vectors, roots, data, sizes } in &self.bases {
-            let near = |at: usize, point: usize| {
-                correlation(distance(targets[at], self.points[point]), *length_km)
-            };
-            let shares = Mat::from_fn(targets.len(), roots.len(), near) * vectors;
+            let shares = distances.correlations(*length_km) * vectors;
             let gain =
                 |root: usize, size: usize| sizes[size].0 / (sizes[size].0 * roots[root] + 1.0);
             let signals = &shares

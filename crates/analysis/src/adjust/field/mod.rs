@@ -1,6 +1,7 @@
 //! The smooth field of each pair's changes, at the stations and on a grid.
 
 mod collocation;
+mod correlation;
 mod grid;
 
 use std::cmp::Reverse;
