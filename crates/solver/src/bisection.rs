@@ -92,11 +92,11 @@ impl<'a> Cut<'a> {
                     queue.pop();
                 }
             }
-            let heads = (0..2).filter_map(|side| Some((*queues[side].peek()?, side)));
-            let fits = |&((_, it), side): &((i32, usize), usize)| {
-                self.sizes[1 - side] + self.graph.sizes[it] <= self.limit
+            let heads = queues.iter().filter_map(|queue| queue.peek().copied());
+            let fits = |&(_, it): &(i32, usize)| {
+                self.sizes[1 - self.sides[it] as usize] + self.graph.sizes[it] <= self.limit
             };
-            let Some(((_, vertex), _)) = heads.filter(fits).max() else { break };
+            let Some((_, vertex)) = heads.filter(fits).max() else { break };
             has_moved[vertex] = true;
             self.flip(vertex, &mut changed);
             for other in changed.drain(..).filter(|&it| !has_moved[it]) {

@@ -3,8 +3,8 @@
 //!
 //! Minimum degree alone can be a hundred times dearer. A drift links each run to the next by a column
 //! or two, which it takes first, and so it joins the runs into long strips that all cross each other.
-//! Libraries for dissection cut the graph of the columns, which takes longer than it saves. There
-//! are far fewer blocks than columns, so those are cut here.
+//! Libraries for dissection cut the graph of the columns, which takes longer than it saves. Here
+//! the blocks are cut, which are far fewer once each small one has joined a neighbour.
 
 use crate::bisection::bisect;
 use crate::hypergraph::{Hypergraph, numbered};

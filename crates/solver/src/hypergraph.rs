@@ -3,7 +3,10 @@
 //! A *vertex* is a block, or a cluster of blocks. A *net* is a shared column, and joins all vertices
 //! that have it. Columns that join the same vertices are one net, whose weight counts them.
 
+use std::hash::BuildHasher;
+
 use foldhash::HashMap;
+use foldhash::quality::FixedState;
 
 use crate::lists::Lists;
 
@@ -48,10 +51,7 @@ impl Hypergraph {
             own.sort_unstable();
             own.dedup();
             // Two nets that share a fingerprint by chance could only make the order a little worse.
-            let mix = |sum: u64, &it: &u32| {
-                (sum.rotate_left(26) ^ u64::from(it)).wrapping_mul(0x9e37_79b9_7f4a_7c15)
-            };
-            let same = *known.entry(own.iter().fold(1, mix)).or_insert(weights.len());
+            let same = *known.entry(FixedState::default().hash_one(&own)).or_insert(weights.len());
             if same == weights.len() {
                 nets.push(own.iter().copied());
                 weights.push(0);
