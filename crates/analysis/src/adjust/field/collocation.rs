@@ -113,9 +113,10 @@ impl Collocation {
         critical: f64,
     ) -> Option<Self> {
         let count = points.len();
-        let apart = |a: Xy| points.iter().map(move |&b| distance(a, b)).filter(|km| *km > 1e-3);
-        let spacing_km = median(points.iter().filter_map(|&a| apart(a).reduce(f64::min)));
-        let extent_km = points.iter().flat_map(|&a| apart(a)).reduce(f64::max)?;
+        let distances = Distances::between(&points, &points);
+        let apart = |at: usize| distances.to(at).iter().copied().filter(|km| *km > 1e-3);
+        let spacing_km = median((0..count).filter_map(|at| apart(at).reduce(f64::min)));
+        let extent_km = (0..count).flat_map(apart).reduce(f64::max)?;
         let ratio = extent_km / (LEAST_LENGTH * spacing_km);
         let steps = (ratio.log(1.4).ceil() as usize).clamp(1, MOST_LENGTHS - 1);
         let lengths =
@@ -132,7 +133,6 @@ impl Collocation {
         let mut errors = Mat::from_fn(count, count, |a, b| covariance[a * count + b]);
         (0..count).for_each(|at| errors[(at, at)] += (LEAST_ERROR * sd_ugal).powi(2));
         let (values, mut is_local) = (Col::from_fn(count, |at| values[at]), vec![false; count]);
-        let distances = Distances::between(&points, &points);
         for round in 0.. {
             let lower = errors.llt(Side::Lower).ok()?.L().to_owned();
             let bases = lengths

@@ -15,6 +15,10 @@ impl Distances {
         Self(Mat::from_fn(rows.len(), columns.len(), |a, b| distance(rows[a], columns[b])))
     }
 
+    pub(super) fn to(&self, column: usize) -> &[f64] {
+        self.0.col_as_slice(column)
+    }
+
     pub(super) fn correlations(&self, length_km: f64) -> Mat<f64> {
         let (mut all, per_km) = (self.0.clone(), 5.0_f64.sqrt() / length_km);
         for column in 0..all.ncols() {
